@@ -5,9 +5,8 @@
  * service interval whether or not the gadget has a request waiting: as on a wire, a late gadget
  * loses the packet.
  */
-#include "tap.h"
-
-#define MICROFRAMES_PER_FRAME 8
+#include "bus.h"
+#include "late.h"
 
 static int sof_ppm;
 module_param(sof_ppm, int, 0644);
@@ -20,9 +19,15 @@ static uint oversize_out, lose_out;
 module_param(oversize_out, uint, 0644);
 module_param(lose_out, uint, 0644);
 
-static struct hrtimer sof_timer;
+/* The mean wait between a packet's moment on the wire and its completion to the gadget. */
+static uint late_us, late_seed;
+module_param(late_us, uint, 0644);
+module_param(late_seed, uint, 0644);
+
+static struct hrtimer sof_timer, late_timer;
 static struct dummy_hcd *sof_hcd;
-static u64 microframe, microframe_ps; /* The timer's next stop, and its time. */
+static u32 microframe; /* The timer's next stop, */
+static u64 microframe_ps; /* and its time. */
 
 static int link_set(const char *value, const struct kernel_param *param)
 {
@@ -34,30 +39,6 @@ static int link_set(const char *value, const struct kernel_param *param)
 module_param_call(cable, link_set, param_get_bool, &cable, 0644);
 /* Frames stop and the gadget is suspended, whatever the host's drivers are doing. */
 module_param_call(asleep, link_set, param_get_bool, &asleep, 0644);
-
-static u32 interval_microframes(const struct urb *urb)
-{
-	return urb->interval * (urb->dev->speed == USB_SPEED_HIGH ? 1 : MICROFRAMES_PER_FRAME);
-}
-
-static void tap_packet(const struct urb *urb, const u8 *data, u32 bytes)
-{
-	const struct usb_endpoint_descriptor *desc = &urb->ep->desc;
-	/* Class 1 feedback endpoints need not say what they are, but no audio fits in them. */
-	bool feedback =
-		usb_endpoint_maxp(desc) <= 4 ||
-		(desc->bmAttributes & USB_ENDPOINT_USAGE_MASK) == USB_ENDPOINT_USAGE_FEEDBACK;
-	struct tap_record record = {
-		.when_ns = div_u64(microframe_ps, 1000),
-		.bytes = bytes,
-		.point = feedback ? TAP_FEEDBACK : TAP_USB_IN,
-		.source = desc->bEndpointAddress,
-	};
-
-	if (usb_endpoint_dir_out(desc))
-		record.point = TAP_USB_OUT;
-	vboard_tap(&record, data);
-}
 
 static void receive_packet(struct usb_request *req, const u8 *data, u32 bytes)
 {
@@ -76,16 +57,61 @@ static void receive_packet(struct usb_request *req, const u8 *data, u32 bytes)
 	}
 }
 
+/* A request whose packet has moved stays in the queue, with its status, until the interrupt. */
+static struct dummy_request *waiting_request(struct dummy_ep *ep)
+{
+	struct dummy_request *req;
+
+	list_for_each_entry(req, &ep->queue, queue)
+		if (req->req.status == -EINPROGRESS)
+			return req;
+	return NULL;
+}
+
+static void complete_moved_requests(struct dummy *dum, struct dummy_ep *ep)
+{
+	struct dummy_request *req;
+
+	while ((req = list_first_entry_or_null(&ep->queue, struct dummy_request, queue)) &&
+	       req->req.status != -EINPROGRESS) {
+		list_del_init(&req->queue);
+		dummy_giveback(dum, &ep->ep, req);
+	}
+}
+
+static enum hrtimer_restart late_interrupt(struct hrtimer *timer)
+{
+	struct dummy *dum = sof_hcd->dum;
+	unsigned long flags;
+
+	spin_lock_irqsave(&dum->lock, flags);
+	for (struct dummy_ep *ep = dum->ep; ep < dum->ep + DUMMY_ENDPOINTS; ep++)
+		if (ep->desc && usb_endpoint_xfer_isoc(ep->desc))
+			complete_moved_requests(dum, ep);
+	spin_unlock_irqrestore(&dum->lock, flags);
+	return HRTIMER_NORESTART;
+}
+
+/* There is one interrupt line, so a packet that finds it raised shares the wait. */
+static void raise_interrupt(struct dummy *dum, struct dummy_ep *ep)
+{
+	if (hrtimer_is_queued(&late_timer))
+		return;
+	if (late_us)
+		hrtimer_start(&late_timer, late_draw_ns(&late_seed, late_us),
+			      HRTIMER_MODE_REL_SOFT);
+	else
+		complete_moved_requests(dum, ep);
+}
+
 static void move_packet(struct dummy *dum, struct urb *urb,
 			struct usb_iso_packet_descriptor *packet)
 {
 	struct dummy_ep *ep = find_endpoint(dum, urb->ep->desc.bEndpointAddress);
 	u8 *data = urb->transfer_buffer + packet->offset;
-	struct dummy_request *req = NULL;
+	struct dummy_request *req = ep ? waiting_request(ep) : NULL;
 	bool in = usb_urb_dir_in(urb);
 
-	if (ep)
-		req = list_first_entry_or_null(&ep->queue, struct dummy_request, queue);
 	packet->status = 0;
 	packet->actual_length = in ? 0 : packet->length;
 	if (!req) {
@@ -101,16 +127,9 @@ static void move_packet(struct dummy *dum, struct urb *urb,
 		receive_packet(&req->req, data, packet->length);
 	}
 	urb->actual_length += packet->actual_length;
-	tap_packet(urb, data, packet->actual_length);
-	if (req) {
-		list_del_init(&req->queue);
-		dummy_giveback(dum, &ep->ep, req);
-	}
-}
-
-static u32 endpoint_number(struct urb *urb)
-{
-	return usb_pipeendpoint(urb->pipe) + 16 * usb_urb_dir_in(urb);
+	tap_packet(urb, div_u64(microframe_ps, 1000), data, packet->actual_length);
+	if (req)
+		raise_interrupt(dum, ep);
 }
 
 static struct urbp *next_due(struct dummy_hcd *hcd, u32 served)
@@ -171,7 +190,7 @@ static enum hrtimer_restart iso_frame(struct hrtimer *timer)
 	spin_unlock_irqrestore(&dum->lock, flags);
 
 	microframe += step;
-	microframe_ps += div_u64(step * 125000000000000ULL, 1000000 + sof_ppm);
+	microframe_ps += microframes_ps(step, sof_ppm);
 	hrtimer_set_expires(timer, div_u64(microframe_ps, 1000));
 	return HRTIMER_RESTART;
 }
@@ -179,9 +198,9 @@ static enum hrtimer_restart iso_frame(struct hrtimer *timer)
 /* The host looks at an interrupt endpoint once per interval. */
 static bool interrupt_poll_due(struct urb *urb)
 {
-	static u64 last_poll[32];
-	u64 *last = &last_poll[endpoint_number(urb)];
-	u64 poll = rounddown(microframe, interval_microframes(urb));
+	static u32 last_poll[32];
+	u32 *last = &last_poll[endpoint_number(urb)];
+	u32 poll = rounddown(microframe, interval_microframes(urb));
 	bool due = poll != *last;
 
 	*last = poll;
@@ -205,7 +224,7 @@ static void iso_start(struct dummy_hcd *hcd)
 
 	sof_hcd = hcd;
 	microframe_ps = ktime_to_ns(now) * 1000;
-	hrtimer_init(&sof_timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_SOFT);
-	sof_timer.function = iso_frame;
+	bus_timer_init(&late_timer, late_interrupt, HRTIMER_MODE_REL_SOFT);
+	bus_timer_init(&sof_timer, iso_frame, HRTIMER_MODE_ABS_SOFT);
 	hrtimer_start(&sof_timer, now, HRTIMER_MODE_ABS_SOFT);
 }

@@ -45,6 +45,13 @@ s/usb_ep_set_maxpacket_limit(&ep->ep, ~0)/usb_ep_set_maxpacket_limit(\&ep->ep, i
 		return -EAGAIN;\
 &/
 
+# As on musb, a dequeued interrupt packet may stay in the FIFO.
+/^static int dummy_dequeue(/i\
+#include "iso_bus_fifo.c"
+/^static int dummy_dequeue(/,/^}/s/^\t\tlist_del_init(&iter->queue);/\t\tfifo_keep(ep, iter);\n&/
+/^\t\.dequeue\t= dummy_dequeue,/a\
+	.fifo_flush = fifo_flush,
+
 # A short isochronous or interrupt IN request must wait for the host.
 s/!dum->fifo_req_busy &&/& usb_endpoint_xfer_bulk(ep->desc) \&\&/
 
@@ -55,4 +62,4 @@ s/!dum->fifo_req_busy &&/& usb_endpoint_xfer_bulk(ep->desc) \&\&/
 			continue;
 /want a 1 msec delay here/,/HRTIMER_MODE/s/ns_to_ktime(DUMMY_TIMER_INT_NSECS)/iso_poll_interval(dum_hcd)/
 /^static int dummy_start(/,/^}/s/^\thcd->uses_new_polling = 1;/&\n\tiso_start(dum_hcd);/
-/^static void dummy_stop(/,/^}/s/^\thrtimer_cancel(&dum_hcd->timer);/&\n\thrtimer_cancel(\&sof_timer);/
+/^static void dummy_stop(/,/^}/s/^\thrtimer_cancel(&dum_hcd->timer);/&\n\thrtimer_cancel(\&sof_timer);\n\thrtimer_cancel(\&late_timer);/
