@@ -168,7 +168,7 @@ void keypad_set_link(struct keypad *keypad, enum link link, double now_s)
 	keypad_drop_reports(keypad);
 	if (link != LINK_DOWN)
 		return;
-	keypad->outbox.seen = 0;
+	keypad->outbox.seen = keypad->outbox.doubtful = 0;
 	mute_forget_host(&keypad->mute);
 	forget_idle_rates(keypad);
 }

@@ -40,7 +40,7 @@ bool outbox_take(struct outbox *outbox, struct report *report)
 		return true;
 	}
 	for (enum report_id id = REPORT_CONSUMER; id <= REPORT_TELEPHONY; id++) {
-		if ((outbox->down ^ outbox->seen) & hid_report_buttons(id)) {
+		if (((outbox->down ^ outbox->seen) | outbox->doubtful) & hid_report_buttons(id)) {
 			*report = (struct report){ id, outbox->down };
 			return true;
 		}
@@ -53,4 +53,10 @@ void outbox_delivered(struct outbox *outbox, const struct report *report)
 	button_set carried = hid_report_buttons(report->id);
 
 	outbox->seen = (outbox->seen & ~carried) | (report->down & carried);
+	outbox->doubtful &= ~carried;
+}
+
+void outbox_withdrawn(struct outbox *outbox, const struct report *report)
+{
+	outbox->doubtful |= (report->down ^ outbox->seen) & hid_report_buttons(report->id);
 }

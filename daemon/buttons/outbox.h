@@ -18,6 +18,7 @@ struct report {
 /* Start from zeros. */
 struct outbox {
 	button_set down, seen;
+	button_set doubtful; /* The host may have seen these change, or may not. */
 	struct report waiting[OUTBOX_REPORTS];
 	unsigned int first, count;
 };
@@ -40,5 +41,9 @@ void outbox_drop(struct outbox *outbox, button_set down);
  */
 bool outbox_take(struct outbox *outbox, struct report *report);
 void outbox_delivered(struct outbox *outbox, const struct report *report);
+
+/* For a report that was taken back. It may have been on the wire already, so a correction follows.
+ */
+void outbox_withdrawn(struct outbox *outbox, const struct report *report);
 
 #endif

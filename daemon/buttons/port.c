@@ -66,6 +66,8 @@ static void on_sent(void *context, bool delivered)
 		outbox_delivered(&keypad->outbox, &port->report);
 	else if (port->refused)
 		keypad_drop_reports(keypad);
+	else if (keypad->link != LINK_DOWN)
+		outbox_withdrawn(&keypad->outbox, &port->report);
 	port->driver->touched(port->driver);
 }
 

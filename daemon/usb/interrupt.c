@@ -3,10 +3,12 @@
 
 #include <errno.h>
 #include <libaio.h>
+#include <linux/usb/functionfs.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/eventfd.h>
+#include <sys/ioctl.h>
 #include <unistd.h>
 
 #define MAX_WAITING 64
@@ -50,6 +52,9 @@ bool interrupt_collect(struct interrupt *interrupt)
 	if (io_getevents(interrupt->context, 0, 1, &event, &(struct timespec){ 0 }) != 1)
 		return false;
 	interrupt->busy = false;
+	/* musb leaves a withdrawn message in its FIFO, and would still send it. */
+	if ((long)event.res == -ECONNRESET)
+		ioctl(interrupt->request.aio_fildes, FUNCTIONFS_FIFO_FLUSH);
 	if (interrupt->sent)
 		interrupt->sent(interrupt->sent_context, (long)event.res > 0);
 	return true;

@@ -187,6 +187,27 @@ static void test_a_sleep_drops_presses_and_releases_keys(void **state)
 	assert_host_sees(desk, "-stop -hook");
 }
 
+static void test_a_withdrawn_press_is_released_in_case_it_arrived(void **state)
+{
+	struct desk *desk = desk_start(state, CONFIG);
+	struct outbox *outbox = &desk->keypad.outbox;
+	struct report press, next;
+
+	input(desk, PLAIN, 1, 0);
+	assert_true(outbox_take(outbox, &press));
+	keypad_drop_reports(&desk->keypad);
+	outbox_withdrawn(outbox, &press);
+
+	/* A correction that is withdrawn in its turn leaves the doubt. */
+	assert_true(outbox_take(outbox, &next));
+	outbox_withdrawn(outbox, &next);
+	assert_true(outbox_take(outbox, &next));
+	assert_int_equal(next.id, press.id);
+	assert_int_equal(next.down, 0);
+	outbox_delivered(outbox, &next);
+	assert_false(outbox_take(outbox, &next));
+}
+
 static void act_at_random(struct desk *desk, unsigned int *seed)
 {
 	unsigned int choice = rand_r(seed) % 16, number = rand_r(seed);
@@ -237,6 +258,7 @@ int main(void)
 		DESK_TEST(test_the_hook_switch_holds_the_call),
 		DESK_TEST(test_a_volume_press_acts_in_one_place),
 		DESK_TEST(test_a_sleep_drops_presses_and_releases_keys),
+		DESK_TEST(test_a_withdrawn_press_is_released_in_case_it_arrived),
 		DESK_TEST(test_whatever_happens_no_key_stays_down),
 	};
 

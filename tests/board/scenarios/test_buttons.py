@@ -296,7 +296,8 @@ def test_no_press_is_replayed_and_no_key_stays_down(board):
     desk.keys.up("KEY_STOPCD")
     desk.keys.press("KEY_PLAYPAUSE")
     board.sleep(0.15)
-    assert board.host.poke(f"fetch {HID_INTERFACE} 0x{endpoint}").split() == ["010000"]
+    # No press comes. Each is released, the withdrawn one in case it had left the board.
+    assert board.host.poke(f"fetch {HID_INTERFACE} 0x{endpoint}").split() == ["010000", "0200"]
 
     board.host.suspend()
     desk.keys.press("KEY_STOPCD")
