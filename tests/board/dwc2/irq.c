@@ -1,0 +1,85 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The controller's interrupt line, and the ways in which a board is late to answer it. */
+#include <linux/irq.h>
+#include <linux/irqdesc.h>
+#include <linux/module.h>
+
+#include "bus.h"
+#include "controller.h"
+#include "late.h"
+
+#define MAX_ROUNDS 100 /* Of the handler, before the line counts as stuck. */
+
+/* Each interrupt waits for the first, and for a random time with the second as its mean. */
+static uint latency_us, late_us, late_seed;
+module_param(latency_us, uint, 0644);
+module_param(late_us, uint, 0644);
+module_param(late_seed, uint, 0644);
+
+/* The next interrupt alone waits this long. */
+static uint hold_off_us;
+module_param(hold_off_us, uint, 0644);
+
+/* So many times, the interrupt for an isochronous endpoint's first token waits this long. */
+static uint late_starts, late_start_us = 120;
+module_param(late_starts, uint, 0644);
+module_param(late_start_us, uint, 0644);
+
+static uint interrupts;
+module_param(interrupts, uint, 0644);
+
+static int number;
+static struct hrtimer timer;
+static bool raised; /* The timer is set, or the handler is running. */
+static ktime_t held_until;
+
+void irq_line_note_stream_start(ktime_t now)
+{
+	if (!late_starts)
+		return;
+	late_starts--;
+	held_until = ktime_add_us(now, late_start_us);
+}
+
+/* `now` is 0 for the present. */
+void irq_line_update(ktime_t now)
+{
+	if (raised || !registers_want_interrupt())
+		return;
+	raised = true;
+	now = ktime_add_us(now ?: ktime_get(), latency_us + hold_off_us);
+	hold_off_us = 0;
+	hrtimer_start(&timer, now + late_draw_ns(&late_seed, late_us), HRTIMER_MODE_ABS_HARD);
+}
+
+static enum hrtimer_restart on_timer(struct hrtimer *unused)
+{
+	spin_lock(&model_lock);
+	if (held_until > hrtimer_get_expires(&timer)) {
+		hrtimer_start(&timer, held_until, HRTIMER_MODE_ABS_HARD);
+		spin_unlock(&model_lock);
+		return HRTIMER_NORESTART;
+	}
+	for (int round = 0; registers_want_interrupt(); round++) {
+		if (WARN_ONCE(round == MAX_ROUNDS, "the dwc2 model's interrupt is stuck\n"))
+			break;
+		interrupts++;
+		spin_unlock(&model_lock);
+		generic_handle_irq(number);
+		spin_lock(&model_lock);
+	}
+	raised = false;
+	spin_unlock(&model_lock);
+	return HRTIMER_NORESTART;
+}
+
+int irq_line_init(void)
+{
+	number = irq_alloc_desc_from(1, NUMA_NO_NODE);
+	if (number < 0)
+		return number;
+	irq_set_chip_and_handler(number, &dummy_irq_chip, handle_simple_irq);
+	irq_modify_status(number, IRQ_NOREQUEST | IRQ_NOAUTOEN, IRQ_NOPROBE);
+	bus_timer_init(&timer, on_timer, HRTIMER_MODE_ABS_HARD);
+	return number;
+}
