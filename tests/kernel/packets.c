@@ -9,6 +9,7 @@
 #include <sys/ioctl.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
+#include <sys/uio.h>
 #include <sys/wait.h>
 #include <time.h>
 #include <unistd.h>
@@ -213,6 +214,71 @@ static void an_interrupt_reaches_the_host_from_an_untouched_page(void **state)
 	munmap(untouched, PAGE);
 }
 
+static void a_write_is_gathered_from_its_segments(void **state)
+{
+	struct headset *headset = *state;
+	uint8_t first = 7, second = 9, status[2] = { 0 };
+	struct usbdevfs_bulktransfer poll = { host_numbering.address[EP_STATUS], 2, 100, status };
+	struct iovec segments[] = { { &first, 1 }, { &second, 1 } };
+	struct iocb iocb;
+
+	io_prep_pwritev(&iocb, headset->uac1.ep[EP_STATUS], segments, COUNT(segments), 0);
+	assert_int_equal(io_submit(headset->aio, 1, (struct iocb *[]){ &iocb }), 1);
+	first = second = 0;
+	assert_int_equal(ioctl(headset->host, USBDEVFS_BULK, &poll), 2);
+	assert_memory_equal(status, ((uint8_t[]){ 7, 9 }), 2);
+	assert_int_equal(aio_finish(headset->aio, &iocb), 2);
+}
+
+/* Has the host send packets to the speaker, from number `packet` on, and reads the first. */
+static long receive(struct headset *headset, uint8_t *data, int packet)
+{
+	struct usbdevfs_urb *urb;
+	struct iocb iocb;
+
+	aio_start(headset->aio, &iocb, headset->uac1.ep[EP_SPEAKER], false, data, PACKET_BYTES);
+	submit_urb(headset->host, EP_SPEAKER, packet);
+	assert_return_code(ioctl(headset->host, USBDEVFS_REAPURB, &urb), errno);
+	free(urb->buffer);
+	free(urb);
+	return aio_finish(headset->aio, &iocb);
+}
+
+/* MADV_FREE makes the page clean, and reclaim drops it unless the read has dirtied it since. */
+static void what_a_read_wrote_survives_reclaim(void **state)
+{
+	struct headset *headset = *state;
+	uint8_t *page = map(PAGE, MAP_PRIVATE);
+
+	headset_select(headset, SPEAKER, 1);
+	memset(page, 0xff, PAGE);
+	assert_return_code(madvise(page, PAGE, MADV_FREE), errno);
+	long length = receive(headset, page, 20);
+
+	assert_return_code(madvise(page, PAGE, MADV_PAGEOUT), errno);
+	expect_packet(page, length, 20);
+	munmap(page, PAGE);
+}
+
+static void a_request_that_the_controller_fails_completes_once(void **state)
+{
+	struct headset *headset = *state;
+	uint8_t data[PACKET_BYTES] = { 0 };
+
+	headset_select(headset, SPEAKER, 1);
+	headset_select(headset, MICROPHONE, 1);
+	for (enum queue_failure failure = QUEUE_REFUSES; failure <= QUEUE_KEEPS; failure++) {
+		for (int write = 0; write < 2; write++) {
+			controller_fail_next_queue(failure);
+			assert_int_equal(transfer(headset, write ? EP_MICROPHONE : EP_SPEAKER,
+						  write, data, sizeof(data)),
+					 failure == QUEUE_REFUSES ? -EIO : -ECONNRESET);
+			assert_true(aio_is_quiet(headset->aio));
+		}
+		expect_packet(data, receive(headset, data, 20), 20);
+	}
+}
+
 /* Requests on both streams that the host will never serve. */
 struct backlog {
 	struct iocb reads[QUEUED], writes[QUEUED];
@@ -250,6 +316,25 @@ static void a_setting_ends_only_its_own_requests(void **state)
 	headset_select(headset, CONTROL, 0);
 	assert_true(aio_is_quiet(headset->aio));
 	headset_select(headset, MICROPHONE, 0);
+	expect_shutdown(headset->aio, backlog.writes);
+}
+
+static void a_restart_ends_only_its_own_requests(void **state)
+{
+	struct headset *headset = *state;
+	const int *ep = headset->uac1.ep;
+	struct usb_functionfs_event event;
+	struct backlog backlog;
+
+	assert_int_equal(ioctl(ep[EP_SPEAKER], ENDPOINT_RESTART), -1);
+	assert_int_equal(errno, EAGAIN);
+	queue_backlog(headset, headset->aio, &backlog);
+	assert_return_code(ioctl(ep[EP_SPEAKER], ENDPOINT_RESTART), errno);
+	expect_shutdown(headset->aio, backlog.reads);
+	assert_true(aio_is_quiet(headset->aio));
+	assert_false(function_event(&headset->uac1, &event, 0));
+	expect_packet(backlog.data, receive(headset, backlog.data, 20), 20);
+	assert_return_code(ioctl(ep[EP_MICROPHONE], ENDPOINT_RESTART), errno);
 	expect_shutdown(headset->aio, backlog.writes);
 }
 
@@ -371,6 +456,10 @@ int main(void)
 		AT(full, two_queued_requests_lose_no_packet_under_load),
 		AT(full, a_wrong_request_fails_at_once),
 		AT(full, an_interrupt_reaches_the_host_from_an_untouched_page),
+		AT(full, a_write_is_gathered_from_its_segments),
+		AT(full, what_a_read_wrote_survives_reclaim),
+		AT(full, a_request_that_the_controller_fails_completes_once),
+		AT(full, a_restart_ends_only_its_own_requests),
 		AT(full, a_setting_ends_only_its_own_requests),
 		AT(full, cancelling_ends_only_that_request),
 		AT(high, a_context_or_a_process_can_end_with_requests_queued),

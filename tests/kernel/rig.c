@@ -16,6 +16,7 @@
 #define GADGET "/sys/kernel/config/usb_gadget/test"
 #define DEVICE "/sys/bus/usb/devices/1-1"
 #define PATH(...) format_path((char[PATH_SIZE]){ 0 }, __VA_ARGS__)
+#define FUNCTION_PATH(name) PATH(GADGET "/functions/ffs%s.%s", suffix(), name)
 
 enum {
 	PATH_SIZE = 128,
@@ -32,6 +33,11 @@ __attribute__((format(printf, 2, 3))) static char *format_path(char *path, const
 	vsnprintf(path, PATH_SIZE, format, arguments);
 	va_end(arguments);
 	return path;
+}
+
+static const char *suffix(void)
+{
+	return getenv("BESIDE") ? "_audio" : "";
 }
 
 static int or_errno(long result)
@@ -87,9 +93,10 @@ static uint32_t count_descriptors(const struct bytes *bytes)
 void function_create(struct function *function, const char *name)
 {
 	*function = (struct function){ .name = name };
-	assert_return_code(mkdir(PATH(GADGET "/functions/ffs.%s", name), 0700), errno);
+	assert_return_code(mkdir(FUNCTION_PATH(name), 0700), errno);
 	assert_return_code(mkdir(PATH("/run/%s", name), 0700), errno);
-	assert_return_code(mount(name, PATH("/run/%s", name), "functionfs", 0, NULL), errno);
+	assert_return_code(
+		mount(name, PATH("/run/%s", name), PATH("functionfs%s", suffix()), 0, NULL), errno);
 	function->ep[0] = open(PATH("/run/%s/ep0", name), O_RDWR | O_NONBLOCK);
 	assert_return_code(function->ep[0], errno);
 }
@@ -141,7 +148,7 @@ int function_start(struct function *function, int strings)
 
 void function_link(const struct function *function, int configuration)
 {
-	assert_return_code(symlink(PATH(GADGET "/functions/ffs.%s", function->name),
+	assert_return_code(symlink(FUNCTION_PATH(function->name),
 				   PATH(GADGET "/configs/c.%d/%s", configuration, function->name)),
 			   errno);
 }
@@ -168,7 +175,7 @@ void function_destroy(struct function *function)
 		usleep(1000);
 	}
 	assert_return_code(rmdir(directory), errno);
-	assert_return_code(rmdir(PATH(GADGET "/functions/ffs.%s", function->name)), errno);
+	assert_return_code(rmdir(FUNCTION_PATH(function->name)), errno);
 }
 
 bool function_event(const struct function *function, struct usb_functionfs_event *event,
@@ -222,6 +229,12 @@ void cable_plug(bool plugged)
 {
 	assert_int_equal(write_text("/sys/module/dummy_hcd/parameters/cable", plugged ? "1" : "0"),
 			 0);
+}
+
+void controller_fail_next_queue(enum queue_failure failure)
+{
+	assert_int_equal(
+		write_text("/sys/module/dummy_hcd/parameters/fail_queue", PATH("%d", failure)), 0);
 }
 
 int host_open(void)

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: MIT */
 /*
  * Both ends of the virtual board's cable in one thread: a gadget of FunctionFS instances, and
- * its host through usbfs. Whatever is not under test fails the current cmocka test.
+ * its host through usbfs. Whatever is not under test fails the current cmocka test. With BESIDE in
+ * the environment, the instances are those of the module from `kernel/build --beside`.
  */
 #pragma once
 
@@ -24,6 +25,7 @@ enum {
 	FLAG_AUDIO = 1 << 16,
 	EVENT_SET_ALT = 16
 };
+#define ENDPOINT_RESTART _IO('g', 160)
 
 #define COUNT(array) (sizeof(array) / sizeof((array)[0]))
 
@@ -64,6 +66,15 @@ int gadget_bind(const char *speed);
 void gadget_unbind(void);
 void gadget_destroy(void);
 void cable_plug(bool plugged);
+
+/* How the controller fails the next request: the values of dummy_hcd's fail_queue. */
+enum queue_failure {
+	QUEUE_REFUSES = 1,
+	QUEUE_GIVES_BACK,
+	QUEUE_KEEPS
+};
+
+void controller_fail_next_queue(enum queue_failure failure);
 
 /* Waits for the gadget to be configured, and returns its usbfs file. */
 int host_open(void);

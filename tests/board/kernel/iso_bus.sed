@@ -1,6 +1,22 @@
 # SPDX-License-Identifier: GPL-2.0
 # Hooks iso_bus.c into the distribution's dummy_hcd.c (6.1 and 6.12).
 
+# As on dwc3, queueing may fail (1) also after the request was given back (2) or kept (3).
+/^static int dummy_queue(/i\
+static int fail_queue;\
+module_param(fail_queue, int, 0644);
+/^static int dummy_queue(/,/^}/s/^\tunsigned long\t*flags;/&\n\tint failure;/
+/^static int dummy_queue(/,/^}/s/^\t_req->status = -EINPROGRESS;/\
+	failure = ep->desc ? xchg(\&fail_queue, 0) : 0;\
+	if (failure == 2) {\
+		_req->status = -ECONNRESET;\
+		usb_gadget_giveback_request(_ep, _req);\
+	}\
+	if (failure == 1 || failure == 2)\
+		return -EIO;\
+&/
+/^static int dummy_queue(/,/^}/s/^\treturn 0;/\treturn failure ? -EIO : 0;/
+
 # Endpoints as dwc2 and musb name them: ep1in, ep1out, ..., each of any type.
 /EP_INFO("ep1in-bulk"/,/^#undef EP_INFO/c\
 #define EP_PAIR(n) \\\
