@@ -10,6 +10,7 @@
 
 #include "descriptors/device.h"
 #include "descriptors/model.h"
+#include "gadget-config/ffs-function.h"
 #include "gadget-config/udc.h"
 #include "support/files.h"
 
@@ -101,50 +102,38 @@ void gadget_destroy(struct gadget *gadget)
 	free(gadget);
 }
 
-static usbg_function *create_function(struct gadget *gadget, usbg_function_type type,
-				      const char *instance, struct error *error)
-{
-	const char *type_name = usbg_get_function_type_str(type);
-	usbg_function *function;
-
-	if (usbg_create_function(gadget->gadget, type, instance, NULL, &function) >= 0)
-		return function;
-	error_set(error,
-		  "cannot create the gadget's \"%s\" function; is the kernel's module "
-		  "usb_f_%s installed?",
-		  type_name, type == USBG_F_FFS ? "fs" : type_name);
-	return NULL;
-}
-
-static bool link_function(struct gadget *gadget, usbg_function *function,
+/* By hand, because libusbgx links only the types of function that it knows. */
+static bool link_function(const struct gadget *gadget, const char *type, const char *instance,
 			  unsigned int configurations, struct error *error)
 {
-	char link[64];
+	char function[128], link[128];
 
-	if (!function)
-		return false;
-	snprintf(link, sizeof(link), "%s.%s",
-		 usbg_get_function_type_str(usbg_get_function_type(function)),
-		 usbg_get_function_instance(function));
-	for (unsigned int i = 0; i < gadget->configuration_count; i++)
-		if (configurations & 1u << i &&
-		    !check(usbg_add_config_function(gadget->configurations[i], link, function),
-			   "link a function", error))
-			return false;
+	snprintf(function, sizeof(function), OURS "/functions/%s.%s", type, instance);
+	for (unsigned int i = 0; i < gadget->configuration_count; i++) {
+		snprintf(link, sizeof(link), OURS "/configs/c.%u/%s.%s", i + 1, type, instance);
+		if (configurations & 1u << i && symlink(function, link))
+			return fail(error, "%s: %s", link, strerror(errno));
+	}
 	return true;
 }
 
 bool gadget_add_functionfs(struct gadget *gadget, const char *instance, unsigned int configurations,
 			   struct error *error)
 {
-	return link_function(gadget, create_function(gadget, USBG_F_FFS, instance, error),
-			     configurations, error);
+	const struct ffs_names *names = ffs_function_create(OURS, instance);
+
+	if (!names)
+		return fail(error,
+			    "cannot create the gadget's FunctionFS: %s; is the module %s or %s "
+			    "installed?",
+			    strerror(errno), ffs_names_beside.module, ffs_names_stock.module);
+	return link_function(gadget, names->function, instance, configurations, error);
 }
 
 bool gadget_add_function(struct gadget *gadget, const char *type,
 			 const struct attribute *attributes, size_t count, struct error *error)
 {
-	char function[128], link[128];
+	char function[128];
 
 	snprintf(function, sizeof(function), OURS "/functions/%s.0", type);
 	if (mkdir(function, 0755))
@@ -153,53 +142,41 @@ bool gadget_add_function(struct gadget *gadget, const char *type,
 			"cannot create the gadget's \"%s\" function: %s; is the kernel's module "
 			"usb_f_%s installed?",
 			type, strerror(errno), type);
-	for (const struct attribute *attribute = attributes; attribute < attributes + count;
-	     attribute++)
-		if (!file_write_text(attribute->value, "%s/%s", function, attribute->name) &&
-		    !attribute->optional)
-			return fail(error, "%s/%s: %s", function, attribute->name, strerror(errno));
-	for (unsigned int i = 0; i < gadget->configuration_count; i++) {
-		snprintf(link, sizeof(link), OURS "/configs/c.%u/%s.0", i + 1, type);
-		if (symlink(function, link))
-			return fail(error, "%s: %s", link, strerror(errno));
-	}
-	return true;
+	for (size_t i = 0; i < count; i++)
+		if (!file_write_text(attributes[i].value, "%s/%s", function, attributes[i].name) &&
+		    !attributes[i].optional)
+			return fail(error, "%s/%s: %s", function, attributes[i].name,
+				    strerror(errno));
+	return link_function(gadget, type, "0", EVERY_CONFIGURATION, error);
 }
 
 /* Left to itself the kernel picks new addresses at each start, and hosts see a new adapter. */
-static void fix_addresses(const char *type)
+static bool add_network(struct gadget *gadget, const char *type, struct error *error)
 {
-	static const char *const ends[] = { "dev_addr", "host_addr" };
-	char machine[40], address[20];
+	struct attribute ends[] = { { "dev_addr", .optional = true },
+				    { "host_addr", .optional = true } };
+	char machine[40];
 	uint32_t mixed = 0;
 
 	/* Mixed, because the machine's ID is not meant to be shown on a network. */
 	file_read_line(machine, sizeof(machine), "/etc/machine-id");
 	for (const char *c = machine; *c; c++)
 		mixed = mixed * 1000003 + (unsigned char)*c;
-	for (unsigned int i = 0; i < ARRAY_SIZE(ends); i++) {
-		/* 02 marks an address as locally administered. */
-		snprintf(address, sizeof(address), "02:%02x:%02x:%02x:%02x:0%u", mixed >> 24,
-			 mixed >> 16 & 0xff, mixed >> 8 & 0xff, mixed & 0xff, i + 1);
-		file_write_text(address, OURS "/functions/%s.0/%s", type, ends[i]);
-	}
+	/* 02 marks an address as locally administered. */
+	for (unsigned int i = 0; i < ARRAY_SIZE(ends); i++)
+		snprintf(ends[i].value, sizeof(ends[i].value), "02:%02x:%02x:%02x:%02x:0%u",
+			 mixed >> 24, mixed >> 16 & 0xff, mixed >> 8 & 0xff, mixed & 0xff, i + 1);
+	return gadget_add_function(gadget, type, ends, ARRAY_SIZE(ends), error);
 }
 
 bool gadget_add_companions(struct gadget *gadget, struct error *error)
 {
 	const struct functions_config *functions = &gadget->config->functions;
-	usbg_function_type type = functions->network == NETWORK_ECM ? USBG_F_ECM : USBG_F_NCM;
-	usbg_function *function;
 
-	if (functions->serial &&
-	    !link_function(gadget, create_function(gadget, USBG_F_ACM, "0", error),
-			   EVERY_CONFIGURATION, error))
+	if (functions->serial && !gadget_add_function(gadget, "acm", NULL, 0, error))
 		return false;
-	if (functions->network == NETWORK_NONE)
-		return true;
-	function = create_function(gadget, type, "0", error);
-	fix_addresses(usbg_get_function_type_str(type));
-	return link_function(gadget, function, EVERY_CONFIGURATION, error);
+	return functions->network == NETWORK_NONE ||
+	       add_network(gadget, functions->network == NETWORK_ECM ? "ecm" : "ncm", error);
 }
 
 static bool bind_at(const struct gadget *gadget, enum speed speed)

@@ -22,7 +22,7 @@ config_dep = declare_dependency(
   dependencies: [descriptors_dep, json_c])
 
 # These touch the system, and go into the daemon alone.
-gadget_sources = files('configfs.c', 'gadget.c', 'udc.c')
+gadget_sources = files('configfs.c', 'ffs-function.c', 'gadget.c', 'udc.c')
 
 profiles_dir = meson.current_source_dir() / 'profiles'
 install_subdir('profiles', install_dir: get_option('datadir') / 'usb-headset')

@@ -14,6 +14,7 @@
 
 #include "daemon/doctor/doctor.h"
 #include "daemon/usb/ffs.h"
+#include "gadget-config/ffs-function.h"
 #include "gadget-config/udc.h"
 
 enum functionfs {
@@ -45,19 +46,24 @@ static enum functionfs probe(struct error *error)
 {
 	enum functionfs result = FUNCTIONFS_UNKNOWN;
 	char instance[32], gadget[96], function[160];
+	const struct ffs_names *names;
 	sigset_t all, before;
 
 	snprintf(instance, sizeof(instance), "doctor-%d", getpid());
 	snprintf(gadget, sizeof(gadget), GADGETS_PATH "/%s", instance);
-	snprintf(function, sizeof(function), "%s/functions/ffs.%s", gadget, instance);
 	/* Ctrl-C must not leave the gadget behind. */
 	sigfillset(&all);
 	sigprocmask(SIG_BLOCK, &all, &before);
-	if (mkdir(gadget, 0755))
+	if (mkdir(gadget, 0755)) {
 		error_set(error, "%s: %s", gadget, strerror(errno));
-	else
-		result = mkdir(function, 0755) ? FUNCTIONFS_MISSING : offer_flag(instance, error);
-	rmdir(function);
+	} else if ((names = ffs_function_create(gadget, instance))) {
+		result = offer_flag(instance, error);
+		snprintf(function, sizeof(function), "%s/functions/%s.%s", gadget, names->function,
+			 instance);
+		rmdir(function);
+	} else {
+		result = FUNCTIONFS_MISSING;
+	}
 	rmdir(gadget);
 	sigprocmask(SIG_SETMASK, &before, NULL);
 	return result;
@@ -70,44 +76,54 @@ static void advise(struct error *finding)
 	glob_t found;
 
 	uname(&system);
-	snprintf(pattern, sizeof(pattern), "/lib/modules/%s/updates/{,dkms/}usb_f_fs.ko*",
-		 system.release);
+	snprintf(pattern, sizeof(pattern), "/lib/modules/%s/updates/{,dkms/}%s.ko*", system.release,
+		 ffs_names_beside.module);
 	if (glob(pattern, GLOB_BRACE, NULL, &found)) {
-		error_append(finding,
-			     ". Install usb-headset-dkms and the headers of Linux %s, or run "
-			     "./install in the source tree again",
-			     system.release);
+		error_append(
+			finding,
+			". Run ./install in the source tree, which builds usb-headset-dkms for "
+			"Linux %s or says what it lacks",
+			system.release);
 		return;
 	}
-	error_append(finding, ". %s is installed but not loaded: run depmod, and reboot",
-		     found.gl_pathv[0]);
+	error_append(
+		finding,
+		". %s is installed but not loaded: run `depmod && modprobe %s`, which says why "
+		"if it fails, and restart usb-headset",
+		found.gl_pathv[0], ffs_names_beside.module);
 	globfree(&found);
 }
 
 enum verdict doctor_patch(const struct patient *patient, struct error *finding)
 {
 	enum transport_kind transport = patient->config->transport;
+	const char *in_use = status_text(patient->status, "transport");
 	enum functionfs found = FUNCTIONFS_PATCHED;
 
 	if (transport == TRANSPORT_KERNEL)
 		return conclude(VERDICT_SKIPPED, finding, "the kernel transport needs none");
-	if (strcmp(status_text(patient->status, "transport"), "functionfs") != 0) {
+	if (strcmp(in_use, "functionfs") != 0) {
 		if (geteuid() || access(GADGETS_PATH, W_OK))
 			return conclude(VERDICT_SKIPPED, finding, "needs root and ConfigFS");
 		found = probe(finding);
 	}
+	if (found == FUNCTIONFS_PATCHED && !strcmp(in_use, "kernel"))
+		return conclude(
+			VERDICT_WARNING, finding,
+			"FunctionFS can carry audio, but the running headset uses the kernel's "
+			"own audio gadget: restart usb-headset");
 	if (found == FUNCTIONFS_PATCHED)
 		return conclude(VERDICT_OK, finding, "FunctionFS can carry audio");
-	if (found == FUNCTIONFS_MISSING)
-		return conclude(VERDICT_FAILED, finding,
-				"this kernel has no FunctionFS; it needs CONFIG_USB_CONFIGFS_F_FS, "
-				"and its module usb_f_fs installed");
 	if (found == FUNCTIONFS_UNKNOWN)
 		return VERDICT_FAILED;
-	error_set(finding, "FunctionFS lacks the audio patch, %s",
-		  transport == TRANSPORT_AUTO ?
-			  "so the kernel's own audio gadget is used, with fewer controls" :
-			  "which \"transport\": \"functionfs\" needs");
+	if (found == FUNCTIONFS_MISSING)
+		error_set(finding, "this kernel has no FunctionFS");
+	else
+		error_set(finding, "FunctionFS lacks the audio patch, %s",
+			  transport == TRANSPORT_AUTO ?
+				  "so the kernel's own audio gadget is used, with fewer controls" :
+				  "which \"transport\": \"functionfs\" needs");
 	advise(finding);
-	return transport == TRANSPORT_AUTO ? VERDICT_WARNING : VERDICT_FAILED;
+	return found == FUNCTIONFS_STOCK && transport == TRANSPORT_AUTO ? VERDICT_WARNING :
+									  VERDICT_FAILED;
 }

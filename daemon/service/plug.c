@@ -10,7 +10,7 @@
 
 #define UNPATCHED                                                                             \
 	"this kernel's FunctionFS lacks the audio patch; install usb-headset-dkms, or build " \
-	"usb_f_fs.ko with kernel/build, and reboot"
+	"it with kernel/build --beside, and restart usb-headset"
 
 static bool announce_bound(struct headset *headset)
 {

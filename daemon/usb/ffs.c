@@ -11,6 +11,7 @@
 #include <unistd.h>
 
 #include "daemon/control/protocol.h"
+#include "gadget-config/ffs-function.h"
 #include "support/bytes.h"
 #include "support/files.h"
 
@@ -94,8 +95,9 @@ static const char *activate(struct ffs *ffs, const char *directory, const struct
 {
 	char path[128];
 
-	if (!directory_make(directory) || mount(params->instance, directory, "functionfs",
-						MS_NOSUID | MS_NODEV | MS_NOEXEC, NULL))
+	if (!directory_make(directory) ||
+	    mount(params->instance, directory, ffs_function_file_system(params->instance),
+		  MS_NOSUID | MS_NODEV | MS_NOEXEC, NULL))
 		return "mount it";
 	snprintf(path, sizeof(path), "%s/ep0", directory);
 	ffs->ep0 = open(path, OPEN_FLAGS);

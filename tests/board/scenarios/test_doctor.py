@@ -45,7 +45,7 @@ def test_a_stock_kernel_fails_only_without_the_fallback(board):
     assert (status, not_ok(report)) == (0, {"patch"})
     assert re.match("warning: .*usb-headset-dkms", report["patch"])
     assert doctor(board, {"transport": "functionfs"})[0] == 1
-    board.write(f"/lib/modules/{board.machine.image.release}/updates/dkms/usb_f_fs.ko", "")
+    board.write(f"/lib/modules/{board.machine.image.release}/updates/dkms/usb_f_fs_audio.ko", "")
     assert "installed but not loaded" in doctor(board)[1]["patch"]
 
 

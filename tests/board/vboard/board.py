@@ -145,10 +145,9 @@ class Board:
     # Gadgets
 
     def patch_functionfs(self) -> None:
-        """Puts the patched module in the stock one's place. The kernel loads it on demand."""
-        built = self.machine.image
-        place = f"/lib/modules/{built.release}/kernel/drivers/usb/gadget/function/usb_f_fs.ko"
-        self.install(built.patched_functionfs, place)
+        """Loads the patched module, beside the stock one."""
+        if not self.exists("/sys/module/usb_f_fs_audio"):
+            self.sh(f"insmod {self.install(self.machine.image.audio_functionfs)}")
 
     def start(self, config=None, kernel=None, patched=True, wait=True) -> Headset:
         """Runs the daemon, and waits for the host to find its sound card."""

@@ -107,14 +107,24 @@ class Image:
         return cached(self.folder / f"root-{key}", self._make_initramfs) / "initramfs"
 
     @functools.cached_property
+    def audio_functionfs(self) -> Path:
+        """The patched module that loads beside the stock one."""
+        return self._functionfs("usb_f_fs_audio", "--beside")
+
+    @functools.cached_property
     def patched_functionfs(self) -> Path:
+        """The patched module that replaces the stock one."""
+        return self._functionfs("usb_f_fs")
+
+    def _functionfs(self, name: str, *options: str) -> Path:
         def make(folder):
-            module = folder / "usb_f_fs.ko"
+            module = folder / f"{name}.ko"
             places = ["--source", self.source, "--headers", self.headers, "--out", module]
-            run(ROOT / "kernel/build", *places)
+            run(ROOT / "kernel/build", *options, *places)
             run("strip", "--strip-debug", module)
 
-        return cached(self.folder / f"functionfs-{digest(ROOT / 'kernel')}", make) / "usb_f_fs.ko"
+        key = digest(ROOT / "kernel/build", ROOT / "kernel/patches")
+        return cached(self.folder / f"{name}-{key}", make) / f"{name}.ko"
 
     @staticmethod
     def _programs() -> dict[str, Path]:
