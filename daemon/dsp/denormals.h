@@ -11,7 +11,7 @@
 #define FLOAT_MODE_FLUSH (_MM_FLUSH_ZERO_ON | _MM_DENORMALS_ZERO_ON)
 #define FLOAT_MODE_GET(mode) ((mode) = _mm_getcsr())
 #define FLOAT_MODE_SET(mode) _mm_setcsr(mode)
-#elif defined(__aarch64__) || defined(__ARM_PCS_VFP)
+#elif defined(__aarch64__) || defined(__ARM_FP)
 #include <fpu_control.h>
 #define FLOAT_MODE_FLUSH (1u << 24) /* FZ, in FPCR and FPSCR alike. */
 #define FLOAT_MODE_GET _FPU_GETCW

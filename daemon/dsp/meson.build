@@ -24,7 +24,7 @@ if host_machine.cpu_family() in ['x86', 'x86_64']
   dsp_kernel_flags = {'sse2': ['-msse2'], 'avx2': ['-mavx2', '-mfma']}
 elif host_machine.cpu_family() == 'aarch64'
   dsp_kernel_flags = {'neon': []}
-elif host_machine.cpu_family() == 'arm' and cc.get_define('__ARM_PCS_VFP') != ''
+elif host_machine.cpu_family() == 'arm' and cc.get_define('__ARM_FP') != ''
   dsp_kernel_flags = {'armv6': [], 'neon': ['-march=armv7-a', '-mfpu=neon']}
 endif
 

@@ -17,7 +17,7 @@ static const struct resampler_kernel *find_tuned(enum resampler_path path)
 #elif defined(__aarch64__)
 	if (path == RESAMPLER_NEON)
 		return &resampler_neon;
-#elif defined(__arm__) && defined(__ARM_PCS_VFP)
+#elif defined(__arm__) && defined(__ARM_FP)
 	if (path == RESAMPLER_NEON && (getauxval(AT_HWCAP) & HWCAP_ARM_NEON))
 		return &resampler_neon;
 	if (path == RESAMPLER_ARMV6)

@@ -178,7 +178,7 @@ static const char *fastest_here(void)
 	return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") ? "avx2" : "sse2";
 #elif defined(__aarch64__)
 	return "neon";
-#elif defined(__ARM_PCS_VFP)
+#elif defined(__ARM_FP)
 	return getauxval(AT_HWCAP) & HWCAP_ARM_NEON ? "neon" : "armv6";
 #else
 	return NULL;

@@ -3,7 +3,7 @@
 import shutil
 from pathlib import Path
 
-from vboard.image import libraries
+from vboard.userland import libraries
 
 LIBRARIES = Path("/usr/lib/x86_64-linux-gnu")
 PIPEWIRE_LINKS = [

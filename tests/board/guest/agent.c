@@ -21,7 +21,6 @@
 
 #include "tests/board/kernel/shared.h"
 
-#define PVPANIC_PORT 0x505
 #define NS_PER_S 1000000000
 
 enum command {
@@ -77,7 +76,8 @@ static int64_t do_spawn(struct mailbox *box)
 /* Arguments: process, timeout in nanoseconds. Returns the wait status. */
 static int64_t do_wait(struct mailbox *box)
 {
-	struct pollfd process = { syscall(SYS_pidfd_open, box->arguments[0], 0), POLLIN };
+	pid_t pid = box->arguments[0];
+	struct pollfd process = { syscall(SYS_pidfd_open, pid, 0), POLLIN };
 	struct timespec timeout = to_timespec(box->arguments[1]);
 	int status;
 
@@ -85,7 +85,7 @@ static int64_t do_wait(struct mailbox *box)
 		return -errno;
 	ppoll(&process, 1, &timeout, NULL);
 	close(process.fd);
-	return waitpid(box->arguments[0], &status, WNOHANG) > 0 ? status : -ETIMEDOUT;
+	return waitpid(pid, &status, WNOHANG) > 0 ? status : -ETIMEDOUT;
 }
 
 /* Arguments: process, signal. */
@@ -156,15 +156,20 @@ static int64_t do_exists(struct mailbox *box)
 	return access(box->path, F_OK) == 0;
 }
 
-/* Has QEMU pause the machine, for a snapshot. */
+/*
+ * Runs on while the harness takes a snapshot, and sets the result to say that it may. A machine
+ * that wakes from the snapshot has an empty mailbox.
+ */
 static int64_t do_halt(struct mailbox *box)
 {
-	int ports = open("/dev/port", O_WRONLY);
-	int64_t result = pwrite(ports, "\1", 1, PVPANIC_PORT) == 1 ? 0 : -errno;
+	const struct timespec long_ago = { 0, 1 };
+	volatile struct mailbox *shared = box;
 
-	(void)box;
-	close(ports);
-	return result;
+	shared->result = 1;
+	while (shared->command == HALT)
+		;
+	/* QEMU does not save the Raspberry Pi's timer. An overdue alarm has Linux set it again. */
+	return -clock_nanosleep(CLOCK_MONOTONIC, TIMER_ABSTIME, &long_ago, NULL);
 }
 
 int main(void)
@@ -173,10 +178,8 @@ int main(void)
 		[SPAWN] = do_spawn, [WAIT] = do_wait,	[KILL] = do_kill,     [SLEEP] = do_sleep,
 		[READ] = do_read,   [WRITE] = do_write, [EXISTS] = do_exists, [HALT] = do_halt,
 	};
-	int memory = open("/dev/mem", O_RDWR | O_CLOEXEC);
-	int gate = open("/proc/vboard_gate", O_WRONLY | O_CLOEXEC);
-	struct mailbox *box = mmap(NULL, sizeof(*box), PROT_READ | PROT_WRITE, MAP_SHARED, memory,
-				   SHARED_ADDRESS + MAILBOX_OFFSET);
+	int gate = open("/proc/vboard_gate", O_RDWR | O_CLOEXEC);
+	struct mailbox *box = mmap(NULL, sizeof(*box), PROT_READ | PROT_WRITE, MAP_SHARED, gate, 0);
 
 	if (gate < 0 || box == MAP_FAILED || !freopen("/dev/null", "r", stdin))
 		err(1, "cannot reach the harness");
@@ -186,7 +189,7 @@ int main(void)
 		if (box->command > NONE && box->command < COMMAND_COUNT)
 			box->result = handlers[box->command](box);
 		clock_gettime(CLOCK_MONOTONIC, &now);
-		box->now_ns = now.tv_sec * NS_PER_S + now.tv_nsec;
+		box->now_ns = (int64_t)now.tv_sec * NS_PER_S + now.tv_nsec;
 		box->command = NONE;
 		if (write(gate, "", 1) != 1)
 			err(1, "cannot freeze the machine");

@@ -12,7 +12,7 @@ static struct stream *stream_of(struct snd_pcm_substream *pcm)
 static void arm_period_timer(struct stream *s)
 {
 	u32 period = s->pcm->runtime->period_size;
-	u32 frames = s->codec->site->stalled ? period : period - s->frames % period - 1;
+	u32 frames = s->codec->site->stalled ? period : period - s->position % period - 1;
 	u64 end_ps = s->codec->edge_ps + frames * codec_frame_ps(s->codec);
 
 	hrtimer_start(&s->period_timer, div_u64(end_ps, 1000) + 1, HRTIMER_MODE_ABS_SOFT);
@@ -154,8 +154,8 @@ int codec_add_pcm(struct codec *codec)
 		struct stream *s = &codec->streams[direction];
 
 		s->codec = codec;
-		hrtimer_init(&s->period_timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_SOFT);
-		s->period_timer.function = period_elapsed;
+		hrtimer_setup(&s->period_timer, period_elapsed, CLOCK_MONOTONIC,
+			      HRTIMER_MODE_ABS_SOFT);
 		snd_pcm_set_ops(pcm, direction, &pcm_ops);
 	}
 	return snd_pcm_set_managed_buffer_all(pcm, SNDRV_DMA_TYPE_VMALLOC, NULL, 0, 0);

@@ -199,7 +199,8 @@ void codec_catch_up(struct codec *codec, bool just_written)
 	}
 	frame_ps = codec_frame_ps(codec);
 	while (codec->edge_ps <= now_ps) {
-		u32 frames = min_t(u64, (now_ps - codec->edge_ps) / frame_ps + 1, CHUNK_FRAMES);
+		u64 due = div64_u64(now_ps - codec->edge_ps, frame_ps) + 1;
+		u32 frames = min_t(u64, due, CHUNK_FRAMES);
 
 		for (struct stream *s = codec->streams; s < codec->streams + 2; s++)
 			if (s->running)

@@ -1,12 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0 OR MIT */
 /*
  * The memory that the guest shares with the harness, which reads and writes it while the guest is
- * frozen, so at no cost in guest time. vboard/machine.py has the same layout.
+ * frozen, so at no cost in guest time. vboard/machine.py has the same layout. SHARED_ADDRESS and
+ * SHARED_BYTES depend on the board, and come from vboard/models.py.
  */
 #ifndef VBOARD_SHARED_H
 #define VBOARD_SHARED_H
-
-#define SHARED_ADDRESS 0x100000000ULL
 
 #define MAILBOX_OFFSET 0
 #define MAILBOX_BYTES (16 << 20)
@@ -17,6 +16,6 @@
 #define SOURCE_COUNT 2
 
 #define TAP_OFFSET (SOURCE_OFFSET + SOURCE_COUNT * SOURCE_BYTES)
-#define TAP_BYTES (432 << 20)
+#define TAP_BYTES (SHARED_BYTES - TAP_OFFSET)
 
 #endif

@@ -4,14 +4,27 @@ import signal
 
 import pytest
 
-from vboard import KERNELS, Board
+from vboard import KERNELS, MODELS, SERIES, Board
 
 CRASHES = (signal.SIGSEGV, signal.SIGABRT, signal.SIGBUS, signal.SIGILL, signal.SIGFPE)
 
 
+def pytest_addoption(parser):
+    parser.addoption("--board", choices=MODELS, default="pc", help="the board to emulate (pc)")
+    parser.addoption("--kernel", choices=SERIES, help="the only kernel to run on")
+
+
+def pytest_configure(config):
+    model, series = config.getoption("board"), config.getoption("kernel")
+    if series and series not in MODELS[model].kernels:
+        raise pytest.UsageError(f"the {model} board has no kernel {series}")
+
+
 def pytest_generate_tests(metafunc):
-    if metafunc.definition.get_closest_marker("both_kernels"):
-        metafunc.parametrize("kernel", KERNELS)
+    option, marker = metafunc.config.getoption, metafunc.definition.get_closest_marker
+    if marker("both_kernels") and not option("kernel"):
+        available = MODELS[option("board")].kernels
+        metafunc.parametrize("kernel", [series for series in KERNELS if series in available])
 
 
 def pytest_collection_modifyitems(items):
@@ -20,13 +33,18 @@ def pytest_collection_modifyitems(items):
 
 
 @pytest.fixture
-def kernel():
-    return KERNELS[-1]
+def kernel(pytestconfig):
+    return pytestconfig.getoption("kernel") or KERNELS[-1]
 
 
 @pytest.fixture
-def board(kernel):
-    with Board(kernel) as board:
+def model(pytestconfig):
+    return pytestconfig.getoption("board")
+
+
+@pytest.fixture
+def board(kernel, model):
+    with Board(kernel, model=model) as board:
         yield board
 
 

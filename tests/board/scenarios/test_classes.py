@@ -9,7 +9,7 @@ import pytest
 
 from call import MICROPHONE_HZ, SETTLE_S, SPEAKER_HZ, assert_clean, assert_tone, begin_call, plain
 from vboard import tone
-from vboard.image import BUILD
+from vboard.cache import BUILD
 
 SPEAKER_MODES = {
     "adaptive": {"sync": "adaptive"},

@@ -7,7 +7,7 @@ import subprocess
 import pytest
 
 from call import PROFILES
-from vboard.image import BUILD
+from vboard.cache import BUILD
 
 # The kernel's gadgets log each request that they stall.
 STALL_LOGS = r"TODO!|Error!"

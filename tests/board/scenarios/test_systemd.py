@@ -11,7 +11,7 @@ import pytest
 from pytest import approx
 
 from vboard import BUILD, ROOT, tone
-from vboard.image import locked, run
+from vboard.cache import locked, run
 
 PACKAGE = BUILD / "package"
 NEXT_INIT = """#!/bin/sh

@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: MIT
 """The virtual board, driven from Python. docs/testing.md is its manual."""
 from .board import Board, CommandFailed
-from .image import BUILD, KERNELS, ROOT
+from .cache import BUILD, ROOT
 from .machine import MachineDied
+from .models import KERNELS, MODELS, SERIES
 from .signal import NoSignal, Signal
 from .sounds import Format, Sound, bursts, noise, silence, tone, wave_file
 
@@ -12,7 +13,9 @@ __all__ = [
     "MachineDied",
     "BUILD",
     "KERNELS",
+    "MODELS",
     "ROOT",
+    "SERIES",
     "Format",
     "NoSignal",
     "Signal",

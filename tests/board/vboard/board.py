@@ -6,10 +6,11 @@ import re
 import struct
 from pathlib import Path
 
+from .cache import BUILD
 from .hardware import Codec, Part
 from .headset import Headset, Peer
 from .host import Host
-from .image import BUILD, image
+from .image import image
 from .keys import Keys
 from .machine import TAP_OFFSET, Machine
 from .process import Process, Usage, measure_usage
@@ -32,7 +33,8 @@ class CommandFailed(AssertionError):
 class Board:
     """Wakes when it is first used. Until then `kernel`, `shift` and `devices` may be changed."""
 
-    def __init__(self, kernel="6.12", shift=0, devices=()):
+    def __init__(self, kernel="6.12", shift=0, devices=(), model="pc"):
+        self.model = model
         self.kernel, self.shift, self.devices = kernel, shift, devices
         self.codec = Codec(self, 0, "Codec")
         self.second_codec = Codec(self, 1, "Second", "second_")
@@ -53,7 +55,7 @@ class Board:
     @property
     def machine(self) -> Machine:
         if not self._machine:
-            self._machine = Machine(image(self.kernel), self.shift, self.devices)
+            self._machine = Machine(image(self.kernel, self.model), self.shift, self.devices)
             self._tap.set(enabled=0)
             # As on a Raspberry Pi, HDMI is card 0.
             self.codec.set(present=0)
@@ -108,8 +110,6 @@ class Board:
     def install(self, source: Path, target: str | None = None) -> str:
         """Copies a file in, by default to /files, which is on PATH. Programs bring libraries."""
         target = target or f"/files/{source.name}"
-        if source.is_relative_to(BUILD) and not source.exists():
-            raise FileNotFoundError(f"{source} is not built: run meson compile -C {BUILD}")
         if (source, target) not in self._installed:
             self._installed.add((source, target))
             self.machine.install(source, target)

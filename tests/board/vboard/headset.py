@@ -4,7 +4,7 @@ import json
 import signal
 from pathlib import Path
 
-from .image import BUILD
+from .cache import BUILD
 
 CONFIG = "/etc/usb-headset/gadget.json"
 

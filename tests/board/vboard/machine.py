@@ -8,33 +8,27 @@ after that wakes from a snapshot of that moment, with its own copy of the memory
 import enum
 import errno
 import json
-import mmap
 import os
+import select
 import shlex
 import socket
 import struct
-import subprocess
 import tempfile
 import time
 from pathlib import Path
 
-from .image import Image, cached, digest, find_program, libraries
+from . import qemu
+from .cache import BUILD, cached, digest, find_program
+from .image import Image
 
 # kernel/shared.h has the same layout.
 MAILBOX_BYTES = 16 << 20
 SOURCE_OFFSET, SOURCE_BYTES = MAILBOX_BYTES, 32 << 20
 TAP_OFFSET = SOURCE_OFFSET + 2 * SOURCE_BYTES
-SHARED_BYTES = 512 << 20
 
 MAILBOX = struct.Struct("<q3qqq4048s")
 DATA_BYTES = MAILBOX_BYTES - MAILBOX.size
 GATE_BYTES = 32  # As in kernel/gate.c.
-MEMORY = "1024M"
-KERNEL_ARGUMENTS = (
-    "console=ttyS0 loglevel=3 panic=-1 mitigations=off tsc=reliable cryptomgr.notests"
-    " acpi_no_memhotplug"  # Or the kernel would take the shared memory for its own.
-    " norandmaps"  # QEMU can then reuse its translation of a program.
-)
 Command = enum.IntEnum("Command", "SPAWN WAIT KILL SLEEP READ WRITE EXISTS HALT")
 
 
@@ -49,22 +43,22 @@ class Machine:
     `console` is a file for the serial port's output.
     """
 
-    def __init__(self, image: Image, shift=0, devices=(), console=None, _memory_file=None):
+    def __init__(self, image: Image, shift=0, devices=(), console=None, _boot=False):
         self.image = image
         self.now = 0.0  # The guest's CLOCK_MONOTONIC, in seconds.
-        self.patience_s = 120  # Of real time, for a command that should take no guest time.
+        self.patience_s = 120  # Of QEMU's effort, for a command that should take no guest time.
         self._console = console or tempfile.TemporaryFile()
-        snapshot = None if devices or _memory_file else self.snapshot(image, shift)
-        if snapshot:
-            memory = f"memory-backend-file,mem-path={snapshot / 'memory'},share=off"
-            devices = ["-incoming", "defer"]
-        elif _memory_file:
-            memory = f"memory-backend-file,mem-path={_memory_file},share=on"
-        else:
-            memory = "memory-backend-ram"
+        snapshot = None if devices or _boot else self.snapshot(image, shift)
+        self._memory = qemu.Memory(image.model, snapshot and snapshot / "memory")
+        self.shared = self._memory.shared
         self._gate, guests_gate = socket.socketpair()
         guests_gate.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 0)  # Room for a few writes.
-        self._launch(memory, shift, devices, guests_gate.fileno())
+        self._socket, monitor = socket.socketpair()
+        self._replies = b""
+        options = ["-incoming", "defer"] if snapshot else devices
+        with monitor:
+            channels = qemu.Channels(self._console, guests_gate.fileno(), monitor.fileno())
+            self._qemu = qemu.launch(image, self._memory, shift, channels, options)
         try:
             with guests_gate:
                 self._monitor("qmp_capabilities")
@@ -83,52 +77,29 @@ class Machine:
     @classmethod
     def snapshot(cls, image: Image, shift=0) -> Path:
         def make(folder):
-            with cls(image, shift, _memory_file=folder / "memory") as machine:
+            with cls(image, shift, _boot=True) as machine:
                 machine._post(Command.HALT)
+                while machine.alive and not MAILBOX.unpack_from(machine.shared)[4]:
+                    time.sleep(0.001)
+                machine._send("stop")
                 while machine._receive().get("event") != "STOP":
                     pass
+                machine._receive()  # The reply.
                 machine._migrate("migrate", f"cat >{shlex.quote(str(folder / 'devices'))}")
                 machine._send("quit")
                 machine._qemu.wait()
+                machine._memory.save(folder / "memory")
 
-        qemu = find_program("qemu-system-x86_64").stat()
-        key = f"{digest(Path(__file__))}-{qemu.st_size}-{shift}"
-        return cached(image.initramfs.parent / f"snapshot-{key}", make)
-
-    def _launch(self, memory: str, shift: int, devices, gate: int) -> None:
-        shared = os.memfd_create("vboard")
-        os.ftruncate(shared, SHARED_BYTES)
-        self.shared = mmap.mmap(shared, SHARED_BYTES)
-        self._socket, theirs = socket.socketpair()
-        self._socket.settimeout(self.patience_s)
-        self._replies = self._socket.makefile("rb")
-        path = f"/dev/fd/{shared}"
-        options = f"""-nodefaults -display none -serial stdio -no-reboot -S -cpu qemu64
-            -accel tcg -icount shift={shift},sleep=off -rtc clock=vm
-            -machine pc,memory-backend=memory -m {MEMORY},slots=1,maxmem=4G
-            -object memory-backend-file,id=shared,size={SHARED_BYTES},share=on,mem-path={path}
-            -device pc-dimm,memdev=shared -device pvpanic -action panic=pause
-            -chardev socket,id=gate,fd={gate} -device isa-debugcon,chardev=gate
-            -chardev socket,id=monitor,fd={theirs.fileno()} -mon monitor,mode=control"""
-        self._qemu = subprocess.Popen(
-            ["setpriv", "--pdeathsig", "KILL", find_program("qemu-system-x86_64")]
-            + [*options.split(), *devices, "-object", f"{memory},id=memory,size={MEMORY}"]
-            + ["-kernel", self.image.kernel, "-initrd", self.image.initramfs]
-            + ["-append", KERNEL_ARGUMENTS],
-            stdin=subprocess.DEVNULL,
-            stdout=self._console,
-            stderr=self._console,
-            pass_fds=[shared, gate, theirs.fileno()],
-        )
-        theirs.close()
-        os.close(shared)
+        program = find_program(image.model.qemu.split()[0]).stat()
+        key = digest(Path(qemu.__file__), repr(image.model), str(program.st_size))
+        return cached(image.initramfs.parent / f"snapshot-{key}-{shift}", make)
 
     def close(self) -> None:
         self._qemu.kill()
         self._qemu.wait()
-        self._replies.close()
         self._socket.close()
         self._gate.close()
+        self._memory.close()
 
     def __enter__(self):
         return self
@@ -147,15 +118,33 @@ class Machine:
             reason += "; its console says:\n" + self._console.read().decode(errors="replace")
         raise MachineDied(f"the virtual board {reason}")
 
+    @property
+    def processor_s(self) -> float:
+        """How much of this computer's processor time QEMU has had."""
+        fields = Path(f"/proc/{self._qemu.pid}/stat").read_text().rpartition(")")[2].split()
+        return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+
+    def _await(self, channel: socket.socket, patience_s: float) -> None:
+        """Counts the time that QEMU works or does nothing, but not what other programs take."""
+        before = None
+        while not select.select([channel], [], [], 1)[0]:
+            now = self.processor_s
+            patience_s -= now - before if before and now > before else 1
+            before = now
+            if patience_s < 0:
+                self._die("does not answer")
+
     def _receive(self) -> dict:
-        try:
-            line = self._replies.readline()
-        except TimeoutError:
-            self._die("does not answer")
-        except ConnectionError:
-            line = None
-        if not line:
-            self._die("has stopped")
+        while b"\n" not in self._replies:
+            self._await(self._socket, self.patience_s)
+            try:
+                more = self._socket.recv(4096)
+            except ConnectionError:
+                more = b""
+            if not more:
+                self._die("has stopped")
+            self._replies += more
+        line, self._replies = self._replies.split(b"\n", 1)
         return json.loads(line)
 
     def _send(self, command: str, **arguments) -> None:
@@ -180,12 +169,9 @@ class Machine:
 
     def _await_gate(self, patience_s: float) -> int:
         """Waits until the guest has frozen itself, and returns its last command's result."""
-        self._gate.settimeout(patience_s)
-        try:
-            if not self._gate.recv(1, socket.MSG_PEEK):
-                self._die("has stopped")
-        except TimeoutError:
-            self._die("does not answer")
+        self._await(self._gate, patience_s)
+        if not self._gate.recv(1, socket.MSG_PEEK):
+            self._die("has stopped")
         result, now_ns = MAILBOX.unpack_from(self.shared)[4:6]
         self.now = now_ns / 1e9
         return result
@@ -195,7 +181,6 @@ class Machine:
             raise MachineDied("the virtual board has stopped")
         MAILBOX.pack_into(self.shared, 0, command, *(*arguments, 0, 0, 0)[:3], 0, 0, path.encode())
         self.shared[MAILBOX.size : MAILBOX.size + len(data)] = data
-        self._gate.settimeout(None)
         self._gate.recv(GATE_BYTES, socket.MSG_WAITALL)
 
     def _call(self, command: Command, *arguments: int, path="", data=b"", seconds=0.0) -> int:
@@ -249,12 +234,14 @@ class Machine:
 
     def install(self, source: Path, target: str) -> None:
         """Copies a file or a folder in, with the shared libraries that its programs need."""
+        if source.is_relative_to(BUILD):
+            source = self.image.userland.built(source)
         if source.is_dir():
             for child in source.iterdir():
                 self.install(child, f"{target}/{child.name}")
             return
         mode = source.stat().st_mode & 0o777
         self.write(target, source.read_bytes(), mode)
-        for library in libraries(source) if mode & 0o100 else []:
-            if not self.exists(str(library)):
-                self.write(str(library), library.read_bytes(), 0o755)
+        for path, library in self.image.userland.libraries(source).items() if mode & 0o100 else []:
+            if not self.exists(path):
+                self.write(path, library.read_bytes(), 0o755)

@@ -43,7 +43,8 @@ class Process:
 
 @dataclasses.dataclass(frozen=True)
 class Usage:
-    system_percent: float  # The whole guest, host side included.
+    # The whole guest, host side included. None unless it has one core, whose idle time is counted.
+    system_percent: float | None
     process_percent: float
     wakeups_per_s: float  # Times that one of the processes' threads was given the processor.
     resident_kb: int
@@ -59,9 +60,8 @@ def measure_usage(board, seconds: float, processes) -> Usage:
 
     def system_counters():
         text = board.read("/proc/timer_list")
-        return [
-            int(re.search(rf"{name}\D+(\d+)", text)[1]) for name in ("now at", "idle_sleeptime")
-        ]
+        idle = re.findall(r"idle_sleeptime\D+(\d+)", text)
+        return int(re.search(r"now at (\d+)", text)[1]), int(idle[0]) if len(idle) == 1 else 0
 
     before = [*threads_counters(), *system_counters()]
     board.sleep(seconds)
@@ -71,7 +71,7 @@ def measure_usage(board, seconds: float, processes) -> Usage:
     )
     statuses = "".join(board.read(f"{folder}/status") for folder in folders)
     return Usage(
-        system_percent=round(100 - 100 * idle_ns / elapsed_ns, 2),
+        system_percent=round(100 - 100 * idle_ns / elapsed_ns, 2) if idle_ns else None,
         process_percent=round(100 * run_ns / elapsed_ns, 2),
         wakeups_per_s=round(1e9 * wakeups / elapsed_ns, 1),
         resident_kb=sum(int(size) for size in re.findall(r"VmRSS:\s+(\d+)", statuses)),
