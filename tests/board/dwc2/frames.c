@@ -94,5 +94,5 @@ static enum hrtimer_restart on_periodic_end(struct hrtimer *timer)
 
 void frames_init(void)
 {
-	bus_timer_init(&end_timer, on_periodic_end, HRTIMER_MODE_ABS_HARD);
+	hrtimer_setup(&end_timer, on_periodic_end, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_HARD);
 }

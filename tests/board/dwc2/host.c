@@ -66,7 +66,7 @@ static int move_isochronous(struct transfer *transfer, bool alive)
 	int result = packet->length;
 
 	if (usb_urb_dir_in(urb))
-		result = alive && !use_up(&lose_in) ? wire_in(number, data, result) : WIRE_SILENCE;
+		result = alive && !use_up(&lose_in) ? wire_in(number, data, result) : 0;
 	else if (alive && !use_up(&lose_out) && !use_up(&oversize_out))
 		wire_out(number, data, result);
 	packet->status = min(result, 0);
@@ -241,7 +241,7 @@ static int start(struct usb_hcd *hcd)
 
 	hcd->uses_new_polling = 1;
 	microframe_ps = now * 1000;
-	bus_timer_init(&timer, on_frame, HRTIMER_MODE_ABS_HARD);
+	hrtimer_setup(&timer, on_frame, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_HARD);
 	hrtimer_start(&timer, now, HRTIMER_MODE_ABS_HARD);
 	return 0;
 }

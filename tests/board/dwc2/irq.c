@@ -80,6 +80,6 @@ int irq_line_init(void)
 		return number;
 	irq_set_chip_and_handler(number, &dummy_irq_chip, handle_simple_irq);
 	irq_modify_status(number, IRQ_NOREQUEST | IRQ_NOAUTOEN, IRQ_NOPROBE);
-	bus_timer_init(&timer, on_timer, HRTIMER_MODE_ABS_HARD);
+	hrtimer_setup(&timer, on_timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_HARD);
 	return number;
 }

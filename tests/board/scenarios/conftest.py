@@ -4,7 +4,7 @@ import signal
 
 import pytest
 
-from vboard import KERNELS, MODELS, SERIES, Board
+from vboard import BUSES, KERNELS, MODELS, SERIES, Board
 
 CRASHES = (signal.SIGSEGV, signal.SIGABRT, signal.SIGBUS, signal.SIGILL, signal.SIGFPE)
 
@@ -12,6 +12,7 @@ CRASHES = (signal.SIGSEGV, signal.SIGABRT, signal.SIGBUS, signal.SIGILL, signal.
 def pytest_addoption(parser):
     parser.addoption("--board", choices=MODELS, default="pc", help="the board to emulate (pc)")
     parser.addoption("--kernel", choices=SERIES, help="the only kernel to run on")
+    parser.addoption("--bus", choices=BUSES, default="plain", help="the USB controller (plain)")
 
 
 def pytest_configure(config):
@@ -43,8 +44,13 @@ def model(pytestconfig):
 
 
 @pytest.fixture
-def board(kernel, model):
-    with Board(kernel, model=model) as board:
+def bus(pytestconfig):
+    return pytestconfig.getoption("bus")
+
+
+@pytest.fixture
+def board(kernel, model, bus):
+    with Board(kernel, model=model, bus=bus) as board:
         yield board
 
 

@@ -9,6 +9,11 @@ HID_INTERFACE = 3
 VOLUME_UP, NO_KEY = "010100", "010000"
 
 
+@pytest.fixture
+def bus():
+    return "plain"
+
+
 @pytest.mark.both_kernels
 @pytest.mark.parametrize(
     "keep_dequeued, reports",

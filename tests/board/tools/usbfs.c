@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: MIT
-/* Finds the device by dummy_hcd's own path, so that no real device can ever be reached. */
+/* Finds the device on the simulated buses' own paths, so that no real device can ever be reached.
+ */
 #include "tests/board/tools/usbfs.h"
 
 #include <err.h>
@@ -12,15 +13,18 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
-#define DEVICE "/sys/devices/platform/dummy_hcd.0/usb1/1-1/"
+#define DEVICE "/sys/devices/platform/%s/usb1/1-1/%s"
 #define TIMEOUT_MS 1000
 #define UAC2_TERMINAL_CLOCK_OFFSET 7
 
-static int attribute(const char *path)
+static int attribute(const char *name)
 {
-	FILE *file = fopen(path, "r");
-	char text[16];
+	bool dwc2 = !access("/sys/module/vboard_dwc2", F_OK);
+	char path[128], text[16];
+	FILE *file;
 
+	snprintf(path, sizeof(path), DEVICE, dwc2 ? "vboard_host.0" : "dummy_hcd.0", name);
+	file = fopen(path, "r");
 	if (!file || !fgets(text, sizeof(text), file))
 		err(1, "no gadget on the virtual board's cable: %s", path);
 	fclose(file);
@@ -29,12 +33,12 @@ static int attribute(const char *path)
 
 void usbfs_open(struct usbfs *usb)
 {
-	int active = attribute(DEVICE "bConfigurationValue");
+	int active = attribute("bConfigurationValue");
 	struct usb_config_descriptor *config = (void *)usb->config;
 	char path[32];
 
-	snprintf(path, sizeof(path), "/dev/bus/usb/001/%03d", attribute(DEVICE "devnum"));
-	*usb = (struct usbfs){ .high_speed = attribute(DEVICE "speed") == 480 };
+	snprintf(path, sizeof(path), "/dev/bus/usb/001/%03d", attribute("devnum"));
+	*usb = (struct usbfs){ .high_speed = attribute("speed") == 480 };
 	usb->fd = open(path, O_RDWR);
 	if (usb->fd < 0)
 		err(1, "%s", path);

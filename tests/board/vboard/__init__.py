@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: MIT
 """The virtual board, driven from Python. docs/testing.md is its manual."""
 from .board import Board, CommandFailed
+from .bus import BUSES
 from .cache import BUILD, ROOT
 from .machine import MachineDied
 from .models import KERNELS, MODELS, SERIES
@@ -12,6 +13,7 @@ __all__ = [
     "CommandFailed",
     "MachineDied",
     "BUILD",
+    "BUSES",
     "KERNELS",
     "MODELS",
     "ROOT",

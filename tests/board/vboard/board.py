@@ -6,6 +6,7 @@ import re
 import struct
 from pathlib import Path
 
+from .bus import BUSES, dwc2_module
 from .cache import BUILD
 from .hardware import Codec, Part
 from .headset import Headset, Peer
@@ -31,15 +32,14 @@ class CommandFailed(AssertionError):
 
 
 class Board:
-    """Wakes when it is first used. Until then `kernel`, `shift` and `devices` may be changed."""
+    """Wakes when it is first used. Until then `kernel`, `bus`, `shift` and `devices` may be set."""
 
-    def __init__(self, kernel="6.12", shift=0, devices=(), model="pc"):
-        self.model = model
+    def __init__(self, kernel="6.12", shift=0, devices=(), model="pc", bus="plain"):
+        self.model, self.bus = model, bus
         self.kernel, self.shift, self.devices = kernel, shift, devices
         self.codec = Codec(self, 0, "Codec")
         self.second_codec = Codec(self, 1, "Second", "second_")
         self.hdmi = Part(self, "vboard_codec", "hdmi_")
-        self.usb = Part(self, "dummy_hcd")
         self.host = Host(self)
         self.headsets: list[Headset] = []
         self._tap = Part(self, "vboard_tap")
@@ -47,6 +47,14 @@ class Board:
         self._installed = set()
         self._serial_numbers = itertools.count()
         self._expected_complaints = [DEVICE_LEFT]
+
+    @property
+    def usb(self) -> Part:
+        return Part(self, BUSES[self.bus].module)
+
+    @property
+    def udc(self) -> str:
+        return BUSES[self.bus].udc
 
     @property
     def awake(self) -> bool:
@@ -61,7 +69,10 @@ class Board:
             self.codec.set(present=0)
             self.hdmi.set(present=1)
             self.codec.set(present=1)
-            self.sh("modprobe dummy_hcd")
+            if self.bus == "dwc2":
+                self.sh(f"insmod {self.install(dwc2_module(self._machine.image))}")
+            else:
+                self.sh("modprobe dummy_hcd")
         return self._machine
 
     def close(self) -> None:

@@ -72,7 +72,7 @@ class Peer:
             board.write(f"{folder}/{name}", str(value))
         board.sh(f"ln -s {folder} {self.GADGET}/configs/c.1/")
         device = {"idVendor": "0x1d6b", "idProduct": "0x0104", "max_speed": max_speed}
-        for name, value in (device | {"UDC": "dummy_udc.0"}).items():
+        for name, value in (device | {"UDC": board.udc}).items():
             board.write(f"{self.GADGET}/{name}", value)
         board.host.wait_for_card()
 
