@@ -1,5 +1,5 @@
 project('usb-headset', 'c',
-        version: '0.1.0',
+        version: '0.2.0',
         license: 'MIT',
         meson_version: '>=0.56',
         default_options: ['c_std=gnu17', 'warning_level=2', 'buildtype=debugoptimized'])
@@ -31,6 +31,7 @@ subdir('gadget-config')
 subdir('daemon/buttons')
 subdir('daemon/control')
 subdir('daemon/dsp')
+subdir('daemon/setup')
 subdir('tests/bench/resampler-driver')
 subdir('tests/nhlt')
 if get_option('programs')

@@ -10,8 +10,9 @@
 #include "support/spelling.h"
 
 static const struct command *const commands[] = {
-	&command_run, &command_check, &command_descriptors, &command_doctor, &command_status,
-	&command_get, &command_set,   &command_press,	    &command_events, &command_nhlt,
+	&command_setup,	 &command_run,	  &command_check, &command_descriptors,
+	&command_doctor, &command_status, &command_get,	  &command_set,
+	&command_press,	 &command_events, &command_nhlt,
 };
 
 static void print_overview(FILE *to)

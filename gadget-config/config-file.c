@@ -1,41 +1,34 @@
 // SPDX-License-Identifier: MIT
 #include "gadget-config/config-file.h"
 
-#include <errno.h>
-#include <stdlib.h>
-#include <string.h>
-
-#include "gadget-config/json-text.h"
+#include "gadget-config/layers.h"
 #include "gadget-config/schema.h"
-#include "support/files.h"
 
-bool config_parse(struct config *config, const char *text, size_t length, struct error *error)
+bool config_from_json(struct config *config, struct json_object *merged, struct error *error)
 {
-	struct json_object *root = json_text_parse(text, length, error);
-	struct reader reader = { .error = error };
-	bool ok;
-
-	schema_set_defaults(config);
-	ok = root && key_object.read(&reader, &schema_root, root, config);
-	json_object_put(root);
-	if (!ok)
+	if (!schema_read(config, merged, error))
 		return false;
 	schema_complete(config);
 	return config_validate(config, error);
 }
 
+bool config_parse(struct config *config, const char *text, size_t length, struct error *error)
+{
+	struct json_object *merged = layers_from_text(text, length, error);
+	bool ok = merged && config_from_json(config, merged, error);
+
+	json_object_put(merged);
+	return ok;
+}
+
 bool config_load(struct config *config, const char *path, struct error *error)
 {
-	size_t length;
-	char *text = file_read_all(path, JSON_TEXT_MAX_BYTES, &length);
-	bool ok = text && config_parse(config, text, length, error);
+	struct json_object *merged = layers_from_file(path, error);
+	bool ok = merged && config_from_json(config, merged, error);
 
-	if (!text)
-		error_set(error, "%s",
-			  errno == EFBIG ? "is larger than the 1 MiB allowed" : strerror(errno));
-	if (!ok)
+	if (merged && !ok)
 		error_prefix(error, path);
-	free(text);
+	json_object_put(merged);
 	return ok;
 }
 

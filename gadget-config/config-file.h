@@ -10,16 +10,21 @@
 
 #define CONFIG_DEFAULT_PATH "/etc/usb-headset/gadget.json"
 
+struct json_object;
+
+/* From what layers.h has merged. */
+bool config_from_json(struct config *config, struct json_object *merged, struct error *error);
+
+/* The text may include profiles, but no files. */
 bool config_parse(struct config *config, const char *text, size_t length, struct error *error);
 
-/* The error starts with the path. */
+/* The error starts with the path of the file at fault. */
 bool config_load(struct config *config, const char *path, struct error *error);
 
 /* Prints every setting, as JSON that gives the same configuration. */
 void config_print(const struct config *config, FILE *to);
 
 /* Any JSON, in the same layout. */
-struct json_object;
 void config_print_json(struct json_object *root, FILE *to);
 
 /* The rules that join several keys. config_parse applies them. */

@@ -200,8 +200,7 @@ static struct json_object *write_word(const struct key *key, const void *field)
 	return json_object_new_string(key->words[*(const unsigned int *)field]);
 }
 
-/* A lone value stands for a list of one. */
-static size_t list_length(struct json_object *value)
+size_t key_list_length(struct json_object *value)
 {
 	return json_object_is_type(value, json_type_array) ? json_object_array_length(value) : 1;
 }
@@ -224,7 +223,7 @@ static bool read_word_set(struct reader *reader, const struct key *key, struct j
 	unsigned int *set = field, word;
 
 	*set = 0;
-	for (size_t i = 0; i < list_length(value); i++) {
+	for (size_t i = 0; i < key_list_length(value); i++) {
 		if (!read_item(reader, key, &key_word, value, i, &word))
 			return false;
 		*set |= 1u << word;
@@ -244,7 +243,7 @@ static struct json_object *write_word_set(const struct key *key, const void *fie
 
 static bool check_length(struct reader *reader, struct json_object *value)
 {
-	size_t length = list_length(value);
+	size_t length = key_list_length(value);
 
 	return (length && length <= MAX_CHANNELS) ||
 	       reader_fail(reader, "has %zu entries; 1 to %d are allowed", length, MAX_CHANNELS);
@@ -258,7 +257,7 @@ static bool read_wholes(struct reader *reader, const struct key *key, struct jso
 
 	if (!check_length(reader, value))
 		return false;
-	for (list->count = 0; list->count < list_length(value);
+	for (list->count = 0; list->count < key_list_length(value);
 	     list->items[list->count++] = number) {
 		if (!read_item(reader, key, &key_whole, value, list->count, &number))
 			return false;
@@ -287,7 +286,7 @@ static bool read_texts(struct reader *reader, const struct key *key, struct json
 
 	if (!check_length(reader, value))
 		return false;
-	for (list->count = 0; list->count < list_length(value); list->count++)
+	for (list->count = 0; list->count < key_list_length(value); list->count++)
 		if (!read_item(reader, key, &key_text, value, list->count,
 			       list->items[list->count]))
 			return false;
@@ -369,6 +368,20 @@ static struct json_object *write_part(const struct key *key, const void *field)
 	return *(const bool *)field ? write_object(key, field) : write_bool(key, field);
 }
 
+static bool read_anything(struct reader *reader, const struct key *key, struct json_object *value,
+			  void *field)
+{
+	(void)reader, (void)key, (void)value, (void)field;
+	return true;
+}
+
+struct json_object *key_write_nothing(const struct key *key, const void *field)
+{
+	(void)key, (void)field;
+	return NULL;
+}
+
+const struct key_type key_ignored = { read_anything, key_write_nothing };
 const struct key_type key_bool = { read_bool, write_bool };
 const struct key_type key_whole = { read_whole, write_whole };
 const struct key_type key_hex = { read_hex, write_whole };

@@ -43,6 +43,13 @@ extern const struct key_type key_wholes; /* struct number_list, with no repeats 
 extern const struct key_type key_texts; /* struct text_list */
 extern const struct key_type key_object; /* a struct, by `children` */
 extern const struct key_type key_part; /* the same, or false; it starts with bool present */
+extern const struct key_type key_ignored; /* no field, and any value */
+
+/* For a key that has no field. */
+struct json_object *key_write_nothing(const struct key *key, const void *field);
+
+/* A lone value stands for a list of one. */
+size_t key_list_length(struct json_object *value);
 
 /* Sets "PATH: ..." as the error. */
 void reader_error(struct reader *reader, const char *format, ...) PRINTF_LIKE(2);

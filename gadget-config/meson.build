@@ -1,18 +1,42 @@
 configure_file(output: 'input-codes.inc', capture: true,
                command: [find_program('list-input-codes')] + cc.cmd_array())
 
-config_sources = files(
+embed = find_program('embed')
+subdir('overlays')
+
+profiles = []
+foreach name : [
+  'beaglebone-audio-cape',
+  'console',
+  'high-resolution-dac',
+  'microchip',
+  'microphone-array',
+  'nokia',
+  'raspberry-pi-5-wm8960',
+  'raspberry-pi-max98357a',
+  'raspberry-pi-wm8960',
+  'speakerphone',
+]
+  profiles += files('profiles' / name + '.json')
+endforeach
+profiles_inc = custom_target('profiles.inc', input: profiles, output: 'profiles.inc', capture: true,
+                             command: [embed, '@INPUT@'])
+
+config_sources = [overlays_inc, profiles_inc] + files(
   'advice.c',
   'array-keys.c',
   'buttons-keys.c',
   'config-file.c',
   'defaults.c',
+  'embedded.c',
   'json-text.c',
   'keys.c',
+  'layers.c',
   'nhlt-export.c',
   'nhlt-import.c',
   'nhlt-print.c',
   'nhlt-read.c',
+  'overlay-keys.c',
   'schema.c',
   'special-keys.c',
   'validate.c',

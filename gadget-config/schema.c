@@ -3,6 +3,8 @@
 
 #include "gadget-config/array-keys.h"
 #include "gadget-config/buttons-keys.h"
+#include "gadget-config/layers.h"
+#include "gadget-config/overlay-keys.h"
 
 #define WORDS(...) .words = ((const char *const[]){ __VA_ARGS__, NULL })
 #define IN(type, field) offsetof(struct type, field)
@@ -126,8 +128,17 @@ static const struct key root_keys[] = {
 	{ "functions", &key_object, IN(config, functions), .children = functions_keys },
 	{ "latency", &key_latency, IN(config, latency) },
 	{ "socket_group", &key_text, IN(config, socket_group) },
+	{ "include", &key_include },
+	{ "overlays", &key_overlays },
+	{ "$schema", &key_ignored },
 	{ NULL }
 };
 /* clang-format on */
 
 const struct key schema_root = { "", &key_object, .children = root_keys };
+
+bool schema_read(struct config *config, struct json_object *root, struct error *error)
+{
+	schema_set_defaults(config);
+	return key_object.read(&(struct reader){ .error = error }, &schema_root, root, config);
+}

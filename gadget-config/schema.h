@@ -15,6 +15,9 @@ extern const struct key_type key_latency, key_mixer_settings;
 /* Before the file is read. */
 void schema_set_defaults(struct config *config);
 
+/* The defaults, and over them the keys of one object. It does not follow "include". */
+bool schema_read(struct config *config, struct json_object *root, struct error *error);
+
 /* After: the defaults that depend on other keys. */
 void schema_complete(struct config *config);
 

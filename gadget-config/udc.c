@@ -43,8 +43,7 @@ bool udc_is_free(const char *udc, struct error *error)
 		return fail(
 			error,
 			"the USB controller %s is held by %s; free it with `modprobe -r %s`, and "
-			"remove it from /etc/modules and the kernel's command line. The "
-			"configuration's "
+			"stop whatever loads it at boot. The configuration's "
 			"\"functions\" can give a serial or network link in its place",
 			udc, holder, strcmp(holder, "zero") ? holder : "g_zero");
 	return true;

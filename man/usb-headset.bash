@@ -6,17 +6,21 @@ _usb_headset() {
 	local cur prev words cword offers=() options=(--help)
 	_init_completion || return
 	case ${words[1]} in
+	setup) options+=(--root --dry-run) ;;
 	descriptors) options+=(--speed --raw) ;;
 	status) options+=(--json --watch) ;;
 	press) options+=(--hold) ;;
 	nhlt) options+=(--speaker --microphone) ;;
 	esac
 	if ((cword == 1)); then
-		offers=(run check descriptors doctor status get set press events nhlt --help --version)
+		offers=(setup run check descriptors doctor status get set press events nhlt --help --version)
 	elif [[ $prev == --speed ]]; then
 		offers=(full high)
 	elif [[ $prev == --speaker || $prev == --microphone ]]; then
 		offers=(none)
+	elif [[ $prev == --root ]]; then
+		_filedir -d
+		return
 	elif [[ $prev == --hold ]]; then
 		return
 	elif [[ $cur == -* ]]; then
@@ -24,6 +28,14 @@ _usb_headset() {
 	else
 		case ${words[1]}:$cword:${words[2]} in
 		run:2:* | check:2:* | doctor:2:* | descriptors:* | nhlt:3:export)
+			_filedir json
+			return
+			;;
+		setup:*)
+			offers=(/usr{,/local}/share/usb-headset/profiles/*.json)
+			offers=("${offers[@]##*/}")
+			offers=("${offers[@]#\*.json}")
+			mapfile -t COMPREPLY < <(compgen -W "${offers[*]%.json}" -- "$cur")
 			_filedir json
 			return
 			;;

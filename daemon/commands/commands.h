@@ -30,7 +30,7 @@ struct command {
 };
 
 extern const struct command command_run, command_check, command_descriptors, command_doctor,
-	command_nhlt;
+	command_nhlt, command_setup;
 extern const struct command command_status, command_get, command_set, command_press, command_events;
 
 /* Reads the file that word `index` names, or the default one. On failure it logs why. */

@@ -17,12 +17,21 @@
 static const struct {
 	const char *model, *advice;
 } missing_controller[] = {
-	{ "Raspberry Pi", "Add dtoverlay=dwc2,dr_mode=peripheral under [all] in "
-			  "/boot/firmware/config.txt, remove otg_mode=1, and reboot" },
+	{ "Raspberry Pi", "Run `usb-headset setup` with your profiles, which adds "
+			  "dtoverlay=dwc2,dr_mode=peripheral to config.txt, and reboot" },
 	{ "Beagle",
 	  "Load musb_dsps, and check that no overlay in /boot/uEnv.txt makes USB0 a host" },
 	{ "", "Its port needs a driver, and dr_mode \"peripheral\" in the device tree. On a "
 	      "Raspberry Pi, add dtoverlay=dwc2,dr_mode=peripheral to config.txt and reboot" },
+};
+
+/* The gadgets that the boards' images come with, and the file that gives each away. */
+static const struct {
+	const char *path, *name;
+} image_gadgets[] = {
+	{ "/lib/systemd/system/bb-usb-gadgets.service", "the service bb-usb-gadgets" },
+	{ "/etc/modules-load.d/usb-gadget.conf",
+	  "rpi-usb-gadget's /etc/modules-load.d/usb-gadget.conf" },
 };
 
 static bool controller_exists(const char *udc)
@@ -73,8 +82,11 @@ enum verdict doctor_holder(const struct patient *patient, struct error *finding)
 		return conclude(VERDICT_SKIPPED, finding, "needs a controller");
 	if (udc_choose(udc, patient->config, finding))
 		return conclude(VERDICT_OK, finding, "no other gadget holds %s", udc);
-	if (!access("/lib/systemd/system/bb-usb-gadgets.service", F_OK))
-		error_append(finding, ". Here that is `systemctl disable bb-usb-gadgets`");
+	for (size_t i = 0; i < ARRAY_SIZE(image_gadgets); i++)
+		if (!access(image_gadgets[i].path, F_OK))
+			error_append(finding,
+				     ". Here that is %s, which `usb-headset setup` turns off",
+				     image_gadgets[i].name);
 	return VERDICT_FAILED;
 }
 

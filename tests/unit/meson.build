@@ -3,6 +3,7 @@ core_tests = [
   'buttons',
   'buttons-config',
   'buttons-mute',
+  'config-include',
   'config-reader',
   'config-rules',
   'descriptors',
@@ -16,6 +17,7 @@ core_tests = [
   'request-sweep',
   'requests',
   'samples',
+  'setup-text',
   'support',
   'timebase',
 ]
@@ -28,7 +30,7 @@ daemon_tests = [
 
 unit_args = ['-DPROFILES="@0@"'.format(profiles_dir),
              '-DFIXTURES="@0@"'.format(meson.current_source_dir() / 'fixtures')]
-unit_deps = [buttons_dep, config_dep, control_dep, dsp_dep, cmocka]
+unit_deps = [buttons_dep, config_dep, control_dep, dsp_dep, setup_dep, cmocka]
 unit_lib = static_library('unit', 'random-config.c', 'rig.c', 'unit.c', c_args: unit_args,
                           dependencies: unit_deps)
 
@@ -42,5 +44,7 @@ endforeach
 unit_python = find_program('python3', required: false)
 if get_option('programs') and unit_python.found()
   test('cli', unit_python, args: [files('test_cli.py'), usb_headset, uac_verify, profiles_dir],
+       suite: 'unit', timeout: 120)
+  test('setup', unit_python, args: [files('test_setup.py'), usb_headset],
        suite: 'unit', timeout: 120)
 endif

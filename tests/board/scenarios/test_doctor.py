@@ -55,6 +55,8 @@ def test_the_controller_is_missing_or_held(board):
     assert re.match('FAILED: .*the gadget "peer"', doctor(board)[1]["holder"])
     board.sh(f"echo >{GADGETS}/peer/UDC; modprobe g_ether")
     assert re.match("FAILED: .*modprobe -r g_ether", doctor(board)[1]["holder"])
+    board.write("/etc/modules-load.d/usb-gadget.conf", "g_ether\n")
+    assert re.search("usb-gadget.conf, which `usb-headset setup`", doctor(board)[1]["holder"])
     board.sh("rmmod g_ether dummy_hcd; mount -t tmpfs none /sys/firmware")
     board.write("/sys/firmware/devicetree/base/model", "Raspberry Pi Zero W Rev 1.1\0")
     status, report = doctor(board)
