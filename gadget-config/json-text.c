@@ -10,6 +10,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "support/json-strict.h"
+
 struct level {
 	struct json_object *keys; /* Those seen so far, or NULL in an array. */
 	char key[64];
@@ -182,8 +184,8 @@ static struct json_object *parse_strictly(struct scanner *scanner)
 		error_set(scanner->error, "out of memory");
 		return NULL;
 	}
-	json_tokener_set_flags(tokener, JSON_TOKENER_STRICT | JSON_TOKENER_VALIDATE_UTF8);
-	root = json_tokener_parse_ex(tokener, scanner->text, (int)scanner->length + 1);
+	root = json_parse_strictly(tokener, scanner->text, scanner->length + 1,
+				   JSON_TOKENER_VALIDATE_UTF8);
 	if (!root) {
 		scanner->at = MIN(json_tokener_get_parse_end(tokener), scanner->length);
 		fail_here(scanner, json_tokener_error_desc(json_tokener_get_error(tokener)));

@@ -5,6 +5,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "support/json-strict.h"
+
 #define MAX_REQUEST_DEPTH 4
 
 struct json_object *protocol_number(double number, int decimals)
@@ -155,8 +157,7 @@ struct json_object *protocol_answer(const struct protocol_host *host, const char
 
 	if (!tokener)
 		return protocol_refusal(false, "out of memory");
-	json_tokener_set_flags(tokener, JSON_TOKENER_STRICT);
-	request = json_tokener_parse_ex(tokener, line, (int)length);
+	request = json_parse_strictly(tokener, line, length, 0);
 	if (json_object_is_type(request, json_type_object))
 		reply = dispatch(host, request, subscribed);
 	else
