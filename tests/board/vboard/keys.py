@@ -32,7 +32,9 @@ class Keys:
     def _send(self, kind: int, name: str, value: int) -> float:
         events = [(kind, codes()[name], value), (EV_SYN, 0, 0)]
         before = self._board.now
-        self._board.write(self.node, b"".join(struct.pack("<16xHHi", *event) for event in events))
+        # Each begins with a time, which is two longs.
+        layout = "<8xHHi" if self._board.machine.image.model.cpu_family == "arm" else "<16xHHi"
+        self._board.write(self.node, b"".join(struct.pack(layout, *event) for event in events))
         return before
 
     def down(self, key: str) -> float:
