@@ -7,6 +7,7 @@ import pytest
 from vboard import BUSES, KERNELS, MODELS, SERIES, Board
 
 CRASHES = (signal.SIGSEGV, signal.SIGABRT, signal.SIGBUS, signal.SIGILL, signal.SIGFPE)
+OWN_SYSTEMS = ("test_systemd.py", "test_arm.py")
 
 
 def pytest_addoption(parser):
@@ -28,9 +29,13 @@ def pytest_generate_tests(metafunc):
         metafunc.parametrize("kernel", [series for series in KERNELS if series in available])
 
 
-def pytest_collection_modifyitems(items):
-    """The longest goes first, or the other boards would stand idle at the end."""
-    items.sort(key=lambda item: "test_systemd" not in item.nodeid)
+def pytest_collection_modifyitems(config, items):
+    """The longest go first, or the other boards would stand idle at the end."""
+    items.sort(key=lambda item: item.path.name not in OWN_SYSTEMS)
+    if config.getoption("board") != "pc" or config.getoption("kernel") not in (None, *KERNELS):
+        for item in items:
+            if item.path.name in OWN_SYSTEMS:
+                item.add_marker(pytest.mark.skip(reason="it runs on a system of its own"))
 
 
 @pytest.fixture
