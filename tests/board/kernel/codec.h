@@ -53,7 +53,8 @@ struct site {
 	struct codec *codec; /* NULL while the card is absent. */
 
 	int present, playback, capture, channels, formats, rate;
-	int ppm, step, stalled, mixer_delay_ms;
+	int ppm, step, batch, explicit_sync, late_us, stalled;
+	int wake_ms, mixer_delay_ms, mixer_fails;
 	int loop, loop_delay_frames, loop_loss_db, feedback_slot, feedback_channels;
 	int late_frames;
 };
@@ -62,10 +63,11 @@ struct stream {
 	struct codec *codec;
 	struct snd_pcm_substream *pcm;
 	struct hrtimer period_timer;
-	bool running;
+	bool awake, running;
 	u64 frames; /* Moved since the stream was prepared. */
 	u64 committed; /* The application's pointer, as last reported. */
 	u32 position;
+	u32 interrupt_position; /* The start of the period, as of the last interrupt. */
 };
 
 /* A card. After it vanishes, it lives on until its last user closes it. */
@@ -74,7 +76,7 @@ struct codec {
 	struct snd_card *card;
 	spinlock_t lock;
 	struct stream streams[2];
-	u32 rate, slots;
+	u32 rate, slots, late_seed;
 	u64 edge_ps; /* When the next frame crosses the pins. */
 
 	int controls[CONTROL_COUNT][2];

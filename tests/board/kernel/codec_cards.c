@@ -104,6 +104,11 @@ static const struct kernel_param_ops setting_ops = { .set = setting_set, .get = 
 	SETTING(prefix, n, rate, 0, 192000);                       \
 	SETTING(prefix, n, ppm, -100000, 100000);                  \
 	SETTING(prefix, n, step, 1, 65536);                        \
+	SETTING(prefix, n, batch, 0, 1);                           \
+	SETTING(prefix, n, explicit_sync, 0, 1);                   \
+	SETTING(prefix, n, late_us, 0, 10000);                     \
+	SETTING(prefix, n, wake_ms, 0, 10000);                     \
+	SETTING(prefix, n, mixer_fails, 0, 1);                     \
 	SETTING(prefix, n, stalled, 0, 1);                         \
 	SETTING(prefix, n, mixer_delay_ms, 0, 10000);              \
 	SETTING(prefix, n, loop, 0, 1);                            \

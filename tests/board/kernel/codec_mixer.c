@@ -81,6 +81,8 @@ static int control_put(struct snd_kcontrol *control, struct snd_ctl_elem_value *
 	}
 	if (!memcmp(wanted, codec->controls[id], sizeof(wanted)))
 		return 0;
+	if (codec->site->mixer_fails)
+		return -EIO;
 	if (codec->site->mixer_delay_ms)
 		fsleep(codec->site->mixer_delay_ms * USEC_PER_MSEC);
 	spin_lock_irq(&codec->lock);

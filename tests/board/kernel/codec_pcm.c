@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The codec as ALSA sees it: one PCM, with a DMA position and period interrupts. */
+#include <linux/delay.h>
+
 #include "codec.h"
+#include "late.h"
 
 static struct stream *stream_of(struct snd_pcm_substream *pcm)
 {
@@ -14,8 +17,9 @@ static void arm_period_timer(struct stream *s)
 	u32 period = s->pcm->runtime->period_size;
 	u32 frames = s->codec->site->stalled ? period : period - s->position % period - 1;
 	u64 end_ps = s->codec->edge_ps + frames * codec_frame_ps(s->codec);
+	u64 late_ns = late_draw_ns(&s->codec->late_seed, s->codec->site->late_us);
 
-	hrtimer_start(&s->period_timer, div_u64(end_ps, 1000) + 1, HRTIMER_MODE_ABS_SOFT);
+	hrtimer_start(&s->period_timer, div_u64(end_ps, 1000) + 1 + late_ns, HRTIMER_MODE_ABS_SOFT);
 }
 
 static enum hrtimer_restart period_elapsed(struct hrtimer *timer)
@@ -28,6 +32,7 @@ static enum hrtimer_restart period_elapsed(struct hrtimer *timer)
 	interrupt = s->running && !s->codec->site->stalled;
 	if (s->running) {
 		codec_catch_up(s->codec, false);
+		s->interrupt_position = rounddown(s->position, (u32)s->pcm->runtime->period_size);
 		arm_period_timer(s);
 	}
 	spin_unlock_irqrestore(&s->codec->lock, flags);
@@ -46,7 +51,9 @@ static int codec_open(struct snd_pcm_substream *pcm)
 	pcm->runtime->hw = (struct snd_pcm_hardware){
 		/* SYNC_APPLPTR makes every commit a system call, as it is on ARM boards. */
 		.info = SNDRV_PCM_INFO_MMAP | SNDRV_PCM_INFO_MMAP_VALID |
-			SNDRV_PCM_INFO_INTERLEAVED | SNDRV_PCM_INFO_SYNC_APPLPTR,
+			SNDRV_PCM_INFO_INTERLEAVED | SNDRV_PCM_INFO_SYNC_APPLPTR |
+			(site->batch ? SNDRV_PCM_INFO_BATCH : 0) |
+			(site->explicit_sync ? SNDRV_PCM_INFO_EXPLICIT_SYNC : 0),
 		.formats = site->formats,
 		.rates = SNDRV_PCM_RATE_8000_192000,
 		.rate_min = rate ?: 8000,
@@ -73,13 +80,22 @@ static int codec_close(struct snd_pcm_substream *pcm)
 {
 	codec_sync_stop(pcm);
 	stream_of(pcm)->pcm = NULL;
+	stream_of(pcm)->awake = false;
 	return 0;
 }
 
+/* As in ASoC, the first stream to be prepared powers the codec up, and waits for it. */
 static int codec_prepare(struct snd_pcm_substream *pcm)
 {
-	stream_of(pcm)->frames = 0;
-	stream_of(pcm)->position = 0;
+	struct stream *s = stream_of(pcm);
+	struct codec *codec = s->codec;
+
+	if (codec->site->wake_ms && !codec->streams[PLAYBACK].awake &&
+	    !codec->streams[CAPTURE].awake)
+		msleep(codec->site->wake_ms);
+	s->awake = true;
+	s->frames = 0;
+	s->position = s->interrupt_position = 0;
 	return 0;
 }
 
@@ -115,6 +131,8 @@ static snd_pcm_uframes_t codec_pointer(struct snd_pcm_substream *pcm)
 	spin_lock(&s->codec->lock);
 	codec_catch_up(s->codec, false);
 	spin_unlock(&s->codec->lock);
+	if (s->codec->site->batch)
+		return s->interrupt_position;
 	return rounddown(s->position, s->codec->site->step);
 }
 
