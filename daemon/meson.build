@@ -64,6 +64,7 @@ daemon_sources = gadget_sources + files(
   'service/sound.c',
   'service/state.c',
   'usb/card-wire.c',
+  'usb/dwc2.c',
   'usb/ffs.c',
   'usb/functionfs.c',
   'usb/interrupt.c',

@@ -169,12 +169,16 @@ bool ffs_next_event(struct ffs *ffs, struct usb_functionfs_event *event)
 /* A data stage blocks even on a non-blocking file, until the host takes part or a signal comes. */
 static ssize_t data_stage(struct ffs *ffs, const void *from, void *to, size_t length)
 {
+	char nothing = 0;
 	ssize_t moved;
 
 	ualarm(DATA_STAGE_TIMEOUT_US, DATA_STAGE_TIMEOUT_US);
 	moved = from ? write(ffs->ep0, from, length) : read(ffs->ep0, to, length);
 	ualarm(0, 0);
-	return moved;
+	if (moved >= 0 || errno != EINTR)
+		return moved;
+	/* The request is still open, and dwc2 takes no other until it is stalled: see ffs_stall. */
+	return from ? read(ffs->ep0, &nothing, 0) : write(ffs->ep0, &nothing, 0);
 }
 
 void ffs_reply(struct ffs *ffs, const void *data, size_t length)

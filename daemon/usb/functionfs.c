@@ -8,6 +8,7 @@
 #include <stdlib.h>
 
 #include "daemon/control/request.h"
+#include "daemon/log.h"
 #include "daemon/usb/ffs.h"
 #include "daemon/usb/interrupt.h"
 #include "daemon/usb/iso.h"
@@ -29,6 +30,8 @@ struct functionfs {
 	struct instance instances[2], *active;
 	unsigned int instance_count;
 	struct iso *iso;
+	ev_async troubled;
+	unsigned int told_troubles; /* Since a stream was last opened. */
 	struct interrupt *interrupt;
 
 	/* While one is active. */
@@ -69,6 +72,7 @@ static void open_stream(struct functionfs *self, enum direction direction)
 	};
 
 	iso_prepare(self->iso, direction, &stream);
+	self->told_troubles = 0;
 	self->open_rates_hz[direction] = stream.format.rate_hz;
 	self->owner->stream_changed(self->owner, direction, iso_wire(self->iso), &stream.format);
 }
@@ -172,6 +176,9 @@ static void on_link_event(struct functionfs *self, unsigned int type)
 		self->suspended = type == FUNCTIONFS_SUSPEND;
 		self->owner->host_changed(self->owner,
 					  self->suspended ? HOST_SUSPENDED : HOST_CONNECTED);
+		/* The kernel drops a SUSPEND that we had not read yet, but it halted the pipes. */
+		close_stream(self, SPEAKER);
+		close_stream(self, MICROPHONE);
 		update_streams(self);
 		for (unsigned int id = 0; id < MAX_CONTROLS; id++)
 			if (self->untold >> id & 1)
@@ -201,11 +208,30 @@ static void on_event(struct ev_loop *loop, ev_io *watcher, int events)
 		self->owner->unbound(self->owner);
 }
 
+static void on_trouble(struct ev_loop *loop, ev_async *watcher, int events)
+{
+	struct functionfs *self = container_of(watcher, struct functionfs, troubled);
+	unsigned int news = iso_take_troubles(self->iso) & ~self->told_troubles;
+
+	(void)loop, (void)events;
+	self->told_troubles |= news;
+	if (news & ISO_RESTARTED)
+		log_warning("the USB controller was missing every packet of a stream, so its "
+			    "endpoint was restarted");
+	if (news & ISO_STUCK)
+		log_warning(
+			"the USB controller is missing every packet of a stream, and this "
+			"kernel module cannot restart its endpoint. Close the stream on the host "
+			"and open it again; for a lasting fix, upgrade usb-headset-dkms and "
+			"reboot");
+}
+
 static void functionfs_free(struct transport *transport)
 {
 	struct functionfs *self = container_of(transport, struct functionfs, transport);
 
 	deactivate(self);
+	ev_async_stop(self->owner->loop, &self->troubled);
 	iso_free(self->iso);
 	interrupt_free(self->interrupt);
 	for (unsigned int i = 0; i < self->instance_count; i++) {
@@ -280,8 +306,12 @@ struct transport *functionfs_transport_new(struct transport_owner *owner, struct
 		self->iso = iso_new(owner->config->latency, largest, error);
 	if (self->iso)
 		self->interrupt = interrupt_new(owner->loop, error);
-	if (self->interrupt)
+	if (self->interrupt) {
+		ev_async_init(&self->troubled, on_trouble);
+		ev_async_start(owner->loop, &self->troubled);
+		iso_watch(self->iso, owner->loop, &self->troubled);
 		return &self->transport;
+	}
 	functionfs_free(&self->transport);
 	return NULL;
 }

@@ -3,12 +3,14 @@
 
 #include <errno.h>
 #include <math.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/epoll.h>
 #include <sys/eventfd.h>
 #include <unistd.h>
 
+#include "daemon/usb/dwc2.h"
 #include "daemon/usb/pipe.h"
 #include "descriptors/audio.h"
 #include "support/bytes.h"
@@ -22,6 +24,7 @@ struct iso_lane {
 	struct pipe pipe;
 	unsigned int frame_bytes;
 	double frames_per_packet, owed_frames;
+	bool stuck; /* Out of step beyond our help, and that has been told. */
 };
 
 struct iso {
@@ -30,10 +33,16 @@ struct iso {
 	io_context_t context;
 	struct iso_lane lanes[DIRECTIONS];
 	struct pipe feedback;
+	bool feedback_asked;
 	struct batch batch;
 	struct io_event *events;
 	unsigned int capacity;
-	bool woken_by_speaker, has_sent; /* In this cycle. */
+	bool has_sent; /* In this cycle. */
+
+	bool cannot_restart; /* The module is too old. */
+	atomic_uint troubles;
+	struct ev_loop *loop;
+	ev_async *troubled;
 };
 
 static struct iso *iso_of(struct wire *wire)
@@ -54,7 +63,7 @@ static void collect(struct wire *wire)
 
 	for (int i = 0; i < count; i++)
 		pipe_complete(iso->events[i].obj, (long)iso->events[i].res);
-	iso->woken_by_speaker = iso->has_sent = false;
+	iso->lanes[SPEAKER].pipe.woke = iso->lanes[MICROPHONE].pipe.woke = iso->has_sent = false;
 }
 
 static void set_pitch(struct wire *wire, enum direction direction, double pitch)
@@ -81,8 +90,11 @@ static void start(struct wire *wire, enum direction direction, int epoll_fd)
 	pipe_start(&lane->pipe, stream->fd,
 		   queue_ms(iso->latency, direction) * stream->packet.per_ms,
 		   iso->latency.block_ms * stream->packet.per_ms);
-	if (stream->feedback_fd >= 0)
+	if (stream->feedback_fd >= 0) {
 		pipe_start(&iso->feedback, stream->feedback_fd, FEEDBACK_DEPTH, 0);
+		iso->feedback_asked = false;
+	}
+	lane->stuck = false;
 }
 
 static void stop(struct wire *wire, enum direction direction, int epoll_fd)
@@ -102,7 +114,6 @@ static size_t receive(struct wire *wire, uint8_t **data)
 	const struct pipe_slot *slot;
 
 	while ((slot = pipe_take(&lane->pipe))) {
-		iso->woken_by_speaker |= slot->wakes;
 		if (slot->result >= (long)lane->frame_bytes) {
 			*data = slot->request.u.c.buf;
 			return (size_t)slot->result / lane->frame_bytes;
@@ -145,14 +156,51 @@ static uint32_t feedback_value(const struct iso_lane *lane)
 
 static void queue_feedback(struct iso *iso)
 {
-	const struct iso_lane *lane = &iso->lanes[SPEAKER];
-	size_t bytes = audio_feedback_bytes(lane->stream.speed);
+	struct iso_lane *lane = &iso->lanes[SPEAKER];
+	size_t bytes;
 
-	while (pipe_take(&iso->feedback) && pipe_has_room(&iso->feedback))
-		le_put(pipe_add(&iso->feedback, &iso->batch, bytes), bytes, feedback_value(lane));
+	while (pipe_take(&iso->feedback))
+		iso->feedback_asked = true;
+	if (iso->feedback.running && lane->stream.speed == SPEED_FULL && lane->pipe.woke &&
+	    !lane->pipe.halted)
+		dwc2_aim_feedback(&iso->feedback, &lane->pipe, &iso->batch);
 	/* Until the host first asks, it may yet change the rate. An empty packet says nothing. */
+	bytes = iso->feedback_asked ? audio_feedback_bytes(lane->stream.speed) : 0;
 	while (pipe_has_room(&iso->feedback))
-		pipe_add(&iso->feedback, &iso->batch, 0);
+		le_put(pipe_add(&iso->feedback, &iso->batch, bytes), bytes, feedback_value(lane));
+}
+
+static bool restart_endpoint(struct iso *iso, struct pipe *pipe)
+{
+	if (iso->cannot_restart)
+		return false;
+	if (pipe_restart_endpoint(pipe))
+		return true;
+	/* Any other failure means that the host has just closed the stream. */
+	iso->cannot_restart = errno == ENOTTY;
+	return false;
+}
+
+static void tell(struct iso *iso, enum iso_trouble trouble)
+{
+	atomic_fetch_or(&iso->troubles, trouble);
+	ev_async_send(iso->loop, iso->troubled);
+}
+
+static void keep_in_step(struct iso *iso, struct iso_lane *lane)
+{
+	bool was_stuck = lane->stuck;
+
+	lane->stuck = false;
+	if (dwc2_is_paused(&lane->pipe))
+		restart_endpoint(iso, &lane->pipe);
+	if (lane->stream.speed != SPEED_HIGH || !dwc2_is_out_of_step(&lane->pipe))
+		return;
+	if (restart_endpoint(iso, &lane->pipe))
+		tell(iso, ISO_RESTARTED);
+	lane->stuck = iso->cannot_restart;
+	if (lane->stuck && !was_stuck)
+		tell(iso, ISO_STUCK);
 }
 
 static void flush(struct wire *wire)
@@ -162,7 +210,7 @@ static void flush(struct wire *wire)
 	struct batch *batch = &iso->batch;
 
 	/* Bring the microphone's wake-ups into the same frame as the speaker's. */
-	if (iso->has_sent && iso->woken_by_speaker)
+	if (iso->has_sent && out->pipe.woke)
 		pipe_wake_at_last(&in->pipe, batch);
 	/* Empty packets hold the queue's place until the host reads: no audio goes stale in it. */
 	while (pipe_has_room(&in->pipe))
@@ -180,11 +228,20 @@ static void flush(struct wire *wire)
 			pipe_complete(batch->requests[sent++], -EINVAL);
 	}
 	batch->count = 0;
+
+	/* Only now, when the queues are full: their end is what wakes us to fill them again. */
+	for (struct iso_lane *lane = iso->lanes; lane < iso->lanes + DIRECTIONS; lane++)
+		keep_in_step(iso, lane);
+	if (out->stream.speed == SPEED_HIGH && dwc2_is_out_of_step(&iso->feedback) &&
+	    restart_endpoint(iso, &iso->feedback))
+		tell(iso, ISO_RESTARTED);
 }
 
 static bool is_halted(struct wire *wire, enum direction direction)
 {
-	return iso_of(wire)->lanes[direction].pipe.halted;
+	const struct iso_lane *lane = &iso_of(wire)->lanes[direction];
+
+	return lane->pipe.halted || lane->stuck;
 }
 
 static const struct wire_ops iso_ops = { start,	 stop,	collect,   receive,
@@ -247,6 +304,17 @@ void iso_free(struct iso *iso)
 struct wire *iso_wire(struct iso *iso)
 {
 	return &iso->wire;
+}
+
+void iso_watch(struct iso *iso, struct ev_loop *loop, ev_async *troubled)
+{
+	iso->loop = loop;
+	iso->troubled = troubled;
+}
+
+unsigned int iso_take_troubles(struct iso *iso)
+{
+	return atomic_exchange(&iso->troubles, 0);
 }
 
 void iso_prepare(struct iso *iso, enum direction direction, const struct iso_stream *stream)

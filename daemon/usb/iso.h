@@ -3,6 +3,8 @@
 #ifndef USB_ISO_H
 #define USB_ISO_H
 
+#include <ev.h>
+
 #include "daemon/usb/wire.h"
 #include "descriptors/packet.h"
 #include "support/error.h"
@@ -22,6 +24,16 @@ struct iso *iso_new(struct latency latency, const struct packet_plan largest[DIR
 		    struct error *error);
 void iso_free(struct iso *iso);
 struct wire *iso_wire(struct iso *iso);
+
+/* What became of an endpoint that missed every packet. */
+enum iso_trouble {
+	ISO_RESTARTED = 1,
+	ISO_STUCK = 2, /* The module cannot restart it. */
+};
+
+/* Before any start: names who is signalled when there are troubles to take. */
+void iso_watch(struct iso *iso, struct ev_loop *loop, ev_async *troubled);
+unsigned int iso_take_troubles(struct iso *iso);
 
 /* Says what the direction's next start will carry. It must be stopped. */
 void iso_prepare(struct iso *iso, enum direction direction, const struct iso_stream *stream);

@@ -4,10 +4,12 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/ioctl.h>
 
 #include "support/macros.h"
 
 #define BUFFER_ALIGNMENT 16
+#define FFS_ENDPOINT_RESTART _IO('g', 160) /* From the patch in kernel/. */
 
 bool pipe_init(struct pipe *pipe, bool to_host, unsigned int capacity, size_t packet_bytes)
 {
@@ -57,7 +59,18 @@ void pipe_start(struct pipe *pipe, int fd, unsigned int depth, unsigned int wake
 	pipe->depth = MIN(depth, pipe->capacity);
 	pipe->wake_every = wake_every;
 	pipe->running = true;
-	pipe->halted = false;
+	pipe->halted = pipe->has_moved = false;
+	pipe->missed = 0;
+}
+
+bool pipe_restart_endpoint(struct pipe *pipe)
+{
+	if (ioctl(pipe->fd, FFS_ENDPOINT_RESTART))
+		return false;
+	pipe->inherited = pipe->queued;
+	pipe->has_moved = false;
+	pipe->missed = 0;
+	return true;
 }
 
 /* As opposed to a packet that was missed, damaged or too long, which spoils only itself. */
@@ -76,8 +89,12 @@ const struct pipe_slot *pipe_take(struct pipe *pipe)
 		bool inherited = pipe->inherited;
 
 		pipe->inherited -= inherited;
-		if (!endpoint_refused(slot->result))
+		if (!endpoint_refused(slot->result)) {
+			pipe->missed = slot->result == -ENODATA ? pipe->missed + 1 : 0;
+			pipe->has_moved |= slot->result >= 0;
+			pipe->woke |= slot->wakes;
 			return slot;
+		}
 		/* The host has changed something, and the control thread is about to hear what. */
 		pipe->halted |= !inherited;
 	}
@@ -97,9 +114,14 @@ uint8_t *pipe_add(struct pipe *pipe, struct batch *batch, size_t length)
 	slot->request.data = slot;
 	slot->done = slot->wakes = false;
 	batch->requests[batch->count++] = &slot->request;
+	pipe_wake_sooner(pipe, batch);
+	return buffer;
+}
+
+void pipe_wake_sooner(struct pipe *pipe, struct batch *batch)
+{
 	if (pipe->wake_every && ++pipe->since_wake >= pipe->wake_every)
 		pipe_wake_at_last(pipe, batch);
-	return buffer;
 }
 
 void pipe_wake_at_last(struct pipe *pipe, struct batch *batch)

@@ -28,6 +28,9 @@ struct pipe {
 	size_t buffer_bytes;
 	unsigned int capacity, head, queued;
 	unsigned int inherited; /* Of those queued, how many are from before the last start. */
+	unsigned int missed; /* The latest requests in a row that the controller let pass. */
+	bool has_moved; /* Any packet, since the endpoint was started. */
+	bool woke; /* A waking request was taken. For the owner to clear. */
 };
 
 /* Requests that wait for one io_submit. */
@@ -42,6 +45,12 @@ void pipe_release(struct pipe *pipe);
 
 /* Whatever has completed so far is forgotten. */
 void pipe_start(struct pipe *pipe, int fd, unsigned int depth, unsigned int wake_every);
+
+/*
+ * Has the kernel enable the endpoint afresh, which ends the queued requests. Does not block. If the
+ * module is too old for that, errno is ENOTTY.
+ */
+bool pipe_restart_endpoint(struct pipe *pipe);
 
 /*
  * Takes the oldest request whose packet has had its turn on the bus, or returns NULL. If the packet
@@ -59,6 +68,9 @@ uint8_t *pipe_add(struct pipe *pipe, struct batch *batch, size_t length);
 
 /* Makes the request last added a waking one, and counts the next from it. */
 void pipe_wake_at_last(struct pipe *pipe, struct batch *batch);
+
+/* Brings the wake-ups one request forward. The request last added must still be in the batch. */
+void pipe_wake_sooner(struct pipe *pipe, struct batch *batch);
 
 static inline void pipe_complete(struct iocb *request, long result)
 {

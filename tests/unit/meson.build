@@ -24,6 +24,7 @@ core_tests = [
 
 # These link the daemon.
 daemon_tests = [
+  'dwc2',
   'server',
   'state',
 ]
