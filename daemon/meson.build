@@ -51,6 +51,7 @@ daemon_sources = gadget_sources + files(
   'commands/run.c',
   'commands/setup.c',
   'commands/status.c',
+  'doctor/driver.c',
   'doctor/gadget.c',
   'doctor/patch.c',
   'doctor/process.c',

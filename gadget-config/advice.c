@@ -3,6 +3,7 @@
 #include "descriptors/model.h"
 #include "gadget-config/array-keys.h"
 #include "gadget-config/config-file.h"
+#include "gadget-config/dwc2-advice.h"
 
 #define LINUX_MAX_VOLUME_STEPS 384
 
@@ -130,5 +131,6 @@ void config_advise(const struct config *config, const struct warnings *warnings)
 	advise_windows(&model, warnings);
 	advise_bus(&model, warnings);
 	advise_controls(&model, warnings);
+	dwc2_advise(config, config->transport, warnings);
 	array_advise(config, warnings);
 }

@@ -10,6 +10,7 @@
 
 #include "descriptors/device.h"
 #include "descriptors/model.h"
+#include "gadget-config/dwc2-advice.h"
 #include "gadget-config/ffs-function.h"
 #include "gadget-config/udc.h"
 #include "support/files.h"
@@ -19,6 +20,7 @@
 
 struct gadget {
 	const struct config *config;
+	enum transport_kind transport;
 	enum speed speed;
 	char udc[TEXT_BYTES];
 	usbg_state *state;
@@ -78,6 +80,7 @@ struct gadget *gadget_create(const struct config *config, enum transport_kind tr
 		return NULL;
 	}
 	gadget->config = config;
+	gadget->transport = transport;
 	gadget->speed = transport == TRANSPORT_KERNEL ? SPEED_HIGH : config_speed(config);
 	gadget->configuration_count =
 		transport == TRANSPORT_KERNEL ? 1 : model_configurations(config);
@@ -190,6 +193,7 @@ bool gadget_bind(struct gadget *gadget, struct error *error)
 {
 	bool may_speed_up =
 		gadget->speed == SPEED_FULL && gadget->config->device.speed == SPEED_AUTO;
+	struct error shortage;
 	int cause;
 
 	if (bind_at(gadget, gadget->speed))
@@ -202,6 +206,9 @@ bool gadget_bind(struct gadget *gadget, struct error *error)
 	cause = errno;
 	if (!udc_is_free(gadget->udc, error))
 		return false;
+	if (!dwc2_has_endpoints(gadget->config, gadget->transport, &shortage))
+		return fail(error, "cannot bind the gadget to %s: %s; %s", gadget->udc,
+			    strerror(cause), shortage.text);
 	return fail(error, "cannot bind the gadget to %s: %s. %s", gadget->udc, strerror(cause),
 		    gadget->config->device.speed == SPEED_FULL ?
 			    "Some controllers refuse full speed: set device.speed to \"auto\"" :

@@ -29,6 +29,7 @@ config_sources = [overlays_inc, profiles_inc] + files(
   'config-file.c',
   'defaults.c',
   'embedded.c',
+  'dwc2-advice.c',
   'json-text.c',
   'keys.c',
   'layers.c',

@@ -47,7 +47,8 @@ const struct command command_check = {
 	"[CONFIG]",
 	"Validates a configuration, and prints the settings that result",
 	"It needs no hardware. The settings are JSON, on standard output. Warnings about\n"
-	"particular hosts go to standard error. CONFIG defaults to " CONFIG_DEFAULT_PATH ".\n",
+	"particular hosts and boards go to standard error. CONFIG defaults to\n" CONFIG_DEFAULT_PATH
+	".\n",
 	.max_words = 1,
 	.run = check,
 };

@@ -10,10 +10,15 @@ static const struct {
 	const char *name;
 	doctor_check *run;
 } checks[] = {
-	{ "controller", doctor_controller }, { "holder", doctor_holder },
-	{ "configfs", doctor_configfs },     { "patch", doctor_patch },
-	{ "codec", doctor_codec },	     { "sound server", doctor_sound_server },
-	{ "real time", doctor_real_time },   { "headset", doctor_daemon },
+	{ "controller", doctor_controller },
+	{ "driver", doctor_driver },
+	{ "holder", doctor_holder },
+	{ "configfs", doctor_configfs },
+	{ "patch", doctor_patch },
+	{ "codec", doctor_codec },
+	{ "sound server", doctor_sound_server },
+	{ "real time", doctor_real_time },
+	{ "headset", doctor_daemon },
 };
 
 static bool load(struct config *config, const struct arguments *arguments)

@@ -28,7 +28,7 @@ struct patient {
 /* Each says in `finding` what it saw and, unless all is well, what to do. */
 typedef enum verdict doctor_check(const struct patient *patient, struct error *finding);
 
-doctor_check doctor_controller, doctor_holder, doctor_configfs, doctor_patch;
+doctor_check doctor_controller, doctor_driver, doctor_holder, doctor_configfs, doctor_patch;
 doctor_check doctor_codec, doctor_sound_server;
 doctor_check doctor_daemon, doctor_real_time;
 

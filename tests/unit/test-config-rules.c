@@ -167,6 +167,39 @@ static void other_hosts_are_advised(void **state)
 	assert_advice(cases, COUNT(cases), "|");
 }
 
+static void a_raspberry_pi_is_advised(void **state)
+{
+#define BOTH_LINKS "'functions': {'serial': true, 'network': 'ecm'}"
+#define FEEDBACK "'class': 'uac2', 'speaker': {'sync': 'asynchronous'}"
+	static const char *const cases[][2] = {
+		{ "{}", NULL },
+		{ "{" FEEDBACK "}", NULL },
+		{ "{'functions': {'serial': true}}", "polls an idle serial or network link" },
+		{ "{'functions': {'network': 'ncm'}}", "keep it closed on the host" },
+		{ ALONE BOTH_LINKS "}", NULL },
+		{ ALONE FEEDBACK ", " BOTH_LINKS "}", "polls an idle" },
+		{ "{'transport': 'kernel'}", "install usb-headset-dkms" },
+		{ ALONE "'class': 'uac2', 'speaker': {'rates': [192000], 'bits': 32}}", NULL },
+		{ ALONE "'class': 'uac2', 'speaker': {'rates': [192000], 'channels': 8}}",
+		  "speaker: has a packet every 250 microseconds" },
+	};
+	static const char *const endpoints[][2] = {
+		{ "{" BOTH_LINKS "}", NULL },
+		{ "{" FEEDBACK ", " BOTH_LINKS "}",
+		  "needs 8 IN endpoints, and a Raspberry Pi has 7" },
+		{ "{" FEEDBACK ", " BOTH_LINKS ", 'buttons': false}", NULL },
+		{ "{" FEEDBACK ", " BOTH_LINKS ", 'device': {'status_interrupts': false}}", NULL },
+		{ "{" FEEDBACK ", " BOTH_LINKS ", 'device': {'status_interrupts': false},"
+		  " 'transport': 'kernel'}",
+		  "needs 8 IN endpoints" },
+		{ "{" IMPLICIT "," ASYNCHRONOUS_MICROPHONE ", " BOTH_LINKS "}", NULL },
+	};
+
+	(void)state;
+	assert_advice(cases, COUNT(cases), "Raspberry Pi");
+	assert_advice(endpoints, COUNT(endpoints), "IN endpoints");
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -175,6 +208,7 @@ int main(void)
 		cmocka_unit_test(defaults_follow_other_keys),
 		cmocka_unit_test(macos_is_advised_by_its_engine_criteria),
 		cmocka_unit_test(other_hosts_are_advised),
+		cmocka_unit_test(a_raspberry_pi_is_advised),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -18,7 +18,7 @@ def doctor(board, config=None, wrapper="{}"):
     board.write("/tmp/doctor.json", json.dumps(config or {}))
     process = board.run(wrapper.format(f"{program} doctor /tmp/doctor.json"))
     lines = re.findall(r"^(ok|skipped|warning|FAILED) +(.{13}) (.*)", process.output, re.M)
-    assert len(lines) == 8, process.output
+    assert len(lines) == 9, process.output
     return process.status, {name.strip(): f"{verdict}: {text}" for verdict, name, text in lines}
 
 

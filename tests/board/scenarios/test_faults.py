@@ -103,7 +103,7 @@ def rebind(board, by_hand):
     board.wait_until(lambda: board.host.card is None)
     board.host.stop()
     if by_hand:
-        board.write(f"{GADGET}/UDC", "dummy_udc.0")
+        board.write(f"{GADGET}/UDC", board.udc)
     board.host.wait_for_card()
 
 

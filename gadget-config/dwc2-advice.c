@@ -1,0 +1,81 @@
+// SPDX-License-Identifier: MIT
+#include "gadget-config/dwc2-advice.h"
+
+#include "descriptors/model.h"
+
+#define PI_IN_ENDPOINTS 7
+#define COMPANION_IN_ENDPOINTS 2 /* ACM, ECM and NCM each have data and notifications. */
+#define MAX_EASY_PACKETS_PER_MS 2
+
+static unsigned int companions(const struct config *config)
+{
+	return config->functions.serial + (config->functions.network != NETWORK_NONE);
+}
+
+static unsigned int isochronous_in_endpoints(const struct config *config,
+					     enum transport_kind transport)
+{
+	const struct stream_config *speaker = &config->streams[SPEAKER];
+	bool feedback = speaker->present && speaker->sync == SYNC_ASYNCHRONOUS &&
+			(transport == TRANSPORT_KERNEL ? config->audio_class == CLASS_UAC2 :
+							 speaker->feedback != FEEDBACK_IMPLICIT);
+
+	return feedback + config->streams[MICROPHONE].present;
+}
+
+bool dwc2_has_endpoints(const struct config *config, enum transport_kind transport,
+			struct error *error)
+{
+	/* The kernel's audio functions always have status interrupts. */
+	unsigned int count = isochronous_in_endpoints(config, transport) +
+			     (config->device.status_interrupts || transport == TRANSPORT_KERNEL) +
+			     config->buttons.present + companions(config) * COMPANION_IN_ENDPOINTS;
+
+	return count <= PI_IN_ENDPOINTS ||
+	       fail(error,
+		    "this configuration needs %u IN endpoints, and a Raspberry Pi has %d; set "
+		    "functions.serial or \"buttons\" to false, or speaker.sync to \"adaptive\"",
+		    count, PI_IN_ENDPOINTS);
+}
+
+static void advise_packet_rate(const struct config *config, const struct warnings *warnings)
+{
+	struct model model;
+
+	model_build(&model, config, 0, config_speed(config));
+	for (enum direction d = 0; d < DIRECTIONS; d++) {
+		unsigned int per_ms = 1;
+
+		for (unsigned int i = 0; i < model.streams[d].setting_count; i++)
+			per_ms = MAX(per_ms, model.streams[d].settings[i].packet.per_ms);
+		if (per_ms > MAX_EASY_PACKETS_PER_MS)
+			warnings_add(warnings,
+				     "%s: has a packet every %u microseconds, and a Raspberry Pi "
+				     "loses audio whenever an interrupt is that late; offer fewer "
+				     "channels or bits, or lower rates",
+				     direction_name(d), 1000 / per_ms);
+	}
+}
+
+void dwc2_advise(const struct config *config, enum transport_kind transport,
+		 const struct warnings *warnings)
+{
+	struct error error;
+
+	if (!dwc2_has_endpoints(config, transport, &error))
+		warnings_add(warnings, "%s", error.text);
+	if (companions(config) && isochronous_in_endpoints(config, transport))
+		warnings_add(
+			warnings,
+			"functions: beside a microphone or feedback, a Raspberry Pi is "
+			"interrupted each time that the host polls an idle serial or network "
+			"link, which can break up the audio; remove the link, or keep it closed "
+			"on the host during calls");
+	if (transport == TRANSPORT_KERNEL)
+		warnings_add(
+			warnings,
+			"transport: on a Raspberry Pi, a stream of the kernel's own gadget can "
+			"be silent until the host opens it again; install usb-headset-dkms and "
+			"use \"auto\"");
+	advise_packet_rate(config, warnings);
+}

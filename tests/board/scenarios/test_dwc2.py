@@ -1,0 +1,284 @@
+# SPDX-License-Identifier: MIT
+"""What Linux's dwc2 driver does to a headset on a Pi, and what the daemon does about it."""
+import collections
+import json
+import re
+import subprocess
+
+import pytest
+from pytest import approx
+
+from call import MICROPHONE_HZ, SETTLE_S, SPEAKER_HZ
+from call import assert_clean, assert_tone, begin_call, plain
+from vboard import BUILD, ROOT, bursts, noise, tone
+
+RELEASE = "235c85f"  # Its module cannot restart an endpoint.
+TRACING = "/sys/kernel/tracing"
+SETTINGS = "/sys/module/vboard_dwc2/parameters"
+ENODATA = 61
+ASYNC = {"sync": "asynchronous"}
+HIGH_SPEED = {"class": "uac2"}
+BOTH_LINKS = {"functions": {"serial": True, "network": "ncm"}}
+
+slow = pytest.mark.slow
+both_speeds = pytest.mark.parametrize("speed", ["full", "high"])
+
+
+@pytest.fixture
+def bus():
+    return "dwc2"
+
+
+class Misses:
+    """Counts the requests that the driver fails with ENODATA, which is all that the daemon sees."""
+
+    def __init__(self, board):
+        self._board = board
+        event = f"{TRACING}/events/gadget/usb_gadget_giveback_request"
+        board.sh(
+            f"mount -t tracefs none {TRACING}; cd {event}; echo 'status == -{ENODATA}' >filter"
+        )
+        board.write(f"{event}/enable", "1")
+
+    def during(self, seconds: float, **settings) -> dict[str, int]:
+        """By direction, "in" or "out"."""
+        self._board.sh(f"echo >{TRACING}/trace")
+        self._board.usb.set(**settings)
+        self._board.sleep(seconds)
+        trace = self._board.read(f"{TRACING}/trace")
+        return dict(collections.Counter(re.findall(r": ep\d(in|out): ", trace)))
+
+
+def settled_call(board, speed, **options):
+    headset = board.start(plain(device={"speed": speed}), **options)
+    begin_call(board)
+    board.sleep(SETTLE_S)
+    return headset
+
+
+def interrupts_per_second(board) -> float:
+    board.usb.set(interrupts=0)
+    board.sleep(0.2)
+    return board.usb.get("interrupts") / 0.2
+
+
+@pytest.mark.both_kernels
+@both_speeds
+def test_the_kernels_own_gadget_streams_over_the_model(board, speed):
+    board.start_peer("uac2", max_speed=f"{speed}-speed").bridge()
+    assert board.host.attribute("speed") == {"full": "12", "high": "480"}[speed]
+    begin_call(board)
+    assert_clean(board, 0.5, after=0.5)
+    assert board.usb.get("missed_out") == 1, "the driver needs one packet to find the frame"
+
+
+@both_speeds
+def test_interrupts_may_be_late_by_most_of_a_frame(board, figure, speed):
+    settled_call(board, speed)
+    figure("interrupts", interrupts_per_second(board), "a second")
+    misses = Misses(board)
+    assert misses.during(0.5, latency_us=20, late_us=10 if speed == "high" else 60) == {}
+    assert_clean(board, after=0)
+
+
+def test_held_off_interrupts_cost_packets_whatever_the_queues_depth(board):
+    board.start(plain(latency="safe"))
+    begin_call(board)
+    board.sleep(SETTLE_S)
+    misses = Misses(board)
+    assert misses.during(0.05, hold_off_us=800) == {}
+    assert misses.during(0.05, hold_off_us=900) == {"out": 2, "in": 2}
+    assert_clean(board)
+
+
+@both_speeds
+def test_a_skipped_packet_takes_the_next_with_it(board, speed):
+    settled_call(board, speed)
+    misses = Misses(board)
+    for _ in range(2):  # Once for a packet that wakes the daemon, and once for one that does not.
+        assert misses.during(0.1005, lose_out=1) == {"out": 2}
+        assert misses.during(0.1, lose_in=1) == {"in": 2}
+    assert_clean(board)
+
+
+@pytest.mark.parametrize("speed", ["full", pytest.param("high", marks=slow)])
+def test_a_pause_costs_one_packet_at_its_end_and_none_later(board, speed):
+    headset = board.start(plain(device={"speed": speed}))
+    board.codec.hear(bursts())
+    board.host.play(bursts())
+    board.host.record()
+
+    def latencies():
+        tap = board.listen(0.5, after=SETTLE_S)
+        return [tap.latency(*ends).median_ms for ends in [("usb_out", "dac"), ("adc", "usb_in")]]
+
+    before, log = latencies(), headset.log
+    misses = Misses(board)
+    assert misses.during(0.1, lose_out=20) == {"out": 2}
+    assert misses.during(0.1, lose_in=20) == {"in": 2}
+    # When both fall silent, the daemon next wakes after a tenth of a second.
+    assert misses.during(0.3, lose_out=150, lose_in=150) == {"out": 2, "in": 2}
+    assert latencies() == approx(before, abs=0.3)
+
+    # The driver goes astray if its frame counter wraps meanwhile, as it does every 2.048 s.
+    board.host.stop("capture")
+    board.host.play(tone(SPEAKER_HZ))
+    board.sleep(0.1)
+    assert misses.during(2.1, lose_out=2040) == {"out": 2}
+    assert_tone(board.listen(2.1).dac, SPEAKER_HZ)
+    assert headset.log == log
+
+
+@pytest.mark.both_kernels
+def test_a_stream_on_the_wrong_microframe_is_restarted(board, figure):
+    headset = board.start(plain(**HIGH_SPEED))
+    board.codec.hear(tone(MICROPHONE_HZ))
+    for count in 1, 3:  # A restart can be unlucky too.
+        for start, counter in (board.host.play, "missed_out"), (board.host.record, "missed_in"):
+            board.usb.set(late_starts=count, **{counter: 0})
+            start()
+            board.sleep(0.15)
+            assert board.usb.get("late_starts") == 0
+            assert 8 * count < board.usb.get(counter) <= 20 * count
+            figure(f"{counter} after {count}", board.usb.get(counter))
+        assert_clean(board, after=0.1)
+        board.host.stop()
+    assert headset.log.count("its endpoint was restarted") == 4
+
+
+def test_feedback_on_the_wrong_microframe_is_restarted(board):
+    board.codec.set(ppm=1800)
+    headset = board.start(plain(ASYNC, **HIGH_SPEED))
+    board.usb.set(late_starts=2)
+    board.host.play(tone(SPEAKER_HZ))
+    tap = board.listen(0.6, after=0.1)
+    assert len(tap.feedback) == approx(600, abs=2)
+    assert not headset.status()["speaker"]["resampled"]
+
+
+def assert_silent_until_opened_again(board):
+    board.usb.set(late_starts=1)
+    board.host.play(tone(SPEAKER_HZ))
+    assert board.listen(0.2, after=0.1).dac.silent
+    board.host.play(tone(SPEAKER_HZ))
+    assert_tone(board.listen(0.2, after=SETTLE_S).dac, SPEAKER_HZ)
+
+
+def doctors_line(board, config=None) -> str:
+    board.write("/tmp/doctor.json", json.dumps(config or {}))
+    report = board.run(f"{board.install(BUILD / 'daemon/usb-headset')} doctor /tmp/doctor.json")
+    return " ".join(re.search(r"^\w+ +driver .*", report.output, re.M)[0].split())
+
+
+def test_the_kernels_gadget_stays_on_the_wrong_microframe_so_doctor_warns(board):
+    warning = "warning driver transport: .* silent until .* install usb-headset-dkms"
+    assert re.match(warning, doctors_line(board))
+    board.start(plain(), patched=False)
+    assert_silent_until_opened_again(board)
+    assert re.match(warning, doctors_line(board))
+
+
+@slow
+def test_with_the_first_releases_module_the_log_names_the_fix(board, tmp_path):
+    archive = subprocess.run(["git", "-C", ROOT, "archive", RELEASE, "kernel"], capture_output=True)
+    if archive.returncode:
+        pytest.skip("needs the project's history")
+    subprocess.run(["tar", "-x", "-C", tmp_path], input=archive.stdout, check=True)
+    image, module = board.machine.image, tmp_path / "usb_f_fs.ko"
+    places = ["--source", image.source, "--headers", image.headers, "--out", module]
+    subprocess.run([tmp_path / "kernel/build", *places], check=True)
+    board.sh(f"insmod {board.install(module)}")
+
+    headset = board.start(plain(**HIGH_SPEED), patched=False)
+    assert headset.status()["transport"] == "functionfs"
+    assert_silent_until_opened_again(board)
+    assert headset.log.count("upgrade usb-headset-dkms") == 1
+    board.host.record()
+    board.codec.hear(tone(MICROPHONE_HZ))
+    board.usb.set(lose_out=50, lose_in=50)
+    assert_clean(board)
+
+
+@pytest.mark.parametrize(
+    "audio_class, latency",
+    [
+        ("uac1", "normal"),
+        ("uac2", "low"),
+        *(pytest.param("uac1", latency, marks=slow) for latency in ("low", 8, 16, "safe")),
+        *(pytest.param("uac2", latency, marks=slow) for latency in ("normal", "safe")),
+    ],
+)
+def test_feedback_arrives_at_full_speed(board, audio_class, latency):
+    """Linux asks for it in every eighth frame in Class 1, and in every second in Class 2."""
+    board.codec.set(ppm=1500)
+    config = plain(ASYNC, latency=latency, device={"speed": "full"}, **{"class": audio_class})
+    headset = board.start(config)
+    for _ in range(2):
+        board.host.play(noise(2, level_db=0))
+        tap = board.listen(0.8, after=SETTLE_S)
+        assert tap.feedback[-1] == approx(48 * 1.0015, rel=500e-6)
+        assert tap.dac.frames_changed_from(tap.usb_out) == 0
+        assert not headset.status()["speaker"]["resampled"]
+
+
+@pytest.mark.both_kernels
+def test_an_abandoned_request_does_not_cost_the_next(board):
+    board.start()
+    # GET_CUR and SET_CUR of the speaker's rate.
+    get, put = (0xA2, 0x81, 0x100, 1, 3), (0x22, 0x01, 0x100, 1, (32000).to_bytes(3, "little"))
+    for request in get, put:
+        board.usb.set(abandon_requests=1)
+        with pytest.raises(AssertionError, match="timed out"):
+            board.host.request(*request)
+        assert board.host.request(*get) == (48000).to_bytes(3, "little")
+
+
+def test_a_suspend_that_the_daemon_never_hears_of(board):
+    board.expect_complaint("Error!|error -11")
+    headset = settled_call(board, "full")
+    # Only the audio thread outranks this script. It finds the bus asleep, and its pipes halt. The
+    # control thread runs when the bus is awake again, and the kernel has dropped SUSPEND by then.
+    board.write(
+        "/tmp/nap",
+        f"""kill -STOP {headset.pid}; usleep 20000; echo 1 >{SETTINGS}/asleep; usleep 10000
+        kill -CONT {headset.pid}; echo 0 >{SETTINGS}/asleep
+        n=0; while [ $((n += 1)) -lt 2000 ]; do :; done""",
+    )
+    events = board.spawn("exec usb-headset events")
+    board.sleep(0.02)
+    board.sh("chrt -f 1 sh /tmp/nap")
+    assert_clean(board)
+    assert "suspended" not in events.output
+
+
+def test_an_open_serial_port_is_a_storm_of_interrupts_so_doctor_warns(board, figure):
+    config = plain(functions={"serial": True})
+    board.start(config)
+    begin_call(board)
+    board.sleep(0.1)
+    quiet = interrupts_per_second(board)
+    reader = board.spawn("exec cat /dev/ttyACM0")
+    board.sleep(0.05)
+    storm = interrupts_per_second(board)
+    figure("interrupts with the port closed and open", (quiet, storm), "a second")
+    assert storm >= 8000, "one for each of the host's polls"
+    assert_clean(board, after=0.1)
+    assert re.match("warning driver functions: .* keep it closed", doctors_line(board, config))
+    reader.stop()
+    assert interrupts_per_second(board) == approx(quiet, rel=0.02)
+    assert doctors_line(board) == "ok driver vboard_dwc2"
+
+
+def test_seven_in_endpoints_fit_and_an_eighth_is_named(board):
+    board.expect_complaint("failed to start|can't bind|probe .*failed|couldn't find an available")
+    headset = board.start(plain(**HIGH_SPEED, **BOTH_LINKS))
+    begin_call(board)
+    assert_clean(board)
+    headset.stop()
+
+    config = plain(ASYNC, **HIGH_SPEED, **BOTH_LINKS)
+    headset.configure(config)
+    assert headset.start(wait=False).process.wait() == 1
+    count = "needs 8 IN endpoints, and a Raspberry Pi has 7"
+    assert re.search(f"cannot bind .* {count}", headset.log)
+    assert re.match(f"FAILED driver .* {count}", doctors_line(board, config))
