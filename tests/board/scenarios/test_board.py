@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from vboard import ROOT, Format, NoSignal, bursts, noise, tone
+from vboard import ROOT, Format, MachineDied, NoSignal, bursts, noise, tone
 
 
 def play_on_codec(board, sound, format=Format(), options=""):
@@ -27,6 +27,13 @@ def test_guest_time_stands_still_between_commands(board):
         board.exists("/")
     board.sleep(0.01)
     assert board.now - before == approx(0.01, abs=0.002)
+
+
+def test_a_board_that_hangs_is_given_up(board):
+    board.machine.patience_s = 1
+    board.write("/proc/sys/kernel/panic", "0")
+    with pytest.raises(MachineDied, match="(?s)does not answer.*Kernel panic"):
+        board.write("/proc/sysrq-trigger", "c")
 
 
 def test_run_returns_a_scripts_output_files_and_status(tmp_path):
