@@ -1,8 +1,10 @@
 # SPDX-License-Identifier: MIT
-# What the package tests share: a throwaway Debian system with the virtual board's two kernels.
+# What the package tests share: a throwaway system of this computer's Debian release, with the
+# virtual board's kernels.
 # shellcheck shell=bash
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 cache=${VBOARD_CACHE:-$HOME/.cache/usb-headset/board}
+suite=$(sed -n 's/^VERSION_CODENAME=//p' /etc/os-release)
 export LC_ALL=C.UTF-8 DEBIAN_FRONTEND=noninteractive
 
 fail() {
@@ -41,18 +43,20 @@ print(built.release, built.initramfs.parent / "tree/lib/modules" / built.release
 # Makes $system, from a cached minimal Debian with systemd and dkms.
 make_system() {
 	local packages=systemd,udev,dbus,dkms,libelf1 base
-	base=$cache/debian-$(md5sum <<<"$packages" | cut -c-12).tar
+	base=$cache/$suite-$(md5sum <<<"$packages" | cut -c-12).tar
 	mkdir -p "$cache" "$system"
 	(
 		flock 9
 		[ ! -f "$base" ] || exit 0
 		logged bootstrap mmdebstrap --variant=apt --include="$packages" --format=tar \
 			--dpkgopt=force-unsafe-io --dpkgopt='path-exclude=/usr/share/locale/*' \
-			bookworm "$base.part"
+			"$suite" "$base.part"
 		mv "$base.part" "$base"
 	) 9>"$base.lock"
 	tar -xf "$base" -C "$system"
 	cp -L /etc/resolv.conf /etc/hosts "$system/etc"
+	apt-config dump --no-empty Acquire::http::Proxy Acquire::https::Proxy \
+		Acquire::Check-Valid-Until Acquire::Check-Date >"$system/etc/apt/apt.conf.d/50network"
 	mkdir -p "$system$cache"
 }
 
@@ -66,11 +70,20 @@ add_kernel() {
 	ln -s "$headers" "$system/lib/modules/$release/build"
 }
 
-# The module that $release would load is DKMS's, and was built for it.
+# $release has our module, which DKMS built for it, and its own FunctionFS as well.
 expect_module() {
-	logged module inside modinfo -k "$release" usb_f_fs
-	expect module '^filename: .*/updates/dkms/usb_f_fs.ko'
+	logged module inside modinfo -k "$release" usb_f_fs_audio
+	expect module '^filename: .*/updates/dkms/usb_f_fs_audio.ko'
 	expect module "^vermagic: +${release/+/[+]} "
+	logged module inside modinfo -k "$release" usb_f_fs
+	expect module '^filename: .*/kernel/drivers/usb/gadget/function/usb_f_fs.ko'
+}
+
+# build_packages COMMIT DIR OPTIONS: leaves the packages in DIR, and their source in DIR/clone.
+build_packages() {
+	git -c advice.detachedHead=false clone -q "$root" "$2/clone"
+	git -C "$2/clone" -c advice.detachedHead=false checkout -q "$1"
+	DEB_BUILD_OPTIONS="$3 noautodbgsym" logged build env -C "$2/clone" dpkg-buildpackage -b --no-sign
 }
 
 # Runs a command in $system. The mounts are private, and end with it.

@@ -6,14 +6,17 @@ The host's programs and the harness stay in the initramfs, outside systemd's rea
 import json
 import shlex
 import subprocess
+from pathlib import Path
 
 import pytest
 from pytest import approx
 
 from vboard import BUILD, ROOT, tone
 from vboard.cache import locked, run
+from vboard.image import image
 
 PACKAGE = BUILD / "package"
+FIRST_RELEASE = "235c85f"
 NEXT_INIT = """#!/bin/sh
 agent &
 cd /disk && mount --move . / && exec chroot . /lib/systemd/systemd
@@ -65,6 +68,11 @@ class System:
         except TimeoutError:
             pytest.fail(f"{name} is {self.show(name)}, not {value}:\n{self.journal}")
 
+    def configure_module_package(self) -> None:
+        """What its postinst does after DKMS, which is too slow to run here."""
+        postinst = "/var/lib/dpkg/info/usb-headset-dkms.postinst"
+        self.sh(f"sed '/^# Automatically added/,/^# End/d' {postinst} | sh -s configure")
+
     @property
     def journal(self) -> str:
         return self.sh("journalctl -u usb-headset -o cat")
@@ -87,8 +95,8 @@ def test_the_service_keeps_the_headset_alive(board, disk):
     system = System(board, disk, f"echo '{config}' >etc/usb-headset/gadget.json")
     system.wait_for("ActiveState", "active")
     # Only DKMS's build of the module has a version.
-    assert board.read("/sys/module/usb_f_fs/version").strip() in system.sh("dkms status")
-    assert "/updates/dkms/" in system.sh("modinfo -n usb_f_fs")
+    assert board.read("/sys/module/usb_f_fs_audio/version").strip() in system.sh("dkms status")
+    assert "/updates/dkms/" in system.sh("modinfo -n usb_f_fs_audio")
     assert system.status["real_time"]
     assert system.sh("stat -c '%G %a' /run/usb-headset/socket") == "audio 660"
     assert system.sh("journalctl -q -u usb-headset -p warning") == ""
@@ -137,8 +145,34 @@ def test_the_service_keeps_the_headset_alive(board, disk):
 
 
 @pytest.mark.slow
+def test_an_upgrade_moves_a_running_headset_off_the_first_releases_module(board, disk, tmp_path):
+    run("sh", "-c", f'git -C "$0" archive {FIRST_RELEASE} kernel | tar -x -C "$1"', ROOT, tmp_path)
+    built, module = image(board.kernel), tmp_path / "usb_f_fs.ko"
+    places = ["--source", built.source, "--headers", built.headers, "--out", module]
+    run(tmp_path / "kernel/build", *places)
+    system = System(board, disk, "mv lib/modules/$(uname -r)/updates/dkms root")
+    board.install(module)
+    updates = "/proc/1/root/lib/modules/$(uname -r)/updates"
+    board.sh(f"cp /files/usb_f_fs.ko {updates}")
+    system.sh("systemctl stop usb-headset; rmmod usb_f_fs; depmod; systemctl start usb-headset")
+    assert "O" in board.read("/sys/module/usb_f_fs/taint")
+    assert system.status["transport"] == "functionfs"
+    system.sh("usb-headset set speaker.volume -20")
+    plays_at(board, -21)
+    board.host.stop()
+
+    system.sh("cd /lib/modules/$(uname -r)/updates; rm usb_f_fs.ko; mv /root/dkms .; depmod")
+    system.configure_module_package()
+    assert board.exists("/sys/module/usb_f_fs_audio") and not board.exists("/sys/module/usb_f_fs")
+    assert system.status["transport"] == "functionfs"
+    plays_at(board, -21)
+
+
+@pytest.mark.slow
 @pytest.mark.both_kernels
 def test_late_hardware_a_stock_kernel_and_the_packages_life(board, disk):
+    if not Path(f"/usr/src/linux-source-{board.kernel}.tar.xz").exists():
+        pytest.skip(f"this release's package does not carry Linux {board.kernel}")
     system = System(
         board,
         disk,
@@ -156,10 +190,9 @@ def test_late_hardware_a_stock_kernel_and_the_packages_life(board, disk):
     plays_at(board, -21)
     board.host.stop()
 
-    # The module's package replaces the loaded stock module. DKMS has built it already.
+    # DKMS has built the module already.
     system.sh("mv /root/dkms /lib/modules/$(uname -r)/updates; depmod")
-    postinst = "/var/lib/dpkg/info/usb-headset-dkms.postinst"
-    system.sh(f"sed '/^# Automatically added/,/^# End/d' {postinst} | sh -s configure")
+    system.configure_module_package()
     assert system.status["transport"] == "functionfs"
     plays_at(board, -21)
     board.host.stop()
