@@ -46,6 +46,7 @@ def test_the_default_headset_plays_each_channel_on_the_codec(board):
 
 
 def test_a_controller_without_full_speed_gets_high_speed(board):
+    board.bus = "plain"
     board.usb.set(refuse_full_speed=1)
     board.expect_complaint("failed to start|probe .*failed|couldn't find an available UDC")
     call(board)

@@ -108,7 +108,10 @@ def test_ten_channels_of_32_bits_at_192_khz(board):
 
 
 def test_a_high_speed_configuration_on_a_full_speed_port(board):
-    board.sh("rmmod dummy_hcd && modprobe dummy_hcd is_high_speed=0")
+    if board.bus == "dwc2":
+        board.usb.set(high_speed=0)
+    else:
+        board.sh("rmmod dummy_hcd && modprobe dummy_hcd is_high_speed=0")
     board.expect_complaint("not running at top speed")
     board.start(plain({"rates": [192000, 48000], "bits": [32]}, **{"class": "uac2"}))
     assert board.host.attribute("speed") == "12"

@@ -54,7 +54,7 @@ def test_the_device_is_given_back_as_it_was(board, interrupt):
         " && ln -s functions/acm.0 configs/c.1 && ln -s functions/uac2.0 configs/c.2"
     )
     board.wait_until(lambda: board.host.card is None)
-    board.write(f"{gadget}/UDC", "dummy_udc.0")
+    board.write(f"{gadget}/UDC", board.udc)
     board.host.wait_for_card()
     volume = f"amixer -D {peer.device} cset name='PCM Playback Volume'"
     before = board.sh(f"{volume} 37")

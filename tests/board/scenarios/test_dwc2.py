@@ -72,13 +72,25 @@ def test_the_kernels_own_gadget_streams_over_the_model(board, speed):
     assert board.usb.get("missed_out") == 1, "the driver needs one packet to find the frame"
 
 
-@both_speeds
-def test_interrupts_may_be_late_by_most_of_a_frame(board, figure, speed):
+@pytest.mark.parametrize("speed, late_us", [("full", 60), ("high", 10)])
+def test_interrupts_that_are_a_little_late_cost_nothing(board, figure, speed, late_us):
     settled_call(board, speed)
     figure("interrupts", interrupts_per_second(board), "a second")
-    misses = Misses(board)
-    assert misses.during(0.5, latency_us=20, late_us=10 if speed == "high" else 60) == {}
+    assert Misses(board).during(0.5, latency_us=20, late_us=late_us) == {}
     assert_clean(board, after=0)
+
+
+@slow
+@both_speeds
+def test_later_interrupts_cost_packets_but_never_the_stream(board, figure, speed):
+    settled_call(board, speed)
+    misses = Misses(board)
+    for late_us in 30, 60, 100, 200:
+        count = misses.during(3, late_us=late_us).get("out", 0)
+        figure(f"of 3000 packets at {late_us} µs", count)
+    assert 0 < count < 300
+    board.usb.set(late_us=0)
+    assert_clean(board)
 
 
 def test_held_off_interrupts_cost_packets_whatever_the_queues_depth(board):
