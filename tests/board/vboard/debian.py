@@ -65,7 +65,9 @@ class Archive:
                 for name in "lists/partial", "archives/partial", "empty":
                     (self._state / name).mkdir(parents=True, exist_ok=True)
                 sources.write_text(self._sources())
-                run("apt-get", *options, "-qq", "--error-on=any", "update")
+                no_hooks = self._state / "no-hooks.conf"
+                no_hooks.write_text("#clear APT::Update;\n")  # They tend the system's own lists.
+                run("apt-get", "-c", no_hooks, *options, "-qq", "--error-on=any", "update")
                 stamp.touch()
             return run(program, *options, *arguments, cwd=cwd)
 
