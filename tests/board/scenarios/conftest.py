@@ -55,6 +55,8 @@ def bus(pytestconfig):
 
 @pytest.fixture
 def board(kernel, model, bus):
+    if kernel not in MODELS[model].kernels:
+        pytest.skip(f"the {model} board has no kernel {kernel}")
     with Board(kernel, model=model, bus=bus) as board:
         yield board
 
