@@ -21,7 +21,8 @@ static struct model *finish(uint8_t *bytes, size_t size, enum speed speed, int e
 
 struct model *dump_read_file(const char *path, enum speed speed)
 {
-	FILE *file = strcmp(path, "-") != 0 ? fopen(path, "rb") : stdin;
+	bool named = strcmp(path, "-") != 0;
+	FILE *file = named ? fopen(path, "rb") : stdin;
 	uint8_t *bytes;
 	size_t size;
 	int error;
@@ -31,7 +32,7 @@ struct model *dump_read_file(const char *path, enum speed speed)
 	bytes = allocate(MAX_DUMP_BYTES + 1, 1);
 	size = fread(bytes, 1, MAX_DUMP_BYTES + 1, file);
 	error = ferror(file) ? errno : size > MAX_DUMP_BYTES ? EFBIG : 0;
-	if (file != stdin)
+	if (named)
 		fclose(file);
 	return finish(bytes, size, speed, error);
 }

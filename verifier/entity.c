@@ -179,6 +179,8 @@ static void decode(struct entity *e, const struct layout *layout, enum audio_cla
 
 bool entity_decode(struct entity *entity, struct descriptor *descriptor, enum audio_class class)
 {
+	if (!descriptor)
+		return false;
 	for (size_t i = 0; i < ARRAY_SIZE(layouts); i++) {
 		if (!(layouts[i].classes & class) ||
 		    layouts[i].subtype != descriptor_subtype(descriptor))

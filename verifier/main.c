@@ -41,12 +41,13 @@ static int report(const struct options *options, const struct run *run, FILE *ju
 static int verify(const struct options *options, struct model *model, struct device *device)
 {
 	struct run run = { model, device, options->hosts, options->only };
+	bool named = options->junit && strcmp(options->junit, "-") != 0;
 	bool restored = true;
 	FILE *junit = NULL;
 	int status = 0;
 
 	if (options->junit) {
-		junit = strcmp(options->junit, "-") != 0 ? fopen(options->junit, "w") : stdout;
+		junit = named ? fopen(options->junit, "w") : stdout;
 		if (!junit)
 			status = file_error("cannot write ", options->junit);
 	}
@@ -56,7 +57,7 @@ static int verify(const struct options *options, struct model *model, struct dev
 		restored = usb_close(device);
 	if (!status)
 		status = report(options, &run, junit);
-	if (junit && junit != stdout && fclose(junit)) {
+	if (named && junit && fclose(junit)) {
 		file_error("cannot write ", options->junit);
 		status = EXIT_FAILURE;
 	}
