@@ -234,15 +234,19 @@ def test_feedback_arrives_at_full_speed(board, audio_class, latency):
 
 
 @pytest.mark.both_kernels
-def test_an_abandoned_request_does_not_cost_the_next(board):
-    board.start()
-    # GET_CUR and SET_CUR of the speaker's rate.
-    get, put = (0xA2, 0x81, 0x100, 1, 3), (0x22, 0x01, 0x100, 1, (32000).to_bytes(3, "little"))
-    for request in get, put:
+def test_an_abandoned_request_holds_up_neither_the_daemon_nor_the_next(board):
+    headset = board.start()
+    # GET_CUR and SET_CUR of the speaker's rate. The host gives up on each after a second.
+    for request in "0xa2 0x81 0x100 1 3", "0x22 0x01 0x100 1 007d00":
         board.usb.set(abandon_requests=1)
-        with pytest.raises(AssertionError, match="timed out"):
-            board.host.request(*request)
-        assert board.host.request(*get) == (48000).to_bytes(3, "little")
+        host = board.spawn(f"exec {board.tool('usb-poke')} control {request}")
+        board.wait_until(lambda: board.usb.get("abandon_requests") == 0)
+        board.sleep(0.6)
+        asked = board.now
+        headset.status()
+        assert board.now - asked < 0.1
+        assert host.wait() == 1 and "timed out" in host.output
+        assert board.host.request(0xA2, 0x81, 0x100, 1, 3) == (48000).to_bytes(3, "little")
 
 
 def test_a_suspend_that_the_daemon_never_hears_of(board):
