@@ -6,24 +6,11 @@
 #include <linux/hrtimer.h>
 #include <linux/math64.h>
 #include <linux/usb.h>
-#include <linux/version.h>
 
 #include "tap.h"
 
 #define MICROFRAMES_PER_FRAME 8
 #define MICROFRAME_NS 125000
-
-static inline void bus_timer_init(struct hrtimer *timer,
-				  enum hrtimer_restart (*function)(struct hrtimer *),
-				  enum hrtimer_mode mode)
-{
-#if LINUX_VERSION_CODE < KERNEL_VERSION(6, 13, 0)
-	hrtimer_init(timer, CLOCK_MONOTONIC, mode);
-	timer->function = function;
-#else
-	hrtimer_setup(timer, function, CLOCK_MONOTONIC, mode);
-#endif
-}
 
 /* On the board's clock, when the host's is `ppm` faster. */
 static inline u64 microframes_ps(u32 microframes, int ppm)

@@ -224,7 +224,7 @@ static void iso_start(struct dummy_hcd *hcd)
 
 	sof_hcd = hcd;
 	microframe_ps = ktime_to_ns(now) * 1000;
-	bus_timer_init(&late_timer, late_interrupt, HRTIMER_MODE_REL_SOFT);
-	bus_timer_init(&sof_timer, iso_frame, HRTIMER_MODE_ABS_SOFT);
+	hrtimer_setup(&late_timer, late_interrupt, CLOCK_MONOTONIC, HRTIMER_MODE_REL_SOFT);
+	hrtimer_setup(&sof_timer, iso_frame, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_SOFT);
 	hrtimer_start(&sof_timer, now, HRTIMER_MODE_ABS_SOFT);
 }
