@@ -81,7 +81,7 @@ expect_module() {
 
 # build_packages COMMIT DIR OPTIONS: leaves the packages in DIR, and their source in DIR/clone.
 build_packages() {
-	git -c advice.detachedHead=false clone -q "$root" "$2/clone"
+	git -c advice.detachedHead=false -c init.defaultBranch=main clone -q "$root" "$2/clone"
 	git -C "$2/clone" -c advice.detachedHead=false checkout -q "$1"
 	DEB_BUILD_OPTIONS="$3 noautodbgsym" logged build env -C "$2/clone" dpkg-buildpackage -b --no-sign
 }
@@ -97,8 +97,8 @@ inside() {
 }
 
 [ "$(id -u)" -eq 0 ] || fail 'this needs root, for chroot; nothing is installed on this machine'
-for program in mmdebstrap unshare git; do
-	command -v "$program" >/dev/null || fail "$program is missing; docs/install.md lists the packages"
+for program in mmdebstrap unshare mount git; do
+	command -v "$program" >/dev/null || fail "$program is missing; tests/setup installs it"
 done
 work=$(mktemp -d)
 system=$work/system
