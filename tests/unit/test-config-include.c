@@ -142,7 +142,7 @@ static void cycles_depth_count_and_size_are_limited(void **state)
 	enum {
 		HALF_MIB = 1 << 19
 	};
-	char name[16], json[64], *large = malloc(HALF_MIB);
+	char name[32], json[64], *large = malloc(HALF_MIB);
 
 	assert_int_equal(symlink("top.json", PATH(state, "alias.json")), 0);
 	put(state, "a.json", "{'include': './alias.json'}");
