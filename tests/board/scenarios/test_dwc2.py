@@ -65,7 +65,9 @@ def interrupts_per_second(board) -> float:
 @pytest.mark.both_kernels
 @both_speeds
 def test_the_kernels_own_gadget_streams_over_the_model(board, speed):
-    board.start_peer("uac2", max_speed=f"{speed}-speed").bridge()
+    # Debian's armel libraries do not use the VFP, so alsaloop cannot resample in real time.
+    sync = "none" if board.model == "pi-zero" else "samplerate"
+    board.start_peer("uac2", max_speed=f"{speed}-speed").bridge(down=sync, up=sync)
     assert board.host.attribute("speed") == {"full": "12", "high": "480"}[speed]
     begin_call(board)
     assert_clean(board, 0.5, after=0.5)
