@@ -17,6 +17,12 @@ ROOM = {"loop": 1, "loop_delay_frames": 240, "loop_loss_db": 6}
 HEADSET, CANCELLING_SPEAKERPHONE = 0x0402, 0x0405
 
 
+@pytest.fixture(autouse=True)
+def fast_floats(model):
+    if model == "pi-zero":
+        pytest.skip("Debian's armel speexdsp does not use the VFP, and cannot keep up")
+
+
 @pytest.fixture(scope="module")
 def speech(tmp_path_factory):
     def say(words, voice="en"):
