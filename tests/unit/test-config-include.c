@@ -189,7 +189,10 @@ static void the_program_carries_every_profile(void **state)
 	DIR *directory = opendir(PROFILES);
 
 	(void)state;
-	assert_non_null(directory);
+	if (!directory) {
+		fail_msg("cannot open " PROFILES);
+		return;
+	}
 	for (struct dirent *entry; (entry = readdir(directory));) {
 		struct config from_file, carried;
 		char json[NAME_MAX + 32];

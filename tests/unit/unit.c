@@ -94,7 +94,10 @@ void unit_write_file(const char *directory, const char *name, const void *bytes,
 
 	snprintf(path, sizeof(path), "%s/%s", directory, name);
 	file = fopen(path, "w");
-	assert_non_null(file);
+	if (!file) {
+		fail_msg("cannot create %s", path);
+		return;
+	}
 	assert_int_equal(fwrite(bytes, 1, length, file), length);
 	assert_int_equal(fclose(file), 0);
 }
