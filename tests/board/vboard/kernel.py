@@ -142,3 +142,6 @@ def adapt_headers(debs: Path, headers: Path, triplet: str) -> None:
             # Debian's compiler had -fmin-function-alignment, which is new in GCC 14.
             "override CONFIG_CC_HAS_MIN_FUNCTION_ALIGNMENT =\n"
         )
+        # Without that option a cold function may be misaligned, and arm64's ftrace then crashes.
+        if triplet.startswith("aarch64"):
+            variables.write("override CC_FLAGS_FTRACE =\n")
