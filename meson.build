@@ -32,25 +32,11 @@ subdir('daemon/buttons')
 subdir('daemon/control')
 subdir('daemon/dsp')
 subdir('daemon/setup')
-subdir('tests/bench/resampler-driver')
-subdir('tests/nhlt')
+subdir('daemon/engine')
 if get_option('programs')
   subdir('daemon')
   subdir('verifier')
   subdir('man')
   subdir('systemd')
-  subdir('tests/verifier')
 endif
-if get_option('programs') and cmocka.found()
-  subdir('tests/kernel')
-endif
-if get_option('programs') and not get_option('tests').disabled()
-  subdir('tests/board/tools')
-endif
-if cmocka.found()
-  subdir('tests/dsp')
-  subdir('tests/unit')
-endif
-if get_option('fuzzers')
-  subdir('tests/fuzz')
-endif
+subdir('tests')

@@ -58,3 +58,11 @@ static void emit_warning(void *context, const char *text)
 }
 
 const struct warnings log_warnings = { emit_warning };
+
+static void emit_error(void *context, const char *text)
+{
+	(void)context;
+	log_error("%s", text);
+}
+
+const struct warnings log_errors = { emit_error };

@@ -9,6 +9,6 @@ void log_info(const char *format, ...) PRINTF_LIKE(1);
 void log_warning(const char *format, ...) PRINTF_LIKE(1);
 void log_error(const char *format, ...) PRINTF_LIKE(1);
 
-extern const struct warnings log_warnings;
+extern const struct warnings log_warnings, log_errors;
 
 #endif

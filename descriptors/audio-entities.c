@@ -31,7 +31,7 @@ static void write_sources(struct writer *writer, const struct entity *entity)
 static void write_clock(struct writer *writer, const struct model *model,
 			const struct entity *entity)
 {
-	const struct stream_model *stream = &model->streams[entity->direction];
+	const struct stream_model *stream = &model->streams[entity->stream];
 	bool programmable = stream->rates.count > 1;
 
 	audio_begin_specific(writer, "Clock source", UAC2_CLOCK_SOURCE);
@@ -73,7 +73,7 @@ static void write_feature_unit(struct writer *writer, const struct model *model,
 	uint32_t master = 0;
 
 	for (enum feature feature = 0; feature <= FEATURE_LOUDNESS; feature++)
-		if (control_find(&model->controls, entity->unit, feature, 0))
+		if (control_find(&model->config->controls, entity->unit, feature, 0))
 			master |= is_uac1(model) ? 1u << feature :
 						   (uint32_t)ACCESS_READ_WRITE << 2 * feature;
 

@@ -138,8 +138,8 @@ void audio_write_function(struct writer *writer, const struct model *model)
 		finish_endpoint(writer, model, 0, 0);
 	}
 
-	for (enum direction d = 0; d < DIRECTIONS; d++) {
-		const struct stream_model *stream = &model->streams[d];
+	for (enum stream_id id = 0; id < STREAMS; id++) {
+		const struct stream_model *stream = &model->streams[id];
 
 		if (stream->present)
 			write_interface(writer, model, stream->interface, 0, 0);

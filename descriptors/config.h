@@ -11,14 +11,22 @@
 #include "descriptors/array.h"
 #include "descriptors/buttons-config.h"
 #include "descriptors/config-types.h"
+#include "descriptors/controls.h"
 
 #define MAX_SLOTS 32
 #define MAX_MIXER_SETTINGS 48
 #define UNSET (~0u)
 
-enum direction {
+/* The audio that crosses the cable. */
+enum stream_id {
 	SPEAKER,
 	MICROPHONE,
+	STREAMS
+};
+/* As ALSA has it, on the host and on the board alike. */
+enum direction {
+	PLAYBACK,
+	CAPTURE,
 	DIRECTIONS
 };
 enum audio_class {
@@ -67,19 +75,6 @@ enum terminal {
 	TERMINAL_ARRAY,
 };
 
-/* In the order of the feature unit's control selectors. */
-enum effect {
-	EFFECT_BASS,
-	EFFECT_MID,
-	EFFECT_TREBLE,
-	EFFECT_EQUALIZER,
-	EFFECT_AGC,
-	EFFECT_DELAY,
-	EFFECT_BASS_BOOST,
-	EFFECT_LOUDNESS,
-	EFFECT_COUNT
-};
-
 /* A part that `false` can leave out starts with `present`. */
 struct volume_config {
 	bool present;
@@ -96,7 +91,7 @@ struct stream_config {
 	struct text_list channel_names;
 	enum sync sync;
 	struct volume_config volume;
-	unsigned int effects; /* One bit for each enum effect. */
+	unsigned int effects; /* One bit for each enum feature that is an effect. */
 	unsigned int reported_delay_ms;
 
 	/* The speaker's alone. */
@@ -163,11 +158,28 @@ struct config {
 	struct functions_config functions;
 	struct latency latency;
 	char socket_group[TEXT_BYTES];
+	struct control_table controls; /* Derived from the rest, once that has passed its checks. */
 };
+
+static inline const char *stream_name(enum stream_id stream)
+{
+	return stream == SPEAKER ? "speaker" : "microphone";
+}
+
+static inline enum direction stream_direction(enum stream_id stream)
+{
+	return stream == MICROPHONE ? CAPTURE : PLAYBACK;
+}
+
+/* The stream whose keys also describe the codec's side: its slots, volume and effects. */
+static inline enum stream_id direction_stream(enum direction direction)
+{
+	return direction == CAPTURE ? MICROPHONE : SPEAKER;
+}
 
 static inline const char *direction_name(enum direction direction)
 {
-	return direction == SPEAKER ? "speaker" : "microphone";
+	return direction == CAPTURE ? "capture" : "playback";
 }
 
 static inline unsigned int number_list_max(const struct number_list *list)

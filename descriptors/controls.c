@@ -4,10 +4,15 @@
 #include <math.h>
 #include <stdio.h>
 
+#include "descriptors/class-codes.h"
+#include "descriptors/config.h"
 #include "support/macros.h"
 #include "support/spelling.h"
 
-#define TONE_RANGE -12 * CONTROL_SCALE, 12 * CONTROL_SCALE, CONTROL_SCALE / 2
+#define SWITCH QUANTITY_SWITCH, 0, 1, 1
+#define TONE_DB QUANTITY_DB, -12 * CONTROL_SCALE, 12 * CONTROL_SCALE, CONTROL_SCALE / 2
+#define DELAY_MS QUANTITY_MS, 0, 250 * CONTROL_SCALE, CONTROL_SCALE
+#define EFFECT_ROW(feature, name, range) [feature] = { name, range },
 
 static const char *const unit_names[] = { "speaker", "microphone", "sidetone", "auxiliary" };
 static const char *const band_names[CONTROL_BANDS] = { "31", "63", "125", "250", "500",
@@ -18,17 +23,13 @@ static const struct {
 	enum quantity quantity;
 	int32_t min, max, step;
 } features[FEATURE_COUNT] = {
-	[FEATURE_MUTE] = { "mute", QUANTITY_SWITCH, 0, 1, 1 },
+	[FEATURE_MUTE] = { "mute", SWITCH },
 	[FEATURE_VOLUME] = { "volume", QUANTITY_DB },
-	[FEATURE_BASS] = { "bass", QUANTITY_DB, TONE_RANGE },
-	[FEATURE_MID] = { "mid", QUANTITY_DB, TONE_RANGE },
-	[FEATURE_TREBLE] = { "treble", QUANTITY_DB, TONE_RANGE },
-	[FEATURE_EQUALIZER] = { "equalizer", QUANTITY_DB, TONE_RANGE },
-	[FEATURE_AGC] = { "agc", QUANTITY_SWITCH, 0, 1, 1 },
-	[FEATURE_DELAY] = { "delay", QUANTITY_MS, 0, 250 * CONTROL_SCALE, CONTROL_SCALE },
-	[FEATURE_BASS_BOOST] = { "bass-boost", QUANTITY_SWITCH, 0, 1, 1 },
-	[FEATURE_LOUDNESS] = { "loudness", QUANTITY_SWITCH, 0, 1, 1 },
 	[FEATURE_CROSSPOINT] = { "mix", QUANTITY_DB, -60 * CONTROL_SCALE, 0, CONTROL_SCALE },
+	[FEATURE_POWER] = { NULL, QUANTITY_CHOICE, POWER_FULL, POWER_LOWEST, 1 },
+	[FEATURE_OVERRIDE] = { NULL, QUANTITY_CHOICE, OVERRIDE_NONE, OVERRIDE_OPEN, 1 },
+	[FEATURE_RINGING] = { NULL, SWITCH },
+	FOR_EACH_EFFECT(EFFECT_ROW)
 };
 
 int32_t control_snap(const struct control *control, int64_t value)
@@ -41,10 +42,10 @@ int32_t control_snap(const struct control *control, int64_t value)
 static struct control *add(struct control_table *table, enum unit unit, enum feature feature,
 			   unsigned int index, const char *suffix)
 {
-	struct control *control = &table->rows[table->count++];
+	struct control *control = &table->rows[table->total++];
 
 	*control = (struct control){
-		.id = table->count - 1,
+		.id = table->total - 1,
 		.unit = unit,
 		.feature = feature,
 		.index = index,
@@ -53,6 +54,9 @@ static struct control *add(struct control_table *table, enum unit unit, enum fea
 		.max = features[feature].max,
 		.step = features[feature].step,
 	};
+	if (!features[feature].name)
+		return control;
+	table->count++;
 	snprintf(control->name, sizeof(control->name), "%s.%s%s%s", unit_names[unit],
 		 features[feature].name, suffix ? "." : "", suffix ? suffix : "");
 	return control;
@@ -73,11 +77,11 @@ static void add_volume(struct control_table *table, enum unit unit,
 
 static void add_effects(struct control_table *table, enum unit unit, unsigned int effects)
 {
-	for (enum effect effect = 0; effect < EFFECT_COUNT; effect++) {
-		if (!(effects & 1u << effect))
+	for (enum feature feature = 0; feature < FEATURE_COUNT; feature++) {
+		if (!(effects & 1u << feature))
 			continue;
-		if (effect != EFFECT_EQUALIZER)
-			add(table, unit, FEATURE_BASS + effect, 0, NULL);
+		if (feature != FEATURE_EQUALIZER)
+			add(table, unit, feature, 0, NULL);
 		else
 			for (unsigned int band = 0; band < CONTROL_BANDS; band++)
 				add(table, unit, FEATURE_EQUALIZER, band, band_names[band]);
@@ -98,7 +102,7 @@ const struct volume_config *unit_volume(const struct config *config, enum unit u
 
 void control_table_build(struct control_table *table, const struct config *config)
 {
-	table->count = 0;
+	*table = (struct control_table){ 0 };
 	for (enum unit unit = 0; unit < UNIT_COUNT; unit++) {
 		const struct volume_config *volume = unit_volume(config, unit);
 		struct control *mute;
@@ -116,12 +120,16 @@ void control_table_build(struct control_table *table, const struct config *confi
 			for (unsigned int out = 0; out < config->streams[SPEAKER].channels; out++)
 				add(table, unit, FEATURE_CROSSPOINT, out, out ? "right" : "left");
 	}
+	for (enum unit unit = 0; unit <= UNIT_MICROPHONE; unit++)
+		add(table, unit, FEATURE_POWER, 0, NULL);
+	add(table, UNIT_MICROPHONE, FEATURE_OVERRIDE, 0, NULL);
+	add(table, UNIT_SPEAKER, FEATURE_RINGING, 0, NULL);
 }
 
 const struct control *control_find(const struct control_table *table, enum unit unit,
 				   enum feature feature, unsigned int index)
 {
-	for (const struct control *row = table->rows; row < table->rows + table->count; row++)
+	for (const struct control *row = table->rows; row < table->rows + table->total; row++)
 		if (row->unit == unit && row->feature == feature && row->index == index)
 			return row;
 	return NULL;

@@ -8,7 +8,8 @@
 
 #include <stdint.h>
 
-#include "descriptors/config.h"
+struct config;
+struct volume_config;
 
 /* Decibels and milliseconds are counted in 256ths, as the class counts volume. */
 #define CONTROL_SCALE 256
@@ -23,24 +24,45 @@ enum unit {
 	UNIT_COUNT
 };
 
-/* Up to FEATURE_LOUDNESS, the feature unit's control selectors less one. */
+/* The effects that a stream may offer: feature, name, quantity and range. */
+// clang-format off
+#define FOR_EACH_EFFECT(X) \
+	X(FEATURE_BASS, "bass", TONE_DB) \
+	X(FEATURE_MID, "mid", TONE_DB) \
+	X(FEATURE_TREBLE, "treble", TONE_DB) \
+	X(FEATURE_EQUALIZER, "equalizer", TONE_DB) \
+	X(FEATURE_AGC, "agc", SWITCH) \
+	X(FEATURE_DELAY, "delay", DELAY_MS) \
+	X(FEATURE_BASS_BOOST, "bass-boost", SWITCH) \
+	X(FEATURE_LOUDNESS, "loudness", SWITCH)
+#define EFFECT_FEATURE(feature, name, range) feature,
+#define EFFECT_NAME(feature, name, range) name,
+
+/* Up to the last effect, the feature unit's control selectors less one. */
 enum feature {
 	FEATURE_MUTE,
 	FEATURE_VOLUME,
-	FEATURE_BASS,
-	FEATURE_MID,
-	FEATURE_TREBLE,
-	FEATURE_EQUALIZER,
-	FEATURE_AGC,
-	FEATURE_DELAY,
-	FEATURE_BASS_BOOST,
-	FEATURE_LOUDNESS,
+	FOR_EACH_EFFECT(EFFECT_FEATURE)
 	FEATURE_CROSSPOINT, /* The mixer's gain from a unit's signal to one output channel. */
+
+	/* These have no name, and no user sets them. */
+	FEATURE_POWER, /* The state of BADD's power domain. */
+	FEATURE_OVERRIDE, /* An enum mute_override. */
+	FEATURE_RINGING,
 	FEATURE_COUNT
+};
+// clang-format on
+
+/* The buttons and the host's call app can close or open the microphone, whatever its mute says. */
+enum mute_override {
+	OVERRIDE_NONE,
+	OVERRIDE_CLOSED,
+	OVERRIDE_OPEN
 };
 
 enum quantity {
 	QUANTITY_SWITCH,
+	QUANTITY_CHOICE,
 	QUANTITY_DB,
 	QUANTITY_MS
 };
@@ -56,7 +78,8 @@ struct control {
 };
 
 struct control_table {
-	unsigned int count;
+	unsigned int count; /* Of those with a name, which come first. */
+	unsigned int total;
 	struct control rows[MAX_CONTROLS];
 };
 

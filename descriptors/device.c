@@ -25,9 +25,9 @@ static unsigned int next_in_endpoint(const struct model *model)
 {
 	unsigned int last = MAX(USB_DIR_IN, model->interrupt_endpoint);
 
-	for (enum direction d = 0; d < DIRECTIONS; d++)
+	for (enum stream_id id = 0; id < STREAMS; id++)
 		last = MAX(last,
-			   MAX(model->streams[d].endpoint, model->streams[d].feedback_endpoint));
+			   MAX(model->streams[id].endpoint, model->streams[id].feedback_endpoint));
 	return last + 1;
 }
 
@@ -90,9 +90,9 @@ static uint64_t digest_descriptors(const struct config *config, enum transport_k
 	for (unsigned int i = 0; i < model.string_count; i++)
 		digest_text(&digest, model.strings[i]);
 	/* Class 2 keeps its rates out of the descriptors, and hosts cache them all the same. */
-	for (enum direction d = 0; d < DIRECTIONS; d++)
-		for (unsigned int i = 0; i < model.streams[d].rates.count; i++)
-			digest_number(&digest, model.streams[d].rates.items[i]);
+	for (enum stream_id id = 0; id < STREAMS; id++)
+		for (unsigned int i = 0; i < model.streams[id].rates.count; i++)
+			digest_number(&digest, model.streams[id].rates.items[i]);
 	digest_bytes(&digest, geometry,
 		     array_write_geometry(geometry, &config->streams[MICROPHONE].array));
 	digest_text(&digest, config->device.product);

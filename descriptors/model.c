@@ -33,23 +33,22 @@ static bool fits(const struct model *model, const struct stream_model *stream, u
 	return plan(model, stream, rate_hz, bits).bytes <= packet_limit_bytes(model->speed);
 }
 
-static const struct number_list *wanted_bits(const struct model *model, enum direction direction)
+static const struct number_list *wanted_bits(const struct model *model, enum stream_id id)
 {
 	static const struct number_list badd_bits = { 2, { 16, 24 } };
 
-	return model->audio_class == CLASS_UAC3 ? &badd_bits :
-						  &model->config->streams[direction].bits;
+	return model->audio_class == CLASS_UAC3 ? &badd_bits : &model->config->streams[id].bits;
 }
 
-/* Whether each stream on this direction's clock has a sample size that fits at the rate. */
-static bool rate_fits(const struct model *model, enum direction direction, unsigned int rate_hz)
+/* Whether each stream on this one's clock has a sample size that fits at the rate. */
+static bool rate_fits(const struct model *model, enum stream_id id, unsigned int rate_hz)
 {
-	for (enum direction d = 0; d < DIRECTIONS; d++) {
-		const struct number_list *bits = wanted_bits(model, d);
-		bool any = !model->streams[d].present || (d != direction && !model->shared_clock);
+	for (enum stream_id other = 0; other < STREAMS; other++) {
+		const struct number_list *bits = wanted_bits(model, other);
+		bool any = !model->streams[other].present || (other != id && !model->shared_clock);
 
 		for (unsigned int i = 0; i < bits->count; i++)
-			any = any || fits(model, &model->streams[d], rate_hz, bits->items[i]);
+			any = any || fits(model, &model->streams[other], rate_hz, bits->items[i]);
 		if (!any)
 			return false;
 	}
@@ -60,22 +59,21 @@ static bool rate_fits(const struct model *model, enum direction direction, unsig
  * A high-speed gadget may still meet a full-speed port. There it keeps the formats that fit, or
  * failing that offers the highest common rate that does.
  */
-static void choose_formats(struct model *model, enum direction direction)
+static void choose_formats(struct model *model, enum stream_id id)
 {
 	static const struct number_list badd_rates = { 1, { BADD_RATE_HZ } };
 	static const unsigned int common_rates[] = { 48000, 32000, 16000, 8000 };
-	const struct number_list *bits = wanted_bits(model, direction);
-	const struct number_list *rates = model->audio_class == CLASS_UAC3 ?
-						  &badd_rates :
-						  &model->config->streams[direction].rates;
-	struct stream_model *stream = &model->streams[direction];
+	const struct number_list *bits = wanted_bits(model, id);
+	const struct number_list *rates =
+		model->audio_class == CLASS_UAC3 ? &badd_rates : &model->config->streams[id].rates;
+	struct stream_model *stream = &model->streams[id];
 	unsigned int highest;
 
 	for (unsigned int i = 0; i < rates->count; i++)
-		if (rate_fits(model, direction, rates->items[i]))
+		if (rate_fits(model, id, rates->items[i]))
 			stream->rates.items[stream->rates.count++] = rates->items[i];
 	for (size_t i = 0; i < ARRAY_SIZE(common_rates) && !stream->rates.count; i++)
-		if (rate_fits(model, direction, common_rates[i]))
+		if (rate_fits(model, id, common_rates[i]))
 			stream->rates.items[stream->rates.count++] = common_rates[i];
 
 	highest = number_list_max(&stream->rates);
@@ -91,10 +89,10 @@ static void share_interval(struct model *model)
 {
 	unsigned int per_ms = 1;
 
-	for (enum direction d = 0; d < DIRECTIONS; d++)
-		for (unsigned int i = 0; i < model->streams[d].setting_count; i++)
-			per_ms = MAX(per_ms, model->streams[d].settings[i].packet.per_ms);
-	for (struct stream_model *stream = model->streams; stream < model->streams + DIRECTIONS;
+	for (enum stream_id id = 0; id < STREAMS; id++)
+		for (unsigned int i = 0; i < model->streams[id].setting_count; i++)
+			per_ms = MAX(per_ms, model->streams[id].settings[i].packet.per_ms);
+	for (struct stream_model *stream = model->streams; stream < model->streams + STREAMS;
 	     stream++) {
 		unsigned int frames = number_list_max(&stream->rates) / (1000 * per_ms) + 1;
 
@@ -109,15 +107,15 @@ static void share_interval(struct model *model)
 /* BADD has one type for both directions, and knows no adaptive endpoint. */
 static enum sync badd_sync(const struct config *config)
 {
-	for (enum direction d = 0; d < DIRECTIONS; d++)
-		if (config->streams[d].present && config->streams[d].sync != SYNC_ASYNCHRONOUS)
+	for (enum stream_id id = 0; id < STREAMS; id++)
+		if (config->streams[id].present && config->streams[id].sync != SYNC_ASYNCHRONOUS)
 			return SYNC_SYNCHRONOUS;
 	return SYNC_ASYNCHRONOUS;
 }
 
-static struct cluster build_cluster(struct model *model, enum direction direction)
+static struct cluster build_cluster(struct model *model, enum stream_id id)
 {
-	const struct stream_config *wanted = &model->config->streams[direction];
+	const struct stream_config *wanted = &model->config->streams[id];
 	struct cluster cluster = { .channels = wanted->channels };
 
 	/* The class gives names only to channels that have no position. */
@@ -177,28 +175,27 @@ void model_build(struct model *model, const struct config *config, unsigned int 
 	model->shared_clock = badd || config->device.shared_clock;
 	model->category = category(model);
 	model->name = model_add_string(model, config->device.product);
-	control_table_build(&model->controls, config);
 
-	for (enum direction d = 0; d < DIRECTIONS; d++) {
-		struct stream_model *stream = &model->streams[d];
+	for (enum stream_id id = 0; id < STREAMS; id++) {
+		struct stream_model *stream = &model->streams[id];
 
-		if (!config->streams[d].present)
+		if (!config->streams[id].present)
 			continue;
 		stream->present = true;
 		stream->interface = model->interface_count++;
-		stream->terminal = d == SPEAKER ? ID_USB_OUT : ID_USB_IN;
-		stream->endpoint = (d == SPEAKER ? USB_DIR_OUT : USB_DIR_IN) | 1;
-		stream->sync = badd ? badd_sync(config) : config->streams[d].sync;
-		stream->delay_ms = config->streams[d].reported_delay_ms;
-		stream->cluster = build_cluster(model, d);
-		if (d == SPEAKER && stream->sync == SYNC_ASYNCHRONOUS && !model->implicit_feedback)
+		stream->terminal = id == SPEAKER ? ID_USB_OUT : ID_USB_IN;
+		stream->endpoint = (id == SPEAKER ? USB_DIR_OUT : USB_DIR_IN) | 1;
+		stream->sync = badd ? badd_sync(config) : config->streams[id].sync;
+		stream->delay_ms = config->streams[id].reported_delay_ms;
+		stream->cluster = build_cluster(model, id);
+		if (id == SPEAKER && stream->sync == SYNC_ASYNCHRONOUS && !model->implicit_feedback)
 			stream->feedback_endpoint = ++in_address;
 	}
 	if (config->device.status_interrupts)
 		model->interrupt_endpoint = ++in_address;
-	for (enum direction d = 0; d < DIRECTIONS; d++)
-		if (model->streams[d].present)
-			choose_formats(model, d);
+	for (enum stream_id id = 0; id < STREAMS; id++)
+		if (model->streams[id].present)
+			choose_formats(model, id);
 	if (model->implicit_feedback)
 		share_interval(model);
 	model_add_entities(model);

@@ -22,7 +22,7 @@
 
 #define MAX_ENTITIES 16
 #define MAX_SETTINGS 3
-#define MAX_STRINGS (8 + DIRECTIONS * MAX_CHANNELS)
+#define MAX_STRINGS (8 + STREAMS * MAX_CHANNELS)
 #define BADD_RATE_HZ 48000
 
 /* 1 to 11 are fixed by BADD; 20 is the Nokia requirements'. */
@@ -67,7 +67,7 @@ struct entity {
 	struct cluster cluster;
 	unsigned int terminal_type, associated, clock; /* Of a terminal. */
 	enum unit unit; /* Of a feature unit. */
-	enum direction direction; /* Of a clock or a power domain. */
+	enum stream_id stream; /* Of a clock or a power domain. */
 };
 
 /* Alternate setting n is settings[n - 1]; setting 0 is idle. */
@@ -93,12 +93,11 @@ struct model {
 	bool associated, implicit_feedback, shared_clock;
 	unsigned int category; /* The function's category, or its BADD profile. */
 	unsigned int name, interface_count, interrupt_endpoint;
-	struct stream_model streams[DIRECTIONS];
+	struct stream_model streams[STREAMS];
 	struct entity entities[MAX_ENTITIES];
 	unsigned int entity_count;
 	const char *strings[MAX_STRINGS]; /* String n is strings[n - 1]. */
 	unsigned int string_count;
-	struct control_table controls;
 };
 
 /* "uac3" has two USB configurations: a Class 1 function, then BADD. The others have one. */

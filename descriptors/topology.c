@@ -44,21 +44,21 @@ static struct entity *add_feature_unit(struct model *model, enum unit unit, unsi
 	return entity;
 }
 
-static unsigned int clock_id(const struct model *model, enum direction direction)
+static unsigned int clock_id(const struct model *model, enum stream_id stream)
 {
-	return direction == SPEAKER || model->shared_clock || !model->streams[SPEAKER].present ?
+	return stream == SPEAKER || model->shared_clock || !model->streams[SPEAKER].present ?
 		       ID_CLOCK :
 		       ID_MICROPHONE_CLOCK;
 }
 
 static struct entity *add_terminal(struct model *model, unsigned int id, unsigned int source,
-				   enum direction direction, unsigned int type)
+				   enum stream_id stream, unsigned int type)
 {
 	struct entity *entity = add(model, source ? ENTITY_OUTPUT : ENTITY_INPUT, id, source);
 
 	entity->terminal_type = type;
-	entity->clock = clock_id(model, direction);
-	entity->cluster = model->streams[direction].cluster;
+	entity->clock = clock_id(model, stream);
+	entity->cluster = model->streams[stream].cluster;
 	return entity;
 }
 
@@ -68,7 +68,7 @@ static bool is_paired(enum terminal terminal)
 }
 
 /* The earpiece or the microphone itself. */
-static void add_transducer(struct model *model, enum direction direction, unsigned int source)
+static void add_transducer(struct model *model, enum stream_id stream, unsigned int source)
 {
 	static const unsigned int types[] = {
 		[TERMINAL_HEADSET] = TYPE_HEADSET,
@@ -79,17 +79,16 @@ static void add_transducer(struct model *model, enum direction direction, unsign
 		[TERMINAL_MICROPHONE] = UAC_INPUT_TERMINAL_MICROPHONE,
 		[TERMINAL_ARRAY] = UAC_INPUT_TERMINAL_MICROPHONE_ARRAY,
 	};
-	const struct stream_config *streams = model->config->streams, *own = &streams[direction];
+	const struct stream_config *streams = model->config->streams, *own = &streams[stream];
 	bool cancelled = streams[MICROPHONE].present && streams[MICROPHONE].echo_cancellation;
-	struct entity *entity =
-		add_terminal(model, direction == SPEAKER ? ID_SPEAKER : ID_MICROPHONE, source,
-			     direction, types[own->terminal]);
+	struct entity *entity = add_terminal(model, stream == SPEAKER ? ID_SPEAKER : ID_MICROPHONE,
+					     source, stream, types[own->terminal]);
 
 	/* Linux names each control after this string. On the unit, it would name them all alike. */
 	entity->name = model_add_string(model, own->name);
-	if (is_paired(own->terminal) && streams[!direction].present &&
-	    streams[!direction].terminal == own->terminal)
-		entity->associated = direction == SPEAKER ? ID_MICROPHONE : ID_SPEAKER;
+	if (is_paired(own->terminal) && streams[!stream].present &&
+	    streams[!stream].terminal == own->terminal)
+		entity->associated = stream == SPEAKER ? ID_MICROPHONE : ID_SPEAKER;
 	if (cancelled && is_paired(own->terminal))
 		entity->terminal_type = TYPE_ECHO_CANCELLING_SPEAKERPHONE;
 	if (cancelled && own->terminal == TERMINAL_ARRAY)
@@ -133,13 +132,13 @@ static unsigned int add_mixer(struct model *model)
 
 void model_add_entities(struct model *model)
 {
-	for (enum direction d = 0; d < DIRECTIONS; d++) {
-		if (!model->streams[d].present)
+	for (enum stream_id id = 0; id < STREAMS; id++) {
+		if (!model->streams[id].present)
 			continue;
-		if (model->audio_class != CLASS_UAC1 && !model_entity(model, clock_id(model, d)))
-			add(model, ENTITY_CLOCK, clock_id(model, d), 0)->direction = d;
+		if (model->audio_class != CLASS_UAC1 && !model_entity(model, clock_id(model, id)))
+			add(model, ENTITY_CLOCK, clock_id(model, id), 0)->stream = id;
 		if (model->audio_class == CLASS_UAC3)
-			add(model, ENTITY_POWER, ID_SPEAKER_POWER + d, 0)->direction = d;
+			add(model, ENTITY_POWER, ID_SPEAKER_POWER + id, 0)->stream = id;
 	}
 	if (model->streams[SPEAKER].present)
 		add_terminal(model, ID_USB_OUT, 0, SPEAKER, UAC_TERMINAL_STREAMING);

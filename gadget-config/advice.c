@@ -55,14 +55,14 @@ static void advise_windows(const struct model *model, const struct warnings *war
 		warnings_add(warnings,
 			     "device.spare_frame: Windows and macOS expect room in a packet for "
 			     "one frame over nominal");
-	for (enum direction d = 0; d < DIRECTIONS; d++)
-		if (model->audio_class == CLASS_UAC2 && model->streams[d].present &&
-		    model->streams[d].sync == SYNC_SYNCHRONOUS)
+	for (enum stream_id id = 0; id < STREAMS; id++)
+		if (model->audio_class == CLASS_UAC2 && model->streams[id].present &&
+		    model->streams[id].sync == SYNC_SYNCHRONOUS)
 			warnings_add(warnings,
 				     "%s.sync: a synchronous packet has no room for a frame over "
 				     "nominal, "
 				     "which Windows expects in Class 2; use \"asynchronous\"",
-				     direction_name(d));
+				     stream_name(id));
 	if (config->device.serial[0] && config->device.release != UNSET)
 		warnings_add(warnings,
 			     "device.serial, device.release: with both fixed, Windows keeps old "
@@ -75,14 +75,14 @@ static void advise_bus(const struct model *model, const struct warnings *warning
 {
 	unsigned int total_bytes = 0;
 
-	for (enum direction d = 0; d < DIRECTIONS; d++) {
+	for (enum stream_id id = 0; id < STREAMS; id++) {
 		struct packet_plan largest = { 0, 1 };
 
-		for (unsigned int i = 0; i < model->streams[d].setting_count; i++) {
+		for (unsigned int i = 0; i < model->streams[id].setting_count; i++) {
 			largest.bytes =
-				MAX(largest.bytes, model->streams[d].settings[i].packet.bytes);
+				MAX(largest.bytes, model->streams[id].settings[i].packet.bytes);
 			largest.per_ms =
-				MAX(largest.per_ms, model->streams[d].settings[i].packet.per_ms);
+				MAX(largest.per_ms, model->streams[id].settings[i].packet.per_ms);
 		}
 		total_bytes += largest.bytes;
 		if (largest.per_ms > 1 && model->audio_class == CLASS_UAC1)
@@ -90,7 +90,7 @@ static void advise_bus(const struct model *model, const struct warnings *warning
 				warnings,
 				"%s: needs %u packets a millisecond, and Windows takes only one "
 				"in Class 1; use \"class\": \"uac2\"",
-				direction_name(d), largest.per_ms);
+				stream_name(id), largest.per_ms);
 	}
 	if (model->speed == SPEED_FULL && total_bytes > FULL_SPEED_PERIODIC_BYTES)
 		warnings_add(warnings,
@@ -104,8 +104,8 @@ static void advise_controls(const struct model *model, const struct warnings *wa
 	const struct config *config = model->config;
 	enum terminal terminal = config->streams[SPEAKER].terminal;
 
-	for (unsigned int i = 0; i < model->controls.count; i++) {
-		const struct control *control = &model->controls.rows[i];
+	for (unsigned int i = 0; i < model->config->controls.count; i++) {
+		const struct control *control = &model->config->controls.rows[i];
 		int32_t steps = (control->max - control->min) / control->step;
 
 		if (steps > LINUX_MAX_VOLUME_STEPS)

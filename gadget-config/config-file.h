@@ -27,8 +27,8 @@ void config_print(const struct config *config, FILE *to);
 /* Any JSON, in the same layout. */
 void config_print_json(struct json_object *root, FILE *to);
 
-/* The rules that join several keys. config_parse applies them. */
-bool config_validate(const struct config *config, struct error *error);
+/* The rules that join several keys. If they hold, it makes the table of controls. */
+bool config_validate(struct config *config, struct error *error);
 
 /* What works, but that some host will not like. */
 void config_advise(const struct config *config, const struct warnings *warnings);

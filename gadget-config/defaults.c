@@ -63,25 +63,25 @@ static void complete_volume(struct volume_config *volume, double default_db)
 		volume->default_db = fmin(fmax(default_db, volume->min_db), volume->max_db);
 }
 
-static void complete_stream(struct config *config, enum direction direction)
+static void complete_stream(struct config *config, enum stream_id id)
 {
 	static const enum terminal lone_terminals[] = { TERMINAL_HEADPHONES, TERMINAL_MICROPHONE };
-	struct stream_config *stream = &config->streams[direction];
+	struct stream_config *stream = &config->streams[id];
 	/* One channel for the ears goes to both. */
-	unsigned int slots = direction == SPEAKER && config->codec.channels != 1 ?
+	unsigned int slots = id == SPEAKER && config->codec.channels != 1 ?
 				     MAX(stream->channels, 2) :
 				     stream->channels;
 
 	/* Without a volume control, the level is the host's own. */
-	complete_volume(&stream->volume, direction == SPEAKER && stream->volume.present ? -12 : 0);
+	complete_volume(&stream->volume, id == SPEAKER && stream->volume.present ? -12 : 0);
 	if (!stream->slots.count)
 		for (; stream->slots.count < slots; stream->slots.count++)
 			stream->slots.items[stream->slots.count] = stream->slots.count;
-	if (stream->terminal == TERMINAL_HEADSET && !config->streams[!direction].present)
-		stream->terminal = lone_terminals[direction];
+	if (stream->terminal == TERMINAL_HEADSET && !config->streams[!id].present)
+		stream->terminal = lone_terminals[id];
 	if (stream->reported_delay_ms == UNSET)
 		stream->reported_delay_ms = config->latency.block_ms + config->latency.slack_ms +
-					    (direction == SPEAKER ? 0 : config->latency.block_ms);
+					    (id == SPEAKER ? 0 : config->latency.block_ms);
 }
 
 void schema_complete(struct config *config)
@@ -91,8 +91,8 @@ void schema_complete(struct config *config)
 	bool duplex = speaker->present && microphone->present;
 
 	array_complete(&config->streams[MICROPHONE]);
-	for (enum direction d = 0; d < DIRECTIONS; d++)
-		complete_stream(config, d);
+	for (enum stream_id id = 0; id < STREAMS; id++)
+		complete_stream(config, id);
 	if (!duplex)
 		config->sidetone.present = false;
 	complete_volume(&config->sidetone.volume, -20);

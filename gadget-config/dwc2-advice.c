@@ -43,17 +43,17 @@ static void advise_packet_rate(const struct config *config, const struct warning
 	struct model model;
 
 	model_build(&model, config, 0, config_speed(config));
-	for (enum direction d = 0; d < DIRECTIONS; d++) {
+	for (enum stream_id id = 0; id < STREAMS; id++) {
 		unsigned int per_ms = 1;
 
-		for (unsigned int i = 0; i < model.streams[d].setting_count; i++)
-			per_ms = MAX(per_ms, model.streams[d].settings[i].packet.per_ms);
+		for (unsigned int i = 0; i < model.streams[id].setting_count; i++)
+			per_ms = MAX(per_ms, model.streams[id].settings[i].packet.per_ms);
 		if (per_ms > MAX_EASY_PACKETS_PER_MS)
 			warnings_add(warnings,
 				     "%s: has a packet every %u microseconds, and a Raspberry Pi "
 				     "loses audio whenever an interrupt is that late; offer fewer "
 				     "channels or bits, or lower rates",
-				     direction_name(d), 1000 / per_ms);
+				     stream_name(id), 1000 / per_ms);
 	}
 }
 

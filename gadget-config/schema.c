@@ -30,8 +30,8 @@ static const struct key device_keys[] = {
 
 static const struct key codec_keys[] = {
 	{ "device", &key_text, IN(codec_config, device) },
-	{ "playback_device", &key_text, IN(codec_config, devices[SPEAKER]) },
-	{ "capture_device", &key_text, IN(codec_config, devices[MICROPHONE]) },
+	{ "playback_device", &key_text, IN(codec_config, devices[PLAYBACK]) },
+	{ "capture_device", &key_text, IN(codec_config, devices[CAPTURE]) },
 	{ "rate", &key_whole, IN(codec_config, rate_hz), MIN_RATE_HZ, MAX_RATE_HZ },
 	{ "follow_rate", &key_bool, IN(codec_config, follow_rate) },
 	{ "format", &key_word, IN(codec_config, format), WORDS("auto", "s16", "s24", "s32") },
@@ -58,6 +58,9 @@ static const struct key stream_volume_keys[] = {
 	{ NULL }
 };
 
+/* By enum feature. Every stream has a mute, and its volume has a key of its own. */
+static const char *const effect_names[] = { "", "", FOR_EACH_EFFECT(EFFECT_NAME) NULL };
+
 #define STREAM_KEYS \
 	{ "name", &key_text, IN(stream_config, name) }, \
 	{ "rates", &key_wholes, IN(stream_config, rates), MIN_RATE_HZ, MAX_RATE_HZ }, \
@@ -69,7 +72,7 @@ static const struct key stream_volume_keys[] = {
 	{ "volume", &key_part, IN(stream_config, volume), .children = stream_volume_keys }, \
 	{ "slots", &key_wholes, IN(stream_config, slots), 0, MAX_SLOTS - 1 }, \
 	{ "effects", &key_word_set, IN(stream_config, effects), \
-	  WORDS("bass", "mid", "treble", "equalizer", "agc", "delay", "bass-boost", "loudness") }, \
+	  .words = effect_names }, \
 	{ "reported_delay_ms", &key_whole, IN(stream_config, reported_delay_ms), 0, 255 }
 
 static const struct key speaker_keys[] = {

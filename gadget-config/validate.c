@@ -36,9 +36,9 @@ static bool check_slots(const struct config *config, unsigned int highest, const
 		    path, key, highest, config->codec.channels, config->codec.channels - 1);
 }
 
-static bool check_packet(const struct config *config, enum direction direction, struct error *error)
+static bool check_packet(const struct config *config, enum stream_id id, struct error *error)
 {
-	const struct stream_config *stream = &config->streams[direction];
+	const struct stream_config *stream = &config->streams[id];
 	unsigned int rate_hz = number_list_max(&stream->rates),
 		     bits = number_list_max(&stream->bits);
 	/* On `auto`, a Class 1 function is held to full speed whatever carries it. */
@@ -53,22 +53,22 @@ static bool check_packet(const struct config *config, enum direction direction, 
 	return fail(error,
 		    "%s: %u channels of %u bits at %u Hz need %u bytes a packet, and %s speed "
 		    "allows %u; lower the rates, bits or channels%s",
-		    direction_name(direction), stream->channels, bits, rate_hz, plan.bytes,
+		    stream_name(id), stream->channels, bits, rate_hz, plan.bytes,
 		    speed == SPEED_FULL ? "full" : "high", packet_limit_bytes(speed),
 		    speed == SPEED_FULL ? ", or set device.speed to \"high\"" : "");
 }
 
-static bool check_stream(const struct config *config, enum direction direction, struct error *error)
+static bool check_stream(const struct config *config, enum stream_id id, struct error *error)
 {
-	const struct stream_config *stream = &config->streams[direction];
-	const char *name = direction_name(direction);
-	bool mono_speaker = direction == SPEAKER && stream->channels == 1;
+	const struct stream_config *stream = &config->streams[id];
+	const char *name = stream_name(id);
+	bool mono_speaker = id == SPEAKER && stream->channels == 1;
 
 	for (unsigned int i = 0; i < stream->bits.count; i++)
 		if (stream->bits.items[i] % 8)
 			return fail(error, "%s.bits[%u]: %u is not allowed; use 16, 24 or 32", name,
 				    i, stream->bits.items[i]);
-	if (!check_packet(config, direction, error))
+	if (!check_packet(config, id, error))
 		return false;
 	if (config->audio_class != CLASS_UAC2 && number_list_max(&stream->rates) > UAC1_MAX_RATE_HZ)
 		return fail(error,
@@ -224,8 +224,8 @@ static bool check_codec(const struct config *config, struct error *error)
 		return check_slots(config, microphone->reference_slot, "microphone",
 				   "reference_slot", error);
 	if (microphone->echo_cancellation && (!config->streams[SPEAKER].present ||
-					      strcmp(config_codec_device(config, SPEAKER),
-						     config_codec_device(config, MICROPHONE)) != 0))
+					      strcmp(config_codec_device(config, PLAYBACK),
+						     config_codec_device(config, CAPTURE)) != 0))
 		return fail(
 			error,
 			"microphone.echo_cancellation: needs a speaker on the same codec device, "
@@ -233,16 +233,19 @@ static bool check_codec(const struct config *config, struct error *error)
 	return true;
 }
 
-bool config_validate(const struct config *config, struct error *error)
+bool config_validate(struct config *config, struct error *error)
 {
 	if (!config->streams[SPEAKER].present && !config->streams[MICROPHONE].present)
 		return fail(error, "speaker, microphone: both are false; at least one is needed");
 	if (!array_validate(&config->streams[MICROPHONE], error))
 		return false;
-	for (enum direction d = 0; d < DIRECTIONS; d++)
-		if (config->streams[d].present && !check_stream(config, d, error))
+	for (enum stream_id id = 0; id < STREAMS; id++)
+		if (config->streams[id].present && !check_stream(config, id, error))
 			return false;
-	return check_synchronisation(config, error) && check_transport(config, error) &&
-	       check_mixing(config, error) && check_mixer_size(config, error) &&
-	       buttons_validate(config, error) && check_codec(config, error);
+	if (!(check_synchronisation(config, error) && check_transport(config, error) &&
+	      check_mixing(config, error) && check_mixer_size(config, error) &&
+	      buttons_validate(config, error) && check_codec(config, error)))
+		return false;
+	control_table_build(&config->controls, config);
+	return true;
 }

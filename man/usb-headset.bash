@@ -9,11 +9,12 @@ _usb_headset() {
 	setup) options+=(--root --dry-run) ;;
 	descriptors) options+=(--speed --raw) ;;
 	status) options+=(--json --watch) ;;
+	test) options+=(--json) ;;
 	press) options+=(--hold) ;;
 	nhlt) options+=(--speaker --microphone) ;;
 	esac
 	if ((cword == 1)); then
-		offers=(setup run check descriptors doctor status get set press events nhlt --help --version)
+		offers=(setup run check descriptors doctor test report status get set press events nhlt --help --version)
 	elif [[ $prev == --speed ]]; then
 		offers=(full high)
 	elif [[ $prev == --speaker || $prev == --microphone ]]; then
@@ -27,7 +28,7 @@ _usb_headset() {
 		offers=("${options[@]}")
 	else
 		case ${words[1]}:$cword:${words[2]} in
-		run:2:* | check:2:* | doctor:2:* | descriptors:* | nhlt:3:export)
+		run:2:* | check:2:* | doctor:2:* | test:* | report:2:* | descriptors:* | nhlt:3:export)
 			_filedir json
 			return
 			;;
@@ -45,7 +46,10 @@ _usb_headset() {
 			return
 			;;
 		get:2:* | set:2:*) mapfile -t offers < <("$1" get 2>/dev/null | cut -d ' ' -f 1) ;;
-		set:3:*) [[ $("$1" get "$prev" 2>/dev/null) != o* ]] || offers=(on off) ;;
+		set:3:*)
+			offers=(default)
+			[[ $("$1" get "$prev" 2>/dev/null) != o* ]] || offers+=(on off)
+			;;
 		press:*)
 			offers=(volume-up volume-down mute hook flash redial play-pause next previous stop
 				fast-forward rewind voice-command)

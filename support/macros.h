@@ -4,6 +4,7 @@
 #define SUPPORT_MACROS_H
 
 #include <stddef.h>
+#include <stdint.h>
 #include <sys/param.h>
 
 #define ARRAY_SIZE(array) (sizeof(array) / sizeof((array)[0]))
@@ -11,6 +12,8 @@
 #define DIV_ROUND_UP(n, d) (((n) + (d)-1) / (d))
 #define container_of(pointer, type, member) \
 	((type *)(void *)((char *)(pointer)-offsetof(type, member)))
+/* Like lround, without a call into libm. */
+#define NEAREST(value) ((int64_t)((value) + ((value) < 0 ? -0.5 : 0.5)))
 #define PRINTF_LIKE(format_index) __attribute__((format(printf, format_index, (format_index) + 1)))
 
 #endif

@@ -5,15 +5,14 @@
 
 #include "daemon/buttons/inputs.h"
 #include "daemon/buttons/leds.h"
-#include "daemon/service/headset.h"
 #include "support/spelling.h"
-
-#define SOURCE "button"
 
 struct buttons {
 	struct keypad_driver driver;
 	struct keypad_owner owner;
-	struct headset *headset;
+	const struct context *context;
+	struct control_listener listener;
+	const struct control *override, *ringing;
 	const struct control *mute, *volume; /* Either may be NULL. */
 	struct port *port;
 	struct inputs *inputs;
@@ -24,7 +23,7 @@ struct buttons {
 
 static int32_t value_of(const struct buttons *buttons, const struct control *control)
 {
-	return control ? values_get(&buttons->headset->values, control, ALL_CHANNELS) : 0;
+	return control ? values_get(buttons->context->values, control, ALL_CHANNELS) : 0;
 }
 
 static struct json_object *describe_call(struct json_object *object, unsigned int call)
@@ -41,25 +40,27 @@ struct json_object *buttons_describe_call(const struct buttons *buttons)
 	return buttons ? describe_call(json_object_new_object(), buttons->call) : NULL;
 }
 
-static void update_sound(struct buttons *buttons)
+static void change(struct buttons *buttons, const struct control *control, int32_t value)
+{
+	if (control && value != value_of(buttons, control))
+		values_set(buttons->context->values, control, ALL_CHANNELS, value, ORIGIN_BUTTON);
+}
+
+static void update_controls(struct buttons *buttons)
 {
 	const struct keypad *keypad = &buttons->driver.keypad;
 	const struct mute *mute = &keypad->mute;
-	struct sound *sound = &buttons->headset->sound;
 	unsigned int ring_and_hook = 1u << CALL_LED_RING | 1u << CALL_LED_OFF_HOOK;
-	/* A second call is not rung into the ear of someone who is talking. */
-	struct call_mix call = { .ringing = (keypad->host_leds & ring_and_hook) ==
-					    1u << CALL_LED_RING };
+	enum mute_override override = OVERRIDE_NONE;
 
-	/* The control first, so that the microphone is not open between the two steps. */
-	if (buttons->mute && mute->control != value_of(buttons, buttons->mute))
-		headset_set_control(buttons->headset, buttons->mute, mute->control, SOURCE);
 	if (mute_is_pending(mute) || mute->led)
-		call.microphone = mute_is_on(mute) ? MICROPHONE_CLOSED : MICROPHONE_OPEN;
-	if (call.microphone == sound->call.microphone && call.ringing == sound->call.ringing)
-		return;
-	sound->call = call;
-	sound_update(sound, false);
+		override = mute_is_on(mute) ? OVERRIDE_CLOSED : OVERRIDE_OPEN;
+	/* The mute first, so that the microphone is not open between the two steps. */
+	change(buttons, buttons->mute, mute->control);
+	change(buttons, buttons->override, override);
+	/* A second call is not rung into the ear of someone who is talking. */
+	change(buttons, buttons->ringing,
+	       (keypad->host_leds & ring_and_hook) == 1u << CALL_LED_RING);
 }
 
 static void show_call(struct buttons *buttons)
@@ -70,7 +71,7 @@ static void show_call(struct buttons *buttons)
 		return;
 	buttons->call = call;
 	leds_show(&buttons->leds, call);
-	server_publish(buttons->headset->server, describe_call(event_new("call"), call));
+	context_publish(buttons->context, describe_call(protocol_event("call"), call));
 }
 
 static void on_touched(struct keypad_driver *driver)
@@ -80,14 +81,11 @@ static void on_touched(struct keypad_driver *driver)
 
 	if (buttons->port)
 		port_flush(buttons->port);
-	update_sound(buttons);
+	update_controls(buttons);
 	show_call(buttons);
 	ev_timer_stop(driver->loop, &buttons->deadline);
-	if (deadline_s == NEVER_S)
-		return;
-	ev_now_update(driver->loop);
-	ev_timer_set(&buttons->deadline, fmax(deadline_s - keypad_now_s(), 0), 0);
-	ev_timer_start(driver->loop, &buttons->deadline);
+	if (deadline_s != NEVER_S)
+		timer_fire_in(driver->loop, &buttons->deadline, deadline_s - keypad_now_s());
 }
 
 static void on_deadline(struct ev_loop *loop, ev_timer *timer, int events)
@@ -102,11 +100,11 @@ static void on_deadline(struct ev_loop *loop, ev_timer *timer, int events)
 static void on_pressed(struct keypad_owner *owner, enum button button, enum route route)
 {
 	static const char *const routes[] = { "dropped", "host", "local" };
-	struct json_object *event = event_new("button");
+	struct json_object *event = protocol_event("button");
 
 	json_object_object_add(event, "button", json_object_new_string(button_names[button]));
 	json_object_object_add(event, "route", json_object_new_string(routes[route]));
-	server_publish(container_of(owner, struct buttons, owner)->headset->server, event);
+	context_publish(container_of(owner, struct buttons, owner)->context, event);
 }
 
 static void on_volume_step(struct keypad_owner *owner, int direction)
@@ -118,13 +116,14 @@ static void on_volume_step(struct keypad_owner *owner, int direction)
 	int32_t value =
 		control_snap(volume, value_of(buttons, volume) + direction * steps * volume->step);
 
-	headset_set_control(buttons->headset, volume, value, SOURCE);
-	state_remember(buttons->headset->state, volume, value);
+	values_set(buttons->context->values, volume, ALL_CHANNELS, value, ORIGIN_BUTTON);
 }
 
-void buttons_follow_controls(struct buttons *buttons)
+static void on_written(struct control_listener *listener, const struct control_write *write)
 {
-	if (!buttons || !buttons->mute ||
+	struct buttons *buttons = container_of(listener, struct buttons, listener);
+
+	if (write->control != buttons->mute ||
 	    buttons->driver.keypad.mute.control == value_of(buttons, buttons->mute))
 		return;
 	mute_set_control(&buttons->driver.keypad.mute, value_of(buttons, buttons->mute));
@@ -183,14 +182,14 @@ void buttons_unplug(struct buttons *buttons)
 	buttons->port = NULL;
 }
 
-struct buttons *buttons_new(struct headset *headset, struct error *error)
+struct buttons *buttons_new(const struct context *context, struct error *error)
 {
-	const struct config *config = headset->owner.config;
-	const struct control_table *controls = &headset->values.table;
+	const struct config *config = context->config;
+	const struct control_table *controls = &config->controls;
 	struct buttons *buttons = calloc(1, sizeof(*buttons));
 
 	if (buttons) {
-		buttons->driver.loop = headset->owner.loop;
+		buttons->driver.loop = context->loop;
 		buttons->driver.touched = on_touched;
 		buttons->inputs = inputs_new(&buttons->driver, config);
 	}
@@ -200,7 +199,10 @@ struct buttons *buttons_new(struct headset *headset, struct error *error)
 		return NULL;
 	}
 	buttons->owner = (struct keypad_owner){ on_pressed, on_volume_step };
-	buttons->headset = headset;
+	buttons->context = context;
+	buttons->listener.written = on_written;
+	buttons->override = control_find(controls, UNIT_MICROPHONE, FEATURE_OVERRIDE, 0);
+	buttons->ringing = control_find(controls, UNIT_SPEAKER, FEATURE_RINGING, 0);
 	buttons->mute = control_find(controls, UNIT_MICROPHONE, FEATURE_MUTE, 0);
 	buttons->volume = control_find(controls, UNIT_SPEAKER, FEATURE_VOLUME, 0);
 	buttons->leds.config = &config->buttons;
@@ -209,6 +211,7 @@ struct buttons *buttons_new(struct headset *headset, struct error *error)
 		    value_of(buttons, buttons->mute));
 	buttons->call = keypad_call(&buttons->driver.keypad);
 	leds_show(&buttons->leds, buttons->call);
+	values_listen(context->values, &buttons->listener);
 	return buttons;
 }
 
@@ -217,6 +220,7 @@ void buttons_free(struct buttons *buttons)
 	if (!buttons)
 		return;
 	buttons_unplug(buttons);
+	values_unlisten(buttons->context->values, &buttons->listener);
 	inputs_free(buttons->inputs);
 	ev_timer_stop(buttons->driver.loop, &buttons->deadline);
 	leds_show(&buttons->leds, 0);

@@ -1,18 +1,15 @@
 /* SPDX-License-Identifier: MIT */
-/* Joins the keypad to the board's keys and LEDs, to the host, and to the rest of the headset. */
+/* Joins the keypad to the board's keys and LEDs, to the host, and to the controls. */
 #ifndef BUTTONS_BUTTONS_H
 #define BUTTONS_BUTTONS_H
 
-#include <ev.h>
-
-#include "daemon/control/protocol.h"
+#include "daemon/context.h"
 #include "gadget-config/gadget.h"
 
-struct headset;
 struct buttons;
 
 /* Each of the others takes NULL, for a headset without buttons. */
-struct buttons *buttons_new(struct headset *headset, struct error *error);
+struct buttons *buttons_new(const struct context *context, struct error *error);
 void buttons_free(struct buttons *buttons);
 
 /* Adds the HID interface to the gadget. It must be unplugged before the gadget is destroyed. */
@@ -21,9 +18,6 @@ void buttons_unplug(struct buttons *buttons);
 
 enum press_result buttons_press(struct buttons *buttons, const char *name, unsigned int hold_ms,
 				struct error *error);
-
-/* Someone may have changed microphone.mute. */
-void buttons_follow_controls(struct buttons *buttons);
 
 /* The "call" member of the status. */
 struct json_object *buttons_describe_call(const struct buttons *buttons);

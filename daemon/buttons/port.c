@@ -6,8 +6,8 @@
 #include <time.h>
 
 #include "daemon/buttons/hid-request.h"
-#include "daemon/usb/ffs.h"
-#include "daemon/usb/interrupt.h"
+#include "daemon/ffs/ffs.h"
+#include "daemon/ffs/interrupt.h"
 
 #define INSTANCE "headset-buttons"
 #define ENDPOINT (USB_DIR_IN | 1)

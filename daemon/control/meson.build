@@ -4,6 +4,7 @@ control_sources = files(
   'request.c',
   'target.c',
   'values.c',
+  'volume-ramp.c',
 )
 control_dep = declare_dependency(
   link_with: static_library('control', control_sources, dependencies: [descriptors_dep, json_c]),

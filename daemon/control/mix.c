@@ -10,22 +10,21 @@ _Static_assert(CONTROL_BANDS == EQUALIZER_BANDS, "each band has one control");
 static double number(const struct control_values *values, enum unit unit, enum feature feature,
 		     unsigned int index)
 {
-	const struct control *control = control_find(&values->table, unit, feature, index);
+	const struct control *control = control_find(values->table, unit, feature, index);
 
 	return control ? control_to_number(control, values_get(values, control, ALL_CHANNELS)) : 0;
 }
 
 static bool is_on(const struct control_values *values, enum unit unit, enum feature feature)
 {
-	return number(values, unit, feature, 0) != 0;
+	return values_get_feature(values, unit, feature);
 }
 
-static bool is_muted(const struct control_values *values, enum unit unit,
-		     const struct mix_context *context)
+bool mix_is_muted(const struct control_values *values, enum unit unit)
 {
-	if (unit == UNIT_MICROPHONE && context->call.microphone != MICROPHONE_BY_CONTROL)
-		return context->call.microphone == MICROPHONE_CLOSED;
-	return is_on(values, unit, FEATURE_MUTE);
+	enum mute_override override = values_get_feature(values, unit, FEATURE_OVERRIDE);
+
+	return override ? override == OVERRIDE_CLOSED : is_on(values, unit, FEATURE_MUTE);
 }
 
 static float linear(double gain_db)
@@ -36,7 +35,7 @@ static float linear(double gain_db)
 double mix_volume_db(const struct config *config, const struct control_values *values,
 		     enum unit unit, unsigned int channel)
 {
-	const struct control *control = control_find(&values->table, unit, FEATURE_VOLUME, 0);
+	const struct control *control = control_find(values->table, unit, FEATURE_VOLUME, 0);
 	const struct volume_config *volume = unit_volume(config, unit);
 
 	if (control)
@@ -71,7 +70,7 @@ static bool monitor_sounds(const struct config *config, const struct control_val
 	if (unit == UNIT_AUXILIARY || config->sidetone.always)
 		return true;
 	/* Otherwise room noise would be heard under music. */
-	return context->microphone_open && !is_muted(values, UNIT_MICROPHONE, context);
+	return context->microphone_open && !mix_is_muted(values, UNIT_MICROPHONE);
 }
 
 void mix_compute(struct mix *mix, const struct config *config, const struct control_values *values,
@@ -79,22 +78,22 @@ void mix_compute(struct mix *mix, const struct config *config, const struct cont
 {
 	memset(mix, 0, sizeof(*mix));
 	for (unsigned int side = 0; side < 2; side++) {
-		if (!values->powered_down[SPEAKER])
+		if (!is_on(values, UNIT_SPEAKER, FEATURE_POWER))
 			mix->stream[side] =
 				linear(number(values, UNIT_SPEAKER, FEATURE_CROSSPOINT, side));
 		for (enum direction d = 0; d < DIRECTIONS; d++)
-			if (!is_muted(values, (enum unit)d, context))
+			if (!mix_is_muted(values, (enum unit)d))
 				mix->volumes[d][side] =
 					linear(mix_volume_db(config, values, (enum unit)d, side) -
 					       context->hardware_db[d]);
-		if (values->powered_down[MICROPHONE])
-			mix->volumes[MICROPHONE][side] = 0;
+		if (is_on(values, UNIT_MICROPHONE, FEATURE_POWER))
+			mix->volumes[CAPTURE][side] = 0;
 		for (enum monitor_kind monitor = 0; monitor < MONITORS; monitor++) {
 			enum unit unit = UNIT_SIDETONE + monitor;
 			/* The sidetone is tapped before the microphone's volume, wherever that is
 			 * applied. */
 			double undo_db =
-				unit == UNIT_SIDETONE ? context->hardware_db[MICROPHONE] : 0;
+				unit == UNIT_SIDETONE ? context->highest_hardware_db[CAPTURE] : 0;
 
 			if (monitor_sounds(config, values, unit, context))
 				mix->monitors[monitor][side] =
@@ -104,7 +103,8 @@ void mix_compute(struct mix *mix, const struct config *config, const struct cont
 	}
 	for (enum direction d = 0; d < DIRECTIONS; d++)
 		mix->effects[d] = effects_of(config, values, (enum unit)d);
-	if (context->call.ringing && config->buttons.ring_tone.present)
+	mix->ceiling = linear(-fmax(context->highest_hardware_db[PLAYBACK], 0));
+	if (is_on(values, UNIT_SPEAKER, FEATURE_RINGING) && config->buttons.ring_tone.present)
 		mix->ring_tone = linear(config->buttons.ring_tone.level_db);
 }
 

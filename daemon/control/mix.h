@@ -17,29 +17,23 @@ struct mix {
 	float stream[2]; /* The host's audio into the mixer. */
 	float monitors[MONITORS][2];
 	float volumes[DIRECTIONS][2];
+	float ceiling; /* Lowers the limiter's, by any gain that the codec adds after it. */
 	float ring_tone;
 	struct effect_settings effects[DIRECTIONS];
-};
-
-/* What the buttons and the host's call app ask for. */
-struct call_mix {
-	enum {
-		MICROPHONE_BY_CONTROL,
-		MICROPHONE_CLOSED,
-		MICROPHONE_OPEN
-	} microphone;
-	bool ringing;
 };
 
 struct mix_context {
 	bool microphone_open;
 	/* The part of each volume that the codec's own mixer applies. */
 	double hardware_db[DIRECTIONS];
-	struct call_mix call;
+	double highest_hardware_db[DIRECTIONS]; /* The most that it may be applying just now. */
 };
 
 void mix_compute(struct mix *mix, const struct config *config, const struct control_values *values,
 		 const struct mix_context *context);
+
+/* By its mute, or by what overrides that. */
+bool mix_is_muted(const struct control_values *values, enum unit unit);
 
 /* Mute aside. A unit without a volume control has its default. */
 double mix_volume_db(const struct config *config, const struct control_values *values,

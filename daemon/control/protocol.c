@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "support/json-strict.h"
+#include "support/spelling.h"
 
 #define MAX_REQUEST_DEPTH 4
 
@@ -25,6 +26,30 @@ struct json_object *protocol_value(const struct control *control, int32_t value)
 	if (control->quantity == QUANTITY_SWITCH)
 		return json_object_new_boolean(value);
 	return protocol_number(control_to_number(control, value), 3);
+}
+
+void protocol_put_text(struct json_object *object, const char *key, const char *text)
+{
+	json_object_object_add(object, key, text ? json_object_new_string(text) : NULL);
+}
+
+void protocol_put_bool(struct json_object *object, const char *key, bool value)
+{
+	json_object_object_add(object, key, json_object_new_boolean(value));
+}
+
+void protocol_put_number(struct json_object *object, const char *key, bool applies, double number,
+			 int decimals)
+{
+	json_object_object_add(object, key, applies ? protocol_number(number, decimals) : NULL);
+}
+
+struct json_object *protocol_event(const char *kind)
+{
+	struct json_object *event = json_object_new_object();
+
+	protocol_put_text(event, "event", kind);
+	return event;
 }
 
 static struct json_object *reply_with(bool ok, const char *key, struct json_object *value)
@@ -60,8 +85,8 @@ static struct json_object *reply_with_values(const struct control_values *values
 {
 	struct json_object *controls = json_object_new_object();
 
-	for (unsigned int id = 0; id < values->table.count; id++) {
-		const struct control *control = &values->table.rows[id];
+	for (unsigned int id = 0; id < values->table->count; id++) {
+		const struct control *control = &values->table->rows[id];
 
 		if (!only || only == control)
 			json_object_object_add(
@@ -100,9 +125,12 @@ static struct json_object *answer_set(const struct protocol_host *host, struct j
 	if (!name || !text)
 		return protocol_refusal(true, "set needs \"control\" and \"value\"");
 	control = values_find(host->values, name, &error);
-	if (!control || !control_from_text(control, text, &value, &error))
+	if (control && spelling_equal(text, "default"))
+		values_set(host->values, control, ALL_CHANNELS, control->initial, ORIGIN_DEFAULT);
+	else if (control && control_from_text(control, text, &value, &error))
+		values_set(host->values, control, ALL_CHANNELS, value, ORIGIN_SET);
+	else
 		return protocol_refusal(true, error.text);
-	host->set(host->context, control, value);
 	return reply_with_values(host->values, control);
 }
 
@@ -125,6 +153,18 @@ static struct json_object *answer_press(const struct protocol_host *host,
 				      protocol_refusal(result == PRESS_UNKNOWN, error.text);
 }
 
+static struct json_object *answer_lend(const struct protocol_host *host,
+				       struct json_object *request)
+{
+	struct json_object *seconds = json_object_object_get(request, "seconds");
+
+	if (!json_object_is_type(seconds, json_type_int) || json_object_get_int64(seconds) < 0 ||
+	    json_object_get_int64(seconds) > PROTOCOL_MAX_LOAN_S)
+		return protocol_refusal(true, "\"seconds\" takes a whole number from 0 to 60");
+	host->lend_codec(host->context, json_object_get_int(seconds));
+	return reply_with(true, NULL, NULL);
+}
+
 static struct json_object *dispatch(const struct protocol_host *host, struct json_object *request,
 				    bool *subscribed)
 {
@@ -132,10 +172,8 @@ static struct json_object *dispatch(const struct protocol_host *host, struct jso
 		const char *name;
 		struct json_object *(*answer)(const struct protocol_host *, struct json_object *);
 	} commands[] = {
-		{ "status", answer_status },
-		{ "get", answer_get },
-		{ "set", answer_set },
-		{ "press", answer_press },
+		{ "status", answer_status }, { "get", answer_get },   { "set", answer_set },
+		{ "press", answer_press },   { "lend", answer_lend },
 	};
 	const char *command = member_text(request, "command");
 
@@ -143,8 +181,8 @@ static struct json_object *dispatch(const struct protocol_host *host, struct jso
 		if (!strcmp(commands[i].name, command))
 			return commands[i].answer(host, request);
 	if (!command || strcmp(command, "events") != 0)
-		return protocol_refusal(true,
-					"\"command\" is one of status, get, set, press and events");
+		return protocol_refusal(
+			true, "\"command\" is one of status, get, set, press, lend and events");
 	*subscribed = true;
 	return reply_with(true, NULL, NULL);
 }

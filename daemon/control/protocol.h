@@ -11,6 +11,7 @@
 #define SOCKET_PATH RUNTIME_DIRECTORY "/socket"
 #define PROTOCOL_MAX_REQUEST_BYTES 1024
 #define PROTOCOL_MAX_HOLD_MS 60000
+#define PROTOCOL_MAX_LOAN_S 60
 
 enum press_result {
 	PRESS_DONE,
@@ -20,10 +21,10 @@ enum press_result {
 
 /* What the requests act on. */
 struct protocol_host {
-	const struct control_values *values;
+	struct control_values *values;
 	void *context;
 	struct json_object *(*status)(void *context);
-	void (*set)(void *context, const struct control *control, int32_t value);
+	void (*lend_codec)(void *context, unsigned int seconds);
 	enum press_result (*press)(void *context, const char *button, unsigned int hold_ms,
 				   struct error *error);
 };
@@ -36,6 +37,20 @@ struct json_object *protocol_refusal(bool invalid, const char *message);
 
 /* true or false for a switch; otherwise a number. */
 struct json_object *protocol_value(const struct control *control, int32_t value);
+
+/* Takes an event for those who asked for events, and frees it. */
+struct publisher {
+	void (*publish)(struct publisher *publisher, struct json_object *event);
+};
+
+/* An object with its "event" member, for the caller to add to and publish. */
+struct json_object *protocol_event(const char *kind);
+
+/* NULL text is null. So is a number that does not apply just now. */
+void protocol_put_text(struct json_object *object, const char *key, const char *text);
+void protocol_put_bool(struct json_object *object, const char *key, bool value);
+void protocol_put_number(struct json_object *object, const char *key, bool applies, double number,
+			 int decimals);
 
 /* Rounded for people; NaN and infinity become null. */
 struct json_object *protocol_number(double number, int decimals);

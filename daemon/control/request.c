@@ -26,12 +26,13 @@ void function_init(struct function *function, const struct model *model,
 		   struct control_values *values)
 {
 	*function = (struct function){ .model = model, .values = values };
-	for (enum direction d = 0; d < DIRECTIONS; d++) {
+	for (enum stream_id id = 0; id < STREAMS; id++) {
 		bool follows_speaker = model->shared_clock && model->streams[SPEAKER].present;
 
-		function->rates_hz[d] =
-			model->streams[follows_speaker ? SPEAKER : d].rates.items[0];
-		values->powered_down[d] = false;
+		function->rates_hz[id] =
+			model->streams[follows_speaker ? SPEAKER : id].rates.items[0];
+		values_set(values, control_find(values->table, (enum unit)id, FEATURE_POWER, 0),
+			   ALL_CHANNELS, POWER_FULL, ORIGIN_HOST);
 	}
 }
 
@@ -57,7 +58,7 @@ static uint32_t nearest_rate(const struct number_list *rates, uint32_t wanted_hz
 static int32_t read_attribute(const struct function *function, const struct target *target,
 			      enum attribute attribute)
 {
-	const struct number_list *rates = &function->model->streams[target->direction].rates;
+	const struct number_list *rates = &function->model->streams[target->stream].rates;
 	const struct control *control = target->control;
 
 	if (control) {
@@ -67,13 +68,12 @@ static int32_t read_attribute(const struct function *function, const struct targ
 		return values[attribute] * target->up / target->down;
 	}
 	if (target->kind == TARGET_RATE) {
-		const uint32_t values[] = { function->rates_hz[target->direction],
+		const uint32_t values[] = { function->rates_hz[target->stream],
 					    nearest_rate(rates, 0), number_list_max(rates), 1 };
 
 		return values[attribute];
 	}
-	return target->kind == TARGET_POWER ? (int32_t)function->power_states[target->direction] :
-					      target->constant;
+	return target->constant;
 }
 
 /* Each rate is a range of its own, in rising order. */
@@ -142,7 +142,7 @@ int request_get(const struct function *function, const struct usb_ctrlrequest *s
 		return REQUEST_STALL;
 
 	if (attribute == RANGE && target.kind == TARGET_RATE) {
-		length = put_rate_ranges(reply, &function->model->streams[target.direction].rates);
+		length = put_rate_ranges(reply, &function->model->streams[target.stream].rates);
 	} else if (attribute == RANGE) {
 		length = le_put(reply, 2, 1);
 		for (enum attribute part = MIN_VALUE; part <= RESOLUTION; part++)
@@ -177,55 +177,53 @@ bool request_accepts(const struct function *function, const struct usb_ctrlreque
 	return find_writable(&target, function, setup);
 }
 
-static control_set set_control(struct function *function, const struct target *target,
-			       const uint8_t *data)
+static void set_control(struct function *function, const struct target *target, const uint8_t *data)
 {
 	int64_t value = target->is_signed ? (int64_t)le_get_signed(data, target->size) :
 					    (int64_t)le_get(data, target->size);
 
-	return values_set(function->values, target->control, target->channel,
-			  value * target->down / target->up);
+	values_set(function->values, target->control, target->channel,
+		   value * target->down / target->up, ORIGIN_HOST);
 }
 
 /* The host sends a value for each band that it marks, ours or not. */
-static control_set set_bands(struct function *function, struct target band, const uint8_t *data,
-			     size_t length)
+static void set_bands(struct function *function, struct target band, const uint8_t *data,
+		      size_t length)
 {
 	uint32_t marked = le_get(data, BAND_MAP_BYTES);
-	control_set changed = 0;
 
 	for (unsigned int i = 0; i < CONTROL_BANDS; i++, band.control++) {
 		size_t offset =
 			BAND_MAP_BYTES + __builtin_popcount(marked & (EQUALIZER_BAND_BIT(i) - 1));
 
 		if (marked & EQUALIZER_BAND_BIT(i) && offset < length)
-			changed |= set_control(function, &band, data + offset);
+			set_control(function, &band, data + offset);
 	}
-	return changed;
 }
 
-control_set request_set(struct function *function, const struct usb_ctrlrequest *setup,
-			const uint8_t *data)
+static void set_rate(struct function *function, const struct target *target, uint32_t rate_hz)
 {
 	const struct model *model = function->model;
+
+	for (enum stream_id id = 0; id < STREAMS; id++)
+		if (id == target->stream || model->shared_clock)
+			function->rates_hz[id] =
+				nearest_rate(&model->streams[target->stream].rates, rate_hz);
+}
+
+void request_set(struct function *function, const struct usb_ctrlrequest *setup,
+		 const uint8_t *data)
+{
 	struct target target;
 
 	if (!find_writable(&target, function, setup))
-		return 0;
+		return;
 	if (target.kind == TARGET_EQUALIZER)
-		return set_bands(function, target, data, le16toh(setup->wLength));
-	if (target.kind == TARGET_CONTROL)
-		return set_control(function, &target, data);
-	if (target.kind == TARGET_POWER) {
-		function->power_states[target.direction] = MIN(data[0], POWER_LOWEST);
-		function->values->powered_down[target.direction] = data[0] != POWER_FULL;
-		return 0;
-	}
-	for (enum direction d = 0; d < DIRECTIONS; d++)
-		if (d == target.direction || model->shared_clock)
-			function->rates_hz[d] = nearest_rate(
-				&model->streams[target.direction].rates, le_get(data, target.size));
-	return 0;
+		set_bands(function, target, data, le16toh(setup->wLength));
+	else if (target.kind == TARGET_CONTROL)
+		set_control(function, &target, data);
+	else
+		set_rate(function, &target, le_get(data, target.size));
 }
 
 size_t request_interrupt(const struct function *function, const struct control *control,

@@ -15,7 +15,7 @@
 struct function {
 	const struct model *model;
 	struct control_values *values;
-	unsigned int rates_hz[DIRECTIONS], power_states[DIRECTIONS];
+	unsigned int rates_hz[STREAMS];
 };
 
 void function_init(struct function *function, const struct model *model,
@@ -30,8 +30,8 @@ int request_get(const struct function *function, const struct usb_ctrlrequest *s
  * value out of range is clamped. An accepted one has 1 to REQUEST_MAX_BYTES bytes of data.
  */
 bool request_accepts(const struct function *function, const struct usb_ctrlrequest *setup);
-control_set request_set(struct function *function, const struct usb_ctrlrequest *setup,
-			const uint8_t *data);
+void request_set(struct function *function, const struct usb_ctrlrequest *setup,
+		 const uint8_t *data);
 
 /* The interrupt that tells the host of a change; 0 if it cannot see the control or that channel. */
 size_t request_interrupt(const struct function *function, const struct control *control,

@@ -26,7 +26,7 @@ static bool set_control(struct target *target, const struct model *model,
 				   .channel = channel, .up = 1, .down = 1 };
 	if (!control)
 		return false;
-	target->has_range = control->quantity != QUANTITY_SWITCH;
+	target->has_range = control->quantity > QUANTITY_CHOICE;
 	target->is_signed = control->quantity == QUANTITY_DB;
 	if (control->feature == FEATURE_VOLUME || control->feature == FEATURE_CROSSPOINT) {
 		target->size = 2;
@@ -52,7 +52,7 @@ static bool find_in_feature_unit(struct target *target, const struct address *at
 
 	if (!at->selector || feature > FEATURE_LOUDNESS)
 		return false;
-	control = control_find(&at->model->controls, at->entity->unit, feature, 0);
+	control = control_find(&at->model->config->controls, at->entity->unit, feature, 0);
 	if (at->model->audio_class != CLASS_UAC3 || feature == FEATURE_MUTE)
 		return !at->channel && set_control(target, at->model, control, ALL_CHANNELS);
 	/* BADD has a master mute, a volume for each channel, and nothing else. */
@@ -78,29 +78,33 @@ static bool find_in_mixer(struct target *target, const struct address *at)
 		return false;
 	if (!model_crosspoint(at->model, input, output, &unit))
 		return set_constant(target, 2, VOLUME_SILENCE);
-	return set_control(target, at->model,
-			   control_find(&at->model->controls, unit, FEATURE_CROSSPOINT, output),
-			   ALL_CHANNELS) ||
+	return set_control(
+		       target, at->model,
+		       control_find(&at->model->config->controls, unit, FEATURE_CROSSPOINT, output),
+		       ALL_CHANNELS) ||
 	       set_constant(target, 2, 0);
 }
 
 static bool find_in_clock(struct target *target, const struct address *at)
 {
-	enum direction direction = at->entity->direction;
+	enum stream_id id = at->entity->stream;
 
 	if (at->channel)
 		return false;
 	if (at->selector == CLOCK_VALID_CONTROL && at->model->audio_class == CLASS_UAC2)
 		return set_constant(target, 1, true);
-	*target = (struct target){ TARGET_RATE, 4, at->model->streams[direction].rates.count > 1,
-				   true, .direction = direction };
+	*target = (struct target){ TARGET_RATE, 4, at->model->streams[id].rates.count > 1, true,
+				   .stream = id };
 	return at->selector == CLOCK_FREQUENCY_CONTROL;
 }
 
 static bool find_in_power_domain(struct target *target, const struct address *at)
 {
-	*target = (struct target){ TARGET_POWER, 1, true, .direction = at->entity->direction };
-	return at->selector == POWER_DOMAIN_CONTROL && !at->channel;
+	return at->selector == POWER_DOMAIN_CONTROL && !at->channel &&
+	       set_control(target, at->model,
+			   control_find(&at->model->config->controls, (enum unit)at->entity->stream,
+					FEATURE_POWER, 0),
+			   ALL_CHANNELS);
 }
 
 /* BADD asks each terminal and unit for its delay. All of ours is in the USB terminals' buffers. */
@@ -117,9 +121,9 @@ static bool find_latency(struct target *target, const struct address *at)
 	if (at->model->audio_class != CLASS_UAC3 || at->channel || !at->selector ||
 	    at->selector != selectors[at->entity->kind])
 		return false;
-	for (enum direction d = 0; d < DIRECTIONS; d++)
-		if (at->model->streams[d].terminal == at->entity->id)
-			latency_ns = at->model->streams[d].delay_ms * NS_PER_MS;
+	for (enum stream_id id = 0; id < STREAMS; id++)
+		if (at->model->streams[id].terminal == at->entity->id)
+			latency_ns = at->model->streams[id].delay_ms * NS_PER_MS;
 	return set_constant(target, 4, latency_ns);
 }
 
@@ -129,9 +133,9 @@ static bool find_in_endpoint(struct target *target, const struct address *at, un
 	if (at->model->audio_class != CLASS_UAC1 || at->selector != UAC_EP_CS_ATTR_SAMPLE_RATE ||
 	    at->channel)
 		return false;
-	for (enum direction d = 0; d < DIRECTIONS; d++) {
-		*target = (struct target){ TARGET_RATE, 3, true, true, .direction = d };
-		if (at->model->streams[d].present && at->model->streams[d].endpoint == endpoint)
+	for (enum stream_id id = 0; id < STREAMS; id++) {
+		*target = (struct target){ TARGET_RATE, 3, true, true, .stream = id };
+		if (at->model->streams[id].present && at->model->streams[id].endpoint == endpoint)
 			return true;
 	}
 	return false;

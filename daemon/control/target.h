@@ -9,7 +9,6 @@ enum target_kind {
 	TARGET_CONTROL,
 	TARGET_EQUALIZER,
 	TARGET_RATE,
-	TARGET_POWER,
 	TARGET_CONSTANT
 };
 
@@ -24,7 +23,7 @@ struct target {
 	int32_t up, down;
 	bool is_signed;
 
-	enum direction direction; /* Of a rate or a power domain. */
+	enum stream_id stream; /* Of a rate. */
 	int32_t constant;
 };
 

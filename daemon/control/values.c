@@ -2,6 +2,7 @@
 #include "daemon/control/values.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -9,11 +10,34 @@
 
 void values_init(struct control_values *values, const struct config *config)
 {
-	memset(values, 0, sizeof(*values));
-	control_table_build(&values->table, config);
-	for (unsigned int id = 0; id < values->table.count; id++)
-		values_set(values, &values->table.rows[id], ALL_CHANNELS,
-			   values->table.rows[id].initial);
+	*values = (struct control_values){ .table = &config->controls };
+	for (unsigned int id = 0; id < values->table->total; id++)
+		for (unsigned int channel = 0; channel < VALUE_CHANNELS; channel++)
+			values->values[id][channel] = values->table->rows[id].initial;
+}
+
+static struct control_listener **link_to(struct control_values *values,
+					 const struct control_listener *listener)
+{
+	struct control_listener **link = &values->listeners;
+
+	while (*link && *link != listener)
+		link = &(*link)->next;
+	return link;
+}
+
+void values_listen(struct control_values *values, struct control_listener *listener)
+{
+	listener->next = NULL;
+	*link_to(values, NULL) = listener;
+}
+
+void values_unlisten(struct control_values *values, struct control_listener *listener)
+{
+	struct control_listener **link = link_to(values, listener);
+
+	if (*link)
+		*link = listener->next;
 }
 
 int32_t values_get(const struct control_values *values, const struct control *control,
@@ -24,29 +48,50 @@ int32_t values_get(const struct control_values *values, const struct control *co
 	return channel == ALL_CHANNELS ? MAX(pair[0], pair[1]) : pair[channel];
 }
 
-control_set values_set(struct control_values *values, const struct control *control,
-		       unsigned int channel, int64_t value)
+int32_t values_get_feature(const struct control_values *values, enum unit unit,
+			   enum feature feature)
+{
+	const struct control *control = control_find(values->table, unit, feature, 0);
+
+	return control ? values_get(values, control, ALL_CHANNELS) : 0;
+}
+
+void values_set(struct control_values *values, const struct control *control, unsigned int channel,
+		int64_t value, enum origin origin)
 {
 	int32_t snapped = control_snap(control, value), *pair = values->values[control->id];
-	bool changed = false;
+	struct control_write write = { control, origin };
 
 	for (unsigned int i = 0; i < VALUE_CHANNELS; i++) {
 		if (channel == ALL_CHANNELS || channel == i) {
-			changed |= pair[i] != snapped;
+			write.changed |= pair[i] != snapped;
 			pair[i] = snapped;
 		}
 	}
-	return (control_set)changed << control->id;
+	for (struct control_listener *listener = values->listeners; listener;
+	     listener = listener->next)
+		listener->written(listener, &write);
 }
 
 double control_to_number(const struct control *control, int32_t value)
 {
-	return control->quantity == QUANTITY_SWITCH ? value : (double)value / CONTROL_SCALE;
+	return control->quantity <= QUANTITY_CHOICE ? value : (double)value / CONTROL_SCALE;
 }
 
 static const char *unit_symbol(const struct control *control)
 {
 	return control->quantity == QUANTITY_DB ? "dB" : "ms";
+}
+
+const char *control_to_text(const struct control *control, int32_t value,
+			    char text[CONTROL_TEXT_BYTES])
+{
+	if (control->quantity == QUANTITY_SWITCH)
+		snprintf(text, CONTROL_TEXT_BYTES, "%s", value ? "on" : "off");
+	else
+		snprintf(text, CONTROL_TEXT_BYTES, "%g %s", control_to_number(control, value),
+			 unit_symbol(control));
+	return text;
 }
 
 static bool fail_range(const struct control *control, struct error *error)
@@ -95,13 +140,13 @@ bool control_from_text(const struct control *control, const char *text, int32_t 
 const struct control *values_find(const struct control_values *values, const char *name,
 				  struct error *error)
 {
-	const struct control *control = control_named(&values->table, name);
+	const struct control *control = control_named(values->table, name);
 	struct suggestion suggestion = { .word = name };
 
 	if (control)
 		return control;
-	for (unsigned int id = 0; id < values->table.count; id++)
-		suggestion_offer(&suggestion, values->table.rows[id].name);
+	for (unsigned int id = 0; id < values->table->count; id++)
+		suggestion_offer(&suggestion, values->table->rows[id].name);
 	error_set(error,
 		  "this headset has no control \"%.60s\"; did you mean \"%s\"? "
 		  "`usb-headset get` lists them all",

@@ -1,38 +1,72 @@
 /* SPDX-License-Identifier: MIT */
-/* The present value of every control, and those values as people read and type them. */
+/*
+ * The present value of every control. One function sets them, and tells whoever listens: the audio,
+ * the host, `events`, the saved state and the buttons.
+ */
 #ifndef CONTROL_VALUES_H
 #define CONTROL_VALUES_H
 
-#include "descriptors/controls.h"
+#include "descriptors/config.h"
 #include "support/error.h"
 
 /* Only BADD has a volume for each channel. Everything else writes both. */
 #define VALUE_CHANNELS 2
 #define ALL_CHANNELS VALUE_CHANNELS
 
-/* One bit for each control's id. */
-typedef uint64_t control_set;
-
-struct control_values {
-	struct control_table table;
-	int32_t values[MAX_CONTROLS][VALUE_CHANNELS];
-	bool powered_down[DIRECTIONS]; /* BADD's power domains. */
+enum origin {
+	ORIGIN_HOST,
+	ORIGIN_SET,
+	ORIGIN_DEFAULT, /* `set CONTROL default` */
+	ORIGIN_BUTTON,
+	ORIGIN_SAVED,
 };
 
+struct control_write {
+	const struct control *control;
+	enum origin origin;
+	bool changed; /* A value is also heard of when it is written again. */
+};
+
+struct control_listener {
+	void (*written)(struct control_listener *listener, const struct control_write *write);
+	struct control_listener *next;
+};
+
+struct control_values {
+	const struct control_table *table;
+	int32_t values[MAX_CONTROLS][VALUE_CHANNELS];
+	struct control_listener *listeners;
+};
+
+/* `config` outlives them. */
 void values_init(struct control_values *values, const struct config *config);
+
+/* Listeners are told in the order in which they were added. One may itself set a control. */
+void values_listen(struct control_values *values, struct control_listener *listener);
+void values_unlisten(struct control_values *values, struct control_listener *listener);
 
 /* ALL_CHANNELS reads the louder one. */
 int32_t values_get(const struct control_values *values, const struct control *control,
 		   unsigned int channel);
 
-/* Stores the nearest value allowed. Returns the control's bit if that changed it. */
-control_set values_set(struct control_values *values, const struct control *control,
-		       unsigned int channel, int64_t value);
+/* A control that does not exist reads as 0: flat, or off. */
+int32_t values_get_feature(const struct control_values *values, enum unit unit,
+			   enum feature feature);
+
+/* Stores the nearest value allowed. */
+void values_set(struct control_values *values, const struct control *control, unsigned int channel,
+		int64_t value, enum origin origin);
 
 /* In decibels or milliseconds; a switch is 0 or 1. */
 double control_to_number(const struct control *control, int32_t value);
 bool control_from_number(const struct control *control, double number, int32_t *value,
 			 struct error *error);
+
+#define CONTROL_TEXT_BYTES 24
+
+/* Returns `text`. */
+const char *control_to_text(const struct control *control, int32_t value,
+			    char text[CONTROL_TEXT_BYTES]);
 
 /* "on", "off", "-20", "-20 dB". */
 bool control_from_text(const struct control *control, const char *text, int32_t *value,

@@ -3,92 +3,185 @@
 
 #include <math.h>
 
+#include "support/macros.h"
+
 #define WINDOW_S 0.0155 /* Long enough to hold a punctual wake-up. */
 #define MIN_WINDOW_LOOKS 2
 #define STEP_S 0.0006 /* More than drift or uneven packets explain; less than one packet. */
 #define SUSPECT_WINDOWS 3 /* A burst of late wake-ups ends before this many agree. */
-#define NARROWING 3.0 /* The loop's frequency is this over its age... */
-#define NARROWEST_RAD_S 0.25 /* ...down to 0.04 Hz. */
 
-#define DAMPING 0.8
-#define SMOOTHING 8.0 /* The error is low-passed at this multiple of the loop's frequency. */
+#define MIN_NOISE_S 4e-6
+#define FIRST_LATENESS_S 50e-6
+#define LATENESS_WINDOWS 16
+#define CENTRING_S 0.4 /* By then, the filter knows where the level began. */
+#define OFFSET_LEAK 1e-6
+#define UNKNOWN_DRIFT 1500e-6
+#define MAX_ESTIMATE (3 * DRIFT_MAX_TRIM)
+#define WANDER 0.5e-6 /* How far a crystal strays in a second. */
+#define SURPRISE_WANDER 30e-6 /* The same, when readings miss to one side by twice their noise. */
+#define BIAS_WINDOWS 4
+
+#define CALM_RAD_S 1.0
+#define FIRST_RAD_S 2.9 /* While the drift is unknown. */
+#define GENTLE_SLEW 123e-6 /* A second. At 1 kHz, it is heard as noise at -71 dB. */
+#define NARROWING 8.0 /* After a hurry, the loop's frequency is this over its age. */
+#define FORESIGHT_S 0.2
+#define DOUBT_S 0.45 /* The level is let stray by the estimate's uncertainty over this time. */
+
+static double square(double value)
+{
+	return value * value;
+}
 
 static double clamp(double value, double bound)
 {
-	return fmin(fmax(value, -bound), bound);
+	return CLAMP(value, -bound, bound);
 }
 
 void drift_init(struct drift *drift, const struct drift_params *params)
 {
-	*drift = (struct drift){ .params = *params };
+	*drift = (struct drift){ .params = *params,
+				 .estimate.variance = square(UNKNOWN_DRIFT),
+				 .lateness_s = FIRST_LATENESS_S,
+				 .age_s = params->bends_pitch ? NARROWING / FIRST_RAD_S : 0 };
 }
 
-void drift_recentre(struct drift *drift)
+void drift_adopt(struct drift *drift, struct drift_estimate estimate)
 {
-	drift->trim = drift->estimate;
-	drift->error_s = drift->smoothed_s = drift->offset_s = 0;
+	if (estimate.variance <= 0)
+		return;
+	drift->estimate = estimate;
+	drift->covariance = 0;
+	if (drift->params.bends_pitch)
+		drift->age_s = NARROWING / CALM_RAD_S;
+}
+
+void drift_recentre(struct drift *drift, double now_s)
+{
+	drift->trim = clamp(drift->estimate.value, DRIFT_MAX_TRIM);
+	drift->error_s = drift->offset_s = drift->bias = drift->covariance = 0;
+	drift->error_variance = square(drift->params.limit_s);
+	drift->since_centring_s = drift->trimmed_s = 0;
+	drift->window_start_s = now_s;
 	drift->window_looks = drift->suspect_windows = 0;
-	drift->has_offset = false;
 }
 
 void drift_restart(struct drift *drift, double widest_rad_s, double step_s)
 {
 	drift->params.widest_rad_s = widest_rad_s;
+	drift->estimate = (struct drift_estimate){ drift->trim, square(DRIFT_MAX_TRIM) };
 	drift->error_s += step_s;
 	drift->age_s = 0;
 }
 
-static void steer(struct drift *drift, double elapsed_s)
+bool drift_is_beyond_reach(const struct drift *drift)
 {
-	double youngest_s = NARROWING / drift->params.widest_rad_s, rad_s, correction;
-	double urgency = fabs(drift->smoothed_s) / drift->params.watermark_s;
-
-	/* A slow wander widens it by degrees, so that only a sudden change makes the pitch lurch.
-	 */
-	if (fabs(drift->error_s) > drift->params.watermark_s)
-		drift->age_s = 0;
-	drift->age_s += elapsed_s;
-	if (drift->age_s * urgency * urgency > youngest_s)
-		drift->age_s = youngest_s / (urgency * urgency);
-	rad_s = fmax(NARROWING / fmax(drift->age_s, youngest_s), NARROWEST_RAD_S);
-	drift->smoothed_s +=
-		(drift->error_s - drift->smoothed_s) * fmin(SMOOTHING * rad_s * elapsed_s, 1);
-	correction = 2 * DAMPING * rad_s * drift->smoothed_s;
-	drift->estimate = clamp(drift->estimate + rad_s * rad_s * drift->smoothed_s * elapsed_s,
-				DRIFT_MAX_TRIM);
-	drift->trim = clamp(drift->estimate + correction, DRIFT_MAX_TRIM);
-	/* While the trim is at its limit the loop is open, and cannot be said to be locking. */
-	if (fabs(drift->trim) == DRIFT_MAX_TRIM)
-		drift->age_s = fmin(drift->age_s, youngest_s);
+	return fabs(drift->estimate.value) > DRIFT_MAX_TRIM;
 }
 
-enum drift_verdict drift_observe(struct drift *drift, double error_s, double now_s)
+static void predict(struct drift *drift, double elapsed_s)
 {
-	double elapsed_s;
+	struct drift_estimate *estimate = &drift->estimate;
+	double surprise = square(square(drift->bias / 2));
+
+	estimate->variance +=
+		(square(WANDER) + square(SURPRISE_WANDER) * surprise * (1 + surprise / 16)) *
+		elapsed_s;
+	estimate->variance = MIN(estimate->variance, square(DRIFT_MAX_TRIM));
+	drift->error_s += (estimate->value - drift->trim) * elapsed_s;
+	drift->error_variance +=
+		(2 * drift->covariance + estimate->variance * elapsed_s) * elapsed_s;
+	drift->covariance += estimate->variance * elapsed_s;
+}
+
+static void correct(struct drift *drift, double miss_s, double noise_s)
+{
+	struct drift_estimate *estimate = &drift->estimate;
+	double total = drift->error_variance + square(noise_s);
+	double level_gain = drift->error_variance / total, drift_gain = drift->covariance / total;
+
+	drift->error_s += level_gain * miss_s;
+	estimate->value = clamp(estimate->value + drift_gain * miss_s, MAX_ESTIMATE);
+	estimate->variance -= drift_gain * drift->covariance;
+	drift->error_variance *= 1 - level_gain;
+	drift->covariance *= 1 - level_gain;
+	drift->bias += (miss_s / noise_s * (1 - level_gain) - drift->bias) / BIAS_WINDOWS;
+}
+
+/* Centring is never exact. Accept what it left over, rather than bend the pitch to remove it. */
+static void accept_offset(struct drift *drift, double elapsed_s)
+{
+	double level_s = drift->error_s + drift->offset_s;
+
+	if (drift->since_centring_s < CENTRING_S) {
+		drift->since_centring_s += elapsed_s;
+		drift->trimmed_s += drift->trim * elapsed_s;
+		drift->offset_s = clamp(level_s + drift->trimmed_s -
+						drift->estimate.value * drift->since_centring_s,
+					2 * drift->params.watermark_s);
+	} else {
+		drift->offset_s -= clamp(drift->offset_s, OFFSET_LEAK * elapsed_s);
+	}
+	drift->error_s = level_s - drift->offset_s;
+}
+
+/* A critically damped loop, whose frequency rises with the square of the level's excursion. */
+static void steer(struct drift *drift, double elapsed_s)
+{
+	double ahead_s = drift->error_s + (drift->estimate.value - drift->trim) * FORESIGHT_S;
+	double doubt = drift->estimate.variance * square(DOUBT_S);
+	double urgency = (MAX(square(ahead_s), square(drift->error_s)) - doubt) /
+			 square(drift->params.watermark_s);
+	double youngest_s = NARROWING / drift->params.widest_rad_s, rad_s, goal, change;
+
+	drift->age_s += elapsed_s;
+	if (drift->age_s * urgency > youngest_s)
+		drift->age_s = youngest_s / urgency;
+	rad_s = MAX(NARROWING / MAX(drift->age_s, youngest_s), CALM_RAD_S);
+	goal = drift->estimate.value + drift->error_s * rad_s / 2;
+	change = (goal - drift->trim) * MIN(2 * rad_s * elapsed_s, 1);
+	if (rad_s <= FIRST_RAD_S)
+		change = clamp(change, GENTLE_SLEW * elapsed_s);
+	drift->trim = clamp(drift->trim + change, DRIFT_MAX_TRIM);
+}
+
+static enum drift_verdict judge_window(struct drift *drift, double noise_s, double elapsed_s)
+{
+	double error_s = drift->window_best_s - drift->offset_s, looks = drift->window_looks;
+	double lateness_s = fabs(drift->window_sum_s - looks * drift->window_best_s) / (looks - 1);
+
+	predict(drift, elapsed_s);
+	drift->step_s = error_s - drift->error_s;
+	if (fabs(drift->step_s) > STEP_S || fabs(error_s) > drift->params.limit_s) {
+		if (++drift->suspect_windows < SUSPECT_WINDOWS)
+			return DRIFT_UNCHANGED;
+		drift->suspect_windows = 0;
+		return fabs(drift->step_s) > STEP_S ? DRIFT_STEPPED : DRIFT_LOST;
+	}
+	drift->suspect_windows = 0;
+	drift->lateness_s += (lateness_s - drift->lateness_s) / LATENESS_WINDOWS;
+	correct(drift, drift->step_s, MIN_NOISE_S + noise_s + drift->lateness_s / looks);
+	accept_offset(drift, elapsed_s);
+	steer(drift, elapsed_s);
+	return DRIFT_TRIMMED;
+}
+
+enum drift_verdict drift_observe(struct drift *drift, double error_s, double noise_s, double now_s)
+{
+	double elapsed_s = now_s - drift->window_start_s;
+	enum drift_verdict verdict;
 
 	if (!drift->window_looks++) {
 		drift->window_best_s = error_s;
-		if (!drift->has_offset)
-			drift->window_start_s = now_s;
+		drift->window_sum_s = 0;
 	} else if ((error_s < drift->window_best_s) == drift->params.lateness_raises_level) {
 		drift->window_best_s = error_s;
 	}
-	elapsed_s = now_s - drift->window_start_s;
+	drift->window_sum_s += error_s;
 	if (elapsed_s < WINDOW_S || drift->window_looks < MIN_WINDOW_LOOKS)
 		return DRIFT_UNCHANGED;
+	verdict = judge_window(drift, noise_s, MIN(elapsed_s, 4 * WINDOW_S));
 	drift->window_looks = 0;
 	drift->window_start_s = now_s;
-
-	/* Centring is never exact. Accept what is left, rather than bend the pitch to remove it. */
-	if (!drift->has_offset)
-		drift->offset_s = clamp(drift->window_best_s, drift->params.watermark_s);
-	drift->has_offset = true;
-	error_s = drift->window_best_s - drift->offset_s;
-
-	if (fabs(error_s - drift->error_s) > STEP_S || fabs(error_s) > drift->params.limit_s)
-		return ++drift->suspect_windows < SUSPECT_WINDOWS ? DRIFT_UNCHANGED : DRIFT_LOST;
-	drift->suspect_windows = 0;
-	drift->error_s = error_s;
-	steer(drift, fmin(elapsed_s, 2 * WINDOW_S));
-	return DRIFT_TRIMMED;
+	return verdict;
 }

@@ -99,3 +99,13 @@ void decay_fill(struct decay *decay, float *samples, size_t frames, unsigned int
 	decay->frames_left -= count;
 	memset(samples + count * channels, 0, (frames - count) * channels * sizeof(float));
 }
+
+void decay_add(struct decay *decay, float *samples, size_t frames, unsigned int channels)
+{
+	for (; frames && decay->frames_left; frames--) {
+		float share = (float)--decay->frames_left / (float)decay->frames;
+
+		for (unsigned int channel = 0; channel < channels; channel++)
+			*samples++ += decay->last[channel] * share;
+	}
+}

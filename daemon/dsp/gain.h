@@ -14,6 +14,11 @@ struct gain {
 	unsigned int ramp_frames, frames_left;
 };
 
+static inline struct gain gain_unity(void)
+{
+	return (struct gain){ .to = { 1, 1 } };
+}
+
 /* A ramp of no frames is a jump. */
 void gain_set(struct gain *gain, const float to[2], unsigned int ramp_frames);
 
@@ -39,5 +44,6 @@ struct decay {
 void decay_hold(struct decay *decay, const float *last_frame, unsigned int channels,
 		unsigned int frames);
 void decay_fill(struct decay *decay, float *samples, size_t frames, unsigned int channels);
+void decay_add(struct decay *decay, float *samples, size_t frames, unsigned int channels);
 
 #endif

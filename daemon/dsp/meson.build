@@ -1,6 +1,7 @@
 dsp_sources = files(
   'agc.c',
   'biquad.c',
+  'concealer.c',
   'delay.c',
   'drift.c',
   'effects.c',
@@ -36,7 +37,7 @@ foreach name, flags : dsp_kernel_flags
 endforeach
 
 # These loops see every sample. Without the promise of no NaN, GCC clamps by comparing and blending.
-dsp_blocks = static_library('dsp-blocks', 'gain.c', 'samples.c',
+dsp_blocks = static_library('dsp-blocks', 'gain.c', 'meter.c', 'samples.c',
                             c_args: vectorise + ['-funroll-loops', '-ffinite-math-only',
                                                  '-fno-signed-zeros'],
                             include_directories: root)

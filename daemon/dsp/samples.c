@@ -3,7 +3,6 @@
 #include "daemon/dsp/samples.h"
 
 #include <endian.h>
-#include <math.h>
 #include <stdbool.h>
 
 #include "support/bytes.h"
@@ -130,22 +129,4 @@ void samples_place(int32_t *to, const struct sample_layout *layout, const int32_
 		for (size_t frame = 0; frame < frames; frame++)
 			to[frame * layout->channels + layout->slots[i]] =
 				from[frame * channels + (channels == 1 ? 0 : i)];
-}
-
-float samples_peak(float peak, const float *samples, size_t count)
-{
-	/* A maximum for each lane, since the compiler may not reorder a single one. */
-	float lanes[8] = { peak };
-	size_t i = 0;
-
-	for (; i + 8 <= count; i += 8)
-		for (size_t lane = 0; lane < 8; lane++)
-			lanes[lane] = lanes[lane] > fabsf(samples[i + lane]) ?
-					      lanes[lane] :
-					      fabsf(samples[i + lane]);
-	for (; i < count; i++)
-		peak = peak > fabsf(samples[i]) ? peak : fabsf(samples[i]);
-	for (size_t lane = 0; lane < 8; lane++)
-		peak = peak > lanes[lane] ? peak : lanes[lane];
-	return peak;
 }

@@ -55,7 +55,4 @@ static inline void samples_encode(void *to, const struct sample_layout *layout, 
 void samples_place(int32_t *to, const struct sample_layout *layout, const int32_t *from,
 		   unsigned int channels, size_t frames);
 
-/* The largest of `peak` and the samples' magnitudes. */
-float samples_peak(float peak, const float *samples, size_t count);
-
 #endif

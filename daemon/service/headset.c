@@ -1,151 +1,183 @@
 // SPDX-License-Identifier: MIT
 #include "daemon/service/headset.h"
 
+#include <stdlib.h>
+
 #include "daemon/log.h"
+#include "daemon/service/link.h"
 #include "daemon/service/notify.h"
+#include "daemon/service/recovery.h"
+#include "daemon/service/server.h"
 
-static struct headset *headset_of(struct transport_owner *owner)
+/* Each part is NULL until it is made, and `buttons` if there are none. */
+struct headset {
+	struct context context;
+	struct control_values values;
+	struct control_listener listener;
+	struct publisher events;
+	struct protocol_host protocol;
+
+	struct state *state;
+	struct recovery *recovery;
+	struct audio *audio;
+	struct buttons *buttons;
+	struct usb_link *link;
+	struct server *server;
+
+	ev_timer watchdog;
+	bool was_stuck;
+};
+
+static void tell_systemd(const struct headset *headset)
 {
-	return container_of(owner, struct headset, owner);
+	notify_send("STATUS=Host %s, %s; codec %s; %s transport", link_host_state(headset->link),
+		    audio_activity(headset->audio), audio_codec_state(headset->audio),
+		    link_transport_name(headset->link));
 }
 
-static void on_host(struct transport_owner *owner, enum host_state state)
+static void publish(struct publisher *publisher, struct json_object *event)
 {
-	struct headset *headset = headset_of(owner);
+	struct headset *headset = container_of(publisher, struct headset, events);
 
-	if (state == headset->host)
+	/* Only the events of the host, the codec and the streams have one of these. */
+	if (headset->link &&
+	    (json_object_object_get(event, "state") || json_object_object_get(event, "open")))
+		tell_systemd(headset);
+	server_publish(headset->server, event);
+}
+
+static void on_written(struct control_listener *listener, const struct control_write *write)
+{
+	static const char *const sources[] = { [ORIGIN_HOST] = "host",
+					       [ORIGIN_SET] = "set",
+					       [ORIGIN_DEFAULT] = "set",
+					       [ORIGIN_BUTTON] = "button",
+					       [ORIGIN_SAVED] = "set" };
+	struct headset *headset = container_of(listener, struct headset, listener);
+	const struct control *control = write->control;
+	struct json_object *event;
+
+	if (!write->changed || !control->name[0])
 		return;
-	headset->host = state;
-	headset_report_host(headset);
-}
-
-static void on_stream(struct transport_owner *owner, enum direction direction, struct wire *wire,
-		      const struct stream_format *format)
-{
-	struct headset *headset = headset_of(owner);
-
-	headset->was_halted = false;
-	sound_set_stream(&headset->sound, direction, wire, format);
-	headset_report_stream(headset, direction, format);
-}
-
-static void on_values(struct transport_owner *owner, control_set changed)
-{
-	struct headset *headset = headset_of(owner);
-
-	sound_update(&headset->sound, true);
-	for (unsigned int id = 0; id < headset->values.table.count; id++)
-		if (changed >> id & 1)
-			headset_report_control(headset, &headset->values.table.rows[id], "host");
-	buttons_follow_controls(headset->buttons);
-}
-
-static void on_unbound(struct transport_owner *owner)
-{
-	headset_rebind_soon(headset_of(owner));
-}
-
-static void on_codec(struct sound *sound)
-{
-	headset_report_codec(container_of(sound, struct headset, sound));
-}
-
-static void on_news(struct sound *sound)
-{
-	struct transport *transport = container_of(sound, struct headset, sound)->transport;
-	const double pitches[DIRECTIONS] = { sound->status.streams[SPEAKER].pitch,
-					     sound->status.streams[MICROPHONE].pitch };
-
-	if (transport->ops->tune)
-		transport->ops->tune(transport, pitches);
-}
-
-void headset_set_control(struct headset *headset, const struct control *control, int32_t value,
-			 const char *source)
-{
-	if (!values_set(&headset->values, control, ALL_CHANNELS, value))
-		return;
-	sound_update(&headset->sound, false);
-	headset->transport->ops->announce(headset->transport, control);
-	headset_report_control(headset, control, source);
+	event = protocol_event("control");
+	protocol_put_text(event, "control", control->name);
+	json_object_object_add(
+		event, "value",
+		protocol_value(control, values_get(&headset->values, control, ALL_CHANNELS)));
+	protocol_put_text(event, "source", sources[write->origin]);
+	context_publish(&headset->context, event);
 }
 
 static struct json_object *answer_status(void *context)
 {
-	return headset_status(context);
-}
-
-static void answer_set(void *context, const struct control *control, int32_t value)
-{
+	struct json_object *status = json_object_new_object();
 	struct headset *headset = context;
 
-	headset_set_control(headset, control, value, "set");
-	buttons_follow_controls(headset->buttons);
-	state_remember(headset->state, control, value);
+	protocol_put_text(status, "product", headset->context.config->device.product);
+	link_describe(headset->link, status);
+	audio_describe(headset->audio, status);
+	json_object_object_add(status, "call", buttons_describe_call(headset->buttons));
+	json_object_object_add(status, "saved", json_object_get(state_controls(headset->state)));
+	json_object_object_add(status, "problems", problems_describe(headset->context.problems));
+	return status;
+}
+
+static void answer_lend(void *context, unsigned int seconds)
+{
+	audio_lend_codec(((struct headset *)context)->audio, seconds);
 }
 
 static enum press_result answer_press(void *context, const char *button, unsigned int hold_ms,
 				      struct error *error)
 {
-	const struct headset *headset = context;
-
-	return buttons_press(headset->buttons, button, hold_ms, error);
+	return buttons_press(((struct headset *)context)->buttons, button, hold_ms, error);
 }
 
 /*
- * Reading the status needs the real-time thread to answer, so a hang there starves the watchdog
- * too. A missing codec or a silent host does not: a restart would mend neither.
+ * The question needs the audio thread to answer, so a hang there starves the watchdog too. A
+ * missing codec or a silent host does not: a restart would mend neither.
  */
 static void on_watchdog(struct ev_loop *loop, ev_timer *timer, int events)
 {
 	struct headset *headset = container_of(timer, struct headset, watchdog);
-	const struct bridge_status *status = sound_read_status(&headset->sound);
-	bool halted = status->streams[SPEAKER].halted || status->streams[MICROPHONE].halted;
+	bool stuck = audio_is_stuck(headset->audio);
 
 	(void)loop, (void)events;
-	if (halted && headset->was_halted)
+	if (stuck && headset->was_stuck)
 		log_error("an open stream has stalled; leaving the watchdog unfed");
 	else
 		notify_send("WATCHDOG=1");
-	headset->was_halted = halted;
+	headset->was_stuck = stuck;
 }
 
-bool headset_start(struct headset *headset, struct ev_loop *loop, const struct config *config,
-		   struct error *error)
+static bool start(struct headset *headset, struct error *error)
 {
-	headset->owner = (struct transport_owner){ loop,      config,	 &headset->values, on_host,
-						   on_stream, on_values, on_unbound };
-	headset->protocol = (struct protocol_host){ &headset->values, headset, answer_status,
-						    answer_set, answer_press };
-	headset->sound = (struct sound){ loop, config, &headset->values, on_codec, on_news };
-	values_init(&headset->values, config);
-	headset->state = state_load(loop, STATE_DIRECTORY, &headset->values);
-	if (!headset->state)
+	const struct context *context = &headset->context;
+
+	if (context->problems)
+		headset->state = state_new(context, STATE_DIRECTORY);
+	if (headset->state)
+		headset->recovery =
+			recovery_new(context->values, headset->state, RUNTIME_DIRECTORY);
+	if (!headset->recovery)
 		return fail(error, "out of memory");
-	if (config->buttons.present) {
-		headset->buttons = buttons_new(headset, error);
+	headset->audio = audio_new(context, error);
+	if (!headset->audio)
+		return false;
+	values_listen(context->values, &headset->listener);
+	if (context->config->buttons.present) {
+		headset->buttons = buttons_new(context, error);
 		if (!headset->buttons)
 			return false;
 	}
-	if (!sound_start(&headset->sound, error) || !headset_plug(headset, error))
-		return false;
-	headset->server =
-		server_new(loop, SOCKET_PATH, config->socket_group, &headset->protocol, error);
-	if (!headset->server)
-		return false;
-	ev_timer_init(&headset->watchdog, on_watchdog, 0, notify_watchdog_interval_s());
-	ev_timer_again(loop, &headset->watchdog);
-	headset_report_summary(headset);
-	return true;
+	headset->link = link_new(context, headset->audio, headset->buttons, error);
+	if (headset->link)
+		headset->server =
+			server_new(context->loop, SOCKET_PATH, context->config->socket_group,
+				   &headset->protocol, error);
+	return headset->server;
 }
 
-void headset_stop(struct headset *headset)
+struct headset *headset_new(struct ev_loop *loop, const struct config *config, struct error *error)
 {
-	ev_timer_stop(headset->owner.loop, &headset->watchdog);
-	headset_unplug(headset);
+	struct headset *headset = malloc(sizeof(*headset));
+
+	if (!headset) {
+		error_set(error, "out of memory");
+		return NULL;
+	}
+	*headset = (struct headset){
+		.context = { loop, config, &headset->values, problems_new(), &headset->events },
+		.listener = { on_written },
+		.events = { publish },
+		.protocol = { &headset->values, headset, answer_status, answer_lend, answer_press },
+	};
+	values_init(&headset->values, config);
+	ev_timer_init(&headset->watchdog, on_watchdog, 0, notify_watchdog_interval_s());
+	if (!start(headset, error)) {
+		headset_free(headset);
+		return NULL;
+	}
+	ev_timer_again(loop, &headset->watchdog);
+	tell_systemd(headset);
+	return headset;
+}
+
+void headset_free(struct headset *headset)
+{
+	struct usb_link *link = headset->link;
+
+	ev_timer_stop(headset->context.loop, &headset->watchdog);
+	/* First, since a host that leaves takes its own mute with it. */
+	recovery_stop(headset->recovery);
+	headset->link = NULL;
+	link_free(link);
 	buttons_free(headset->buttons);
 	server_free(headset->server);
 	headset->server = NULL;
-	sound_stop(&headset->sound);
+	audio_free(headset->audio);
+	recovery_free(headset->recovery);
 	state_free(headset->state);
+	problems_free(headset->context.problems);
+	free(headset);
 }

@@ -12,6 +12,7 @@
 #include <unistd.h>
 
 #include "daemon/log.h"
+#include "support/clock.h"
 
 #define MAX_CLIENTS 32
 #define MAX_SUBSCRIBERS 24 /* So that there is always room for `status`. */
@@ -20,7 +21,7 @@ struct client {
 	ev_io input;
 	struct server *server;
 	bool subscribed;
-	ev_tstamp heard_at;
+	double heard_s;
 	size_t length;
 	char line[PROTOCOL_MAX_REQUEST_BYTES];
 };
@@ -96,13 +97,13 @@ static void on_input(struct ev_loop *loop, ev_io *watcher, int events)
 			   sizeof(client->line) - client->length);
 	const char *newline;
 
-	(void)events;
+	(void)loop, (void)events;
 	if (got <= 0) {
 		if (!got || errno != EAGAIN)
 			disconnect(client);
 		return;
 	}
-	client->heard_at = ev_now(loop);
+	client->heard_s = clock_now_s();
 	client->length += got;
 	while (is_connected(client) && (newline = memchr(client->line, '\n', client->length))) {
 		size_t length = newline + 1 - client->line;
@@ -124,7 +125,7 @@ static struct client *make_room(struct server *server)
 	     client++) {
 		if (!is_connected(client))
 			return client;
-		if (!client->subscribed && (!quietest || client->heard_at < quietest->heard_at))
+		if (!client->subscribed && (!quietest || client->heard_s < quietest->heard_s))
 			quietest = client;
 	}
 	quietest = quietest ? quietest : server->clients;
@@ -144,7 +145,7 @@ static void on_connection(struct ev_loop *loop, ev_io *watcher, int events)
 	client = make_room(server);
 	client->server = server;
 	client->length = 0;
-	client->heard_at = ev_now(loop);
+	client->heard_s = clock_now_s();
 	ev_io_init(&client->input, on_input, fd, EV_READ);
 	ev_io_start(loop, &client->input);
 }
@@ -201,14 +202,6 @@ void server_free(struct server *server)
 	close(server->listener.fd);
 	unlink(server->address.sun_path);
 	free(server);
-}
-
-struct json_object *event_new(const char *kind)
-{
-	struct json_object *event = json_object_new_object();
-
-	json_object_object_add(event, "event", json_object_new_string(kind));
-	return event;
 }
 
 void server_publish(struct server *server, struct json_object *event)

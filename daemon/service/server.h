@@ -14,9 +14,6 @@ struct server *server_new(struct ev_loop *loop, const char *path, const char *gr
 			  const struct protocol_host *host, struct error *error);
 void server_free(struct server *server);
 
-/* An object with its "event" member, for the caller to add to and publish. */
-struct json_object *event_new(const char *kind);
-
 /* Sends the event to those who asked for events, and frees it. The server may be NULL. */
 void server_publish(struct server *server, struct json_object *event);
 

@@ -2,106 +2,111 @@
 #include "daemon/service/state.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <limits.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
-#include "daemon/control/protocol.h"
 #include "daemon/log.h"
-#include "daemon/thread.h"
-#include "support/files.h"
+#include "daemon/service/settings-file.h"
+#include "daemon/service/worker.h"
+#include "support/clock.h"
 
-#define FORMAT_VERSION 1
-#define MAX_FILE_BYTES (64 << 10)
 #define SETTLE_S 2.0 /* A turn of a knob is one write. */
 #define MIN_INTERVAL_S 30.0
 
 struct state {
-	struct ev_loop *loop;
-	const char *directory;
-	char path[PATH_MAX - 32];
+	const struct context *context;
+	struct control_listener listener;
+	char *path;
 	/* The whole file, so that controls which this configuration lacks are kept too. */
 	struct json_object *root;
+	bool changed; /* Since the last write began, or it has failed. */
 	ev_timer timer;
-	ev_tstamp written_at;
-	pthread_t writer;
-	char *writing; /* The writer's text, while there is a writer. */
+	double written_s;
+
+	struct worker *worker;
+	char *text; /* The worker's, like `cause`, while it is busy. */
+	int cause;
 };
-
-static bool sync_directory(const char *directory)
-{
-	int fd = open(directory, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-	bool synced = fd >= 0 && !fsync(fd);
-
-	close(fd);
-	return synced;
-}
-
-static void *write_file(void *argument)
-{
-	const struct state *state = argument;
-	char temporary[PATH_MAX];
-	bool written = false;
-	FILE *file;
-
-	snprintf(temporary, sizeof(temporary), "%s.new", state->path);
-	file = directory_make(state->directory) ? fopen(temporary, "we") : NULL;
-	if (file) {
-		written = fprintf(file, "%s\n", state->writing) > 0 && !fflush(file) &&
-			  !fsync(fileno(file));
-		written = !fclose(file) && written;
-	}
-	if (!written || rename(temporary, state->path) || !sync_directory(state->directory)) {
-		log_warning("%s: cannot save the settings: %s", state->path, strerror(errno));
-		unlink(temporary);
-	}
-	return NULL;
-}
-
-static bool finish_writer(struct state *state, bool wait)
-{
-	if (state->writing &&
-	    (wait ? pthread_join(state->writer, NULL) : pthread_tryjoin_np(state->writer, NULL)))
-		return false;
-	free(state->writing);
-	state->writing = NULL;
-	return true;
-}
-
-static void start_writer(struct state *state)
-{
-	state->writing = strdup(json_object_to_json_string_ext(
-		state->root, JSON_C_TO_STRING_PRETTY | JSON_C_TO_STRING_SPACED));
-	state->written_at = ev_now(state->loop);
-	if (state->writing && thread_start(&state->writer, "state", write_file, state)) {
-		write_file(state);
-		free(state->writing);
-		state->writing = NULL;
-	}
-}
 
 static void schedule(struct state *state)
 {
-	double wait_s = state->written_at + MIN_INTERVAL_S - ev_now(state->loop);
+	double wait_s = state->written_s + MIN_INTERVAL_S - clock_now_s();
 
-	if (ev_is_active(&state->timer))
-		return;
-	ev_timer_set(&state->timer, CLAMP(wait_s, SETTLE_S, MIN_INTERVAL_S), 0);
-	ev_timer_start(state->loop, &state->timer);
+	state->changed = true;
+	if (!ev_is_active(&state->timer) && !worker_is_busy(state->worker))
+		timer_fire_in(state->context->loop, &state->timer, fmax(wait_s, SETTLE_S));
+}
+
+static void write_file(void *context)
+{
+	struct state *state = context;
+
+	state->cause = state->text && settings_write(state->path, state->text, true) ? 0 : errno;
+}
+
+static void on_file_written(void *context)
+{
+	struct state *state = context;
+
+	free(state->text);
+	if (state->cause)
+		problems_raise(state->context->problems, PROBLEM_STATE,
+			       "%s: cannot save the settings: %s; make room on that disk, or make "
+			       "it writable, and they will be saved",
+			       state->path, strerror(state->cause));
+	else
+		problems_clear(state->context->problems, PROBLEM_STATE);
+	if (state->cause || state->changed)
+		schedule(state);
+}
+
+static void start_writing(struct state *state)
+{
+	static const struct job writing = { write_file, on_file_written };
+
+	ev_timer_stop(state->context->loop, &state->timer);
+	state->changed = false;
+	state->written_s = clock_now_s();
+	state->text = strdup(json_object_to_json_string_ext(
+		state->root, JSON_C_TO_STRING_PRETTY | JSON_C_TO_STRING_SPACED));
+	worker_start(state->worker, &writing);
 }
 
 static void on_timer(struct ev_loop *loop, ev_timer *timer, int events)
 {
-	struct state *state = container_of(timer, struct state, timer);
-
 	(void)loop, (void)events;
-	if (finish_writer(state, false))
-		start_writer(state);
-	else
+	start_writing(container_of(timer, struct state, timer));
+}
+
+/* A button's mute lasts for a call, and its volume for good. */
+static bool is_kept(const struct control_write *write)
+{
+	return write->origin == ORIGIN_SET ||
+	       (write->origin == ORIGIN_BUTTON && write->control->feature == FEATURE_VOLUME);
+}
+
+static void on_written(struct control_listener *listener, const struct control_write *write)
+{
+	struct state *state = container_of(listener, struct state, listener);
+	const struct control *control = write->control;
+	struct json_object *controls = state_controls(state), *wanted;
+	struct json_object *saved = json_object_object_get(controls, control->name);
+
+	if (write->origin == ORIGIN_DEFAULT && saved) {
+		json_object_object_del(controls, control->name);
 		schedule(state);
+	} else if (is_kept(write)) {
+		wanted = protocol_value(control,
+					values_get(state->context->values, control, ALL_CHANNELS));
+		if (!saved ||
+		    strcmp(json_object_get_string(saved), json_object_get_string(wanted)) != 0)
+			schedule(state);
+		json_object_object_add(controls, control->name, wanted);
+	}
 }
 
 /* Under a name that is not taken, so that no earlier file is lost. */
@@ -119,89 +124,113 @@ static void set_aside(const struct state *state, const char *reason)
 			    reason, aside);
 }
 
-static struct json_object *read_file(const struct state *state)
+static void apply(const struct state *state)
 {
-	size_t length;
-	char *text = file_read_all(state->path, MAX_FILE_BYTES, &length);
-	struct json_object *root, *version;
+	struct control_values *values = state->context->values;
+	struct error text;
 
-	if (!text) {
-		if (errno != ENOENT)
-			set_aside(state, strerror(errno));
-		return NULL;
-	}
-	root = json_tokener_parse(text);
-	free(text);
-	version = json_object_object_get(root, "version");
-	if (json_object_is_type(version, json_type_int) &&
-	    json_object_get_int(version) > FORMAT_VERSION)
-		set_aside(state, "was written by a newer release");
-	else if (json_object_get_int(version) != FORMAT_VERSION ||
-		 !json_object_is_type(json_object_object_get(root, "controls"), json_type_object))
-		set_aside(state, "is damaged");
-	else
-		return root;
-	json_object_put(root);
-	return NULL;
-}
+	for (unsigned int id = 0; id < values->table->count; id++) {
+		const struct control *control = &values->table->rows[id];
+		int32_t value = control->initial;
+		struct json_object *saved;
 
-static void apply(const struct state *state, struct control_values *values)
-{
-	json_object_object_foreach(json_object_object_get(state->root, "controls"), name, saved) {
-		const struct control *control = control_named(&values->table, name);
-		struct error error;
-		int32_t value;
-
-		if (control &&
-		    control_from_text(control, saved ? json_object_get_string(saved) : "", &value,
-				      &error))
-			values_set(values, control, ALL_CHANNELS, value);
-		else if (control)
+		if (json_object_object_get_ex(state_controls(state), control->name, &saved) &&
+		    !settings_value(control, saved, &value, &text))
 			log_warning("%s: a saved value is not used, because %s", state->path,
-				    error.text);
+				    text.text);
+		values_set(values, control, ALL_CHANNELS, value, ORIGIN_SAVED);
 	}
+	if (state_explain(state_controls(state), state->context->config, &text))
+		log_info("%s", text.text);
 }
 
-struct state *state_load(struct ev_loop *loop, const char *directory, struct control_values *values)
+struct state *state_new(const struct context *context, const char *directory)
 {
-	struct state *state = calloc(1, sizeof(*state));
+	struct state *state = malloc(sizeof(*state));
+	struct error reason;
 
 	if (!state)
 		return NULL;
-	state->loop = loop;
-	state->directory = directory;
-	snprintf(state->path, sizeof(state->path), "%s/state.json", directory);
-	ev_init(&state->timer, on_timer);
-	state->root = read_file(state);
-	if (!state->root) {
-		state->root = json_object_new_object();
-		json_object_object_add(state->root, "version", json_object_new_int(FORMAT_VERSION));
-		json_object_object_add(state->root, "controls", json_object_new_object());
+	*state = (struct state){ context,
+				 { on_written },
+				 .written_s = -INFINITY,
+				 .worker = worker_new(context->loop, "state", state) };
+	if (!state->worker || asprintf(&state->path, "%s" STATE_FILE, directory) < 0) {
+		worker_free(state->worker);
+		free(state);
+		return NULL;
 	}
-	apply(state, values);
+	ev_init(&state->timer, on_timer);
+	state->root = settings_read(state->path, &reason);
+	if (!state->root && reason.text[0])
+		set_aside(state, reason.text);
+	if (!state->root)
+		state->root = settings_new();
+	apply(state);
+	values_listen(context->values, &state->listener);
 	return state;
-}
-
-void state_remember(struct state *state, const struct control *control, int32_t value)
-{
-	struct json_object *controls = json_object_object_get(state->root, "controls");
-	struct json_object *saved = json_object_object_get(controls, control->name);
-	struct json_object *wanted = protocol_value(control, value);
-
-	if (!saved || strcmp(json_object_get_string(saved), json_object_get_string(wanted)) != 0)
-		schedule(state);
-	json_object_object_add(controls, control->name, wanted);
 }
 
 void state_free(struct state *state)
 {
 	if (!state)
 		return;
-	finish_writer(state, true);
-	if (ev_is_active(&state->timer) || ev_is_pending(&state->timer))
-		start_writer(state);
-	finish_writer(state, true);
-	ev_timer_stop(state->loop, &state->timer);
+	state_is_saved(state, true);
+	values_unlisten(state->context->values, &state->listener);
+	worker_free(state->worker);
+	ev_timer_stop(state->context->loop, &state->timer);
 	json_object_put(state->root);
+	free(state->path);
 	free(state);
+}
+
+struct json_object *state_controls(const struct state *state)
+{
+	return settings_controls(state->root);
+}
+
+void state_adopt(struct state *state, struct json_object *controls)
+{
+	if (!strcmp(json_object_to_json_string(controls),
+		    json_object_to_json_string(state_controls(state))))
+		return;
+	json_object_object_add(state->root, "controls", json_object_get(controls));
+	apply(state);
+	schedule(state);
+}
+
+bool state_is_saved(struct state *state, bool try_now)
+{
+	if (try_now) {
+		worker_finish(state->worker);
+		if (state->changed)
+			start_writing(state);
+		worker_finish(state->worker);
+	}
+	return !state->changed && !worker_is_busy(state->worker);
+}
+
+bool state_explain(struct json_object *controls, const struct config *config, struct error *text)
+{
+	const char *last = NULL;
+
+	error_set(text, "values that were set earlier win over the configuration's:");
+	for (unsigned int id = 0; id < config->controls.count; id++) {
+		const struct control *control = &config->controls.rows[id];
+		struct json_object *saved = json_object_object_get(controls, control->name);
+		char ours[CONTROL_TEXT_BYTES], theirs[CONTROL_TEXT_BYTES];
+		struct error unused;
+		int32_t value;
+
+		if (!saved || !settings_value(control, saved, &value, &unused) ||
+		    value == control->initial)
+			continue;
+		error_append(text, "%s %s is %s, not %s", last ? ";" : "", control->name,
+			     control_to_text(control, value, ours),
+			     control_to_text(control, control->initial, theirs));
+		last = control->name;
+	}
+	if (last)
+		error_append(text, ". To forget one: `usb-headset set %s default`", last);
+	return last;
 }

@@ -7,20 +7,29 @@
 #ifndef SERVICE_STATE_H
 #define SERVICE_STATE_H
 
-#include <ev.h>
-
-#include "daemon/control/values.h"
+#include "daemon/context.h"
 
 #define STATE_DIRECTORY "/var/lib/usb-headset"
+#define STATE_FILE "/state.json"
 
 struct state;
 
-/* Applies what was saved to `values`. A file that cannot be used is set aside, with a warning. */
-struct state *state_load(struct ev_loop *loop, const char *directory,
-			 struct control_values *values);
-void state_remember(struct state *state, const struct control *control, int32_t value);
+/* Sets the controls to what was saved. A file that cannot be used is set aside, with a warning. */
+struct state *state_new(const struct context *context, const char *directory);
 
 /* Writes what is still unsaved. */
 void state_free(struct state *state);
+
+/* The saved values by name, with those that this configuration lacks. Borrowed. */
+struct json_object *state_controls(const struct state *state);
+
+/* Takes these in their place: an earlier run could not save them. */
+void state_adopt(struct state *state, struct json_object *controls);
+
+/* Whether the file has all of them. With `try_now`, after one more try. */
+bool state_is_saved(struct state *state, bool try_now);
+
+/* Says which of the saved values win over the configuration's. False if none does. */
+bool state_explain(struct json_object *controls, const struct config *config, struct error *text);
 
 #endif

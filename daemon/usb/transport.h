@@ -1,15 +1,13 @@
 /* SPDX-License-Identifier: MIT */
 /*
  * How the audio function reaches the host: through FunctionFS, or through the kernel's own audio
- * gadget. This is the control thread's side of it; wire.h is the real-time thread's.
+ * gadget. Each gives the engine a port for every stream that the host opens.
  */
 #ifndef USB_TRANSPORT_H
 #define USB_TRANSPORT_H
 
-#include <ev.h>
-
-#include "daemon/control/values.h"
-#include "daemon/usb/wire.h"
+#include "daemon/context.h"
+#include "daemon/engine/port.h"
 #include "gadget-config/gadget.h"
 
 enum host_state {
@@ -20,18 +18,13 @@ enum host_state {
 
 /* What a transport works with, and tells of the host's doings. It outlives the transport. */
 struct transport_owner {
-	struct ev_loop *loop;
-	const struct config *config;
-	struct control_values *values;
+	const struct context *context;
+	int epoll_fd; /* Ports add to it what should wake the audio thread, edge-triggered. */
 
 	void (*host_changed)(struct transport_owner *owner, enum host_state state);
 
-	/* NULL closes the stream. On return the wire's direction has been started, or stopped. */
-	void (*stream_changed)(struct transport_owner *owner, enum direction direction,
-			       struct wire *wire, const struct stream_format *format);
-
-	/* The host has written to `values`. No control has changed if it was a power domain. */
-	void (*values_changed)(struct transport_owner *owner, control_set changed);
+	/* NULL closes the stream. On return the port has been started, or stopped. */
+	void (*port_changed)(struct transport_owner *owner, enum stream_id id, struct port *port);
 
 	/* The gadget may have lost its controller. */
 	void (*unbound)(struct transport_owner *owner);
@@ -44,16 +37,28 @@ struct transport_ops {
 
 	/* The gadget is bound. False if it is not ready yet, and should be told again. May be NULL.
 	 */
-	bool (*bound)(struct transport *transport);
+	bool (*bound)(struct transport *transport, struct error *error);
 
 	/* Something on the board has changed a control: tell the host. */
 	void (*announce)(struct transport *transport, const struct control *control);
 
-	/* The bridge has news. Applies the pitches that the wire cannot. May be NULL. */
-	void (*tune)(struct transport *transport, const double pitches[DIRECTIONS]);
+	/* The engine's status has changed. Applies the pitches that the ports cannot. May be NULL.
+	 */
+	void (*tune)(struct transport *transport, const double pitches[STREAMS]);
 
 	/* Closes its streams, through the owner, and frees it. */
 	void (*free)(struct transport *transport);
+
+	/*
+	 * The rest run on the audio thread. Before each of the engine's runs, `collect` learns what
+	 * the host has sent and taken. After it, `flush`, which may be NULL, hands the new packets
+	 * over.
+	 */
+	void (*collect)(struct transport *transport);
+	void (*flush)(struct transport *transport);
+
+	/* Whether an open stream has met an error that only a restart of the gadget can clear. */
+	bool (*is_stuck)(struct transport *transport);
 };
 
 struct transport {

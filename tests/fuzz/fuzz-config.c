@@ -29,8 +29,8 @@ static void describe(const struct config *config, unsigned int index, enum speed
 
 	device_write_configuration(&writer, config, index, speed);
 	model_build(&model, config, index, speed);
-	for (enum direction d = 0; d < DIRECTIONS; d++) {
-		const struct stream_model *stream = &model.streams[d];
+	for (enum stream_id id = 0; id < STREAMS; id++) {
+		const struct stream_model *stream = &model.streams[id];
 
 		assert(!stream->present || (stream->setting_count && stream->rates.count));
 		for (unsigned int i = 0; i < stream->setting_count; i++)

@@ -2,7 +2,7 @@
 /* Any line gets one printable line of JSON. The input is a configuration, a NUL, then lines. */
 #include "support/utf8.h"
 #include "tests/fuzz/fuzz.h"
-#include "tests/unit/fake-headset.h"
+#include "tests/daemon/control/fake-headset.h"
 
 static void answer(struct fake_headset *headset, const uint8_t *data, size_t length)
 {

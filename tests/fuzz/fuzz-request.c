@@ -13,18 +13,17 @@
 static void write_control(struct function *function, const struct usb_ctrlrequest *setup,
 			  const uint8_t *data)
 {
-	const struct control_table *table = &function->values->table;
+	const struct control_table *table = function->values->table;
 	size_t length = le16toh(setup->wLength);
 	uint8_t message[6], *exact;
-	control_set changed;
 
 	assert(length && length <= REQUEST_MAX_BYTES);
 	/* So that the sanitiser sees a read past the data. */
 	exact = memcpy(malloc(length), data, length);
-	changed = request_set(function, setup, exact);
+	request_set(function, setup, exact);
 	free(exact);
 	for (unsigned int id = 0; id < table->count; id++)
-		for (unsigned int channel = 0; changed >> id & 1 && channel <= 2; channel++)
+		for (unsigned int channel = 0; channel <= 2; channel++)
 			request_interrupt(function, &table->rows[id], channel, message);
 }
 
@@ -35,10 +34,10 @@ static void check_state(const struct function *function)
 
 	fuzz_check_values(function->values);
 	mix_compute(&mix, model->config, function->values, &(struct mix_context){ true });
-	for (enum direction d = 0; d < DIRECTIONS; d++) {
-		assert(isfinite(mix.volumes[d][0]) && isfinite(mix.volumes[d][1]));
-		assert(!model->streams[d].present ||
-		       number_list_has(&model->streams[d].rates, function->rates_hz[d]));
+	for (enum stream_id id = 0; id < STREAMS; id++) {
+		assert(isfinite(mix.volumes[id][0]) && isfinite(mix.volumes[id][1]));
+		assert(!model->streams[id].present ||
+		       number_list_has(&model->streams[id].rates, function->rates_hz[id]));
 	}
 }
 

@@ -29,8 +29,8 @@ static inline bool fuzz_take_config(struct config *config, const uint8_t **data,
 
 static inline void fuzz_check_values(const struct control_values *values)
 {
-	for (unsigned int id = 0; id < values->table.count; id++) {
-		const struct control *control = &values->table.rows[id];
+	for (unsigned int id = 0; id < values->table->count; id++) {
+		const struct control *control = &values->table->rows[id];
 
 		for (unsigned int channel = 0; channel < VALUE_CHANNELS; channel++) {
 			int32_t value = values_get(values, control, channel);

@@ -5,7 +5,7 @@
  */
 #pragma once
 
-#include "tests/kernel/rig.h"
+#include "tests/kernel/harness.h"
 
 /* The first audio function's interfaces and endpoint files. */
 enum {

@@ -10,7 +10,7 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
-#include "tests/kernel/rig.h"
+#include "tests/kernel/harness.h"
 
 enum {
 	EP_OUT = 1,

@@ -1,22 +1,22 @@
 verifier_sim = static_library(
-  'verifier-sim', 'sim.c', 'sim_build.c', 'fixtures_legacy.c', 'fixtures_class3.c',
+  'verifier-sim', 'sim.c', 'sim-build.c', 'fixtures-legacy.c', 'fixtures-class3.c',
   include_directories: root, build_by_default: false)
 
 if cmocka.found()
   test('verifier',
-       executable('test_verifier', 'test_verifier.c', 'faults.c',
+       executable('test-verifier', 'test-verifier.c', 'faults.c',
                   link_with: verifier_sim, dependencies: [verifier_core, cmocka]),
        timeout: 120)
   verifier_python = find_program('python3', required: false)
   if verifier_python.found()
     test('verifier-cli', verifier_python,
          args: [files('test_cli.py'), uac_verify,
-                executable('write_dump', 'write_dump.c',
+                executable('write-dump', 'write-dump.c',
                            link_with: verifier_sim, include_directories: root)])
   endif
 endif
 
 if get_option('fuzzers')
-  executable('fuzz_verifier', 'fuzz_verifier.c',
+  executable('fuzz-verifier', 'fuzz-verifier.c',
              link_with: verifier_sim, dependencies: verifier_core, link_args: '-fsanitize=fuzzer')
 endif

@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 #include "tests/bench/resampler-driver/engine.h"
-#include "tests/dsp/signals.h"
+#include "tests/lib/signals.h"
 
 #define BLOCK_FRAMES 48
 #define TONE_FRAMES 24000

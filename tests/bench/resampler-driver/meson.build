@@ -11,6 +11,6 @@ foreach peer : resampler_peers
 endforeach
 
 if resampler_peers_found and add_languages('cpp', required: false, native: false)
-  executable('resampler-driver', 'engines.c', 'main.c', 'zita.cc', '../../dsp/signals.c',
+  executable('resampler-driver', 'engines.c', 'main.c', 'zita.cc', '../../lib/signals.c',
              dependencies: [dsp_dep, resampler_peers], build_by_default: false)
 endif

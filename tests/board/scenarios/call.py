@@ -2,9 +2,10 @@
 """What most scenarios begin with: a tone each way, and the question whether both are clean."""
 from pathlib import Path
 
+import pytest
 from pytest import approx
 
-from vboard import tone
+from vboard import bursts, tone
 
 PROFILES = Path(__file__).parents[3] / "gadget-config/profiles"
 SPEAKER_HZ, MICROPHONE_HZ = 997, 1499
@@ -13,6 +14,8 @@ SETTLE_S = 0.3
 # With these, the DAC should carry the host's tone at the host's level, and nothing else.
 FULL_VOLUME = {"volume": {"default_db": 0}}
 PLAIN = {"sidetone": False, "speaker": FULL_VOLUME}
+
+both_transports = pytest.mark.parametrize("patched", [True, False], ids=["functionfs", "kernel"])
 
 
 def plain(speaker=None, **keys) -> dict:
@@ -39,3 +42,11 @@ def assert_tone(signal, hz, level_db=-1.0) -> None:
 def assert_clean(board, seconds=0.3, after=SETTLE_S) -> None:
     for signal, hz in both_ways(board.listen(seconds, after=after)):
         assert_tone(signal, hz)
+
+
+def latencies_ms(board) -> list[float]:
+    """Wire to DAC, and ADC to wire. The host must be recording."""
+    board.codec.hear(bursts())
+    board.host.play(bursts())
+    tap = board.listen(0.6, after=SETTLE_S)
+    return [tap.latency(*ends).median_ms for ends in [("usb_out", "dac"), ("adc", "usb_in")]]

@@ -11,6 +11,11 @@ from pytest import approx
 from vboard import ROOT, Format, MachineDied, NoSignal, bursts, noise, tone
 
 
+@pytest.fixture(autouse=True)
+def punctual(board):
+    board.late_us = 0
+
+
 def play_on_codec(board, sound, format=Format(), options=""):
     board.write("/tmp/local", format.encode(sound(format.rate)) * 3)
     return board.spawn(
@@ -192,7 +197,9 @@ def test_a_host_that_breaks_the_rules(board):
     board.host.wait_for_card()
 
     assert board.host.hold_interface(2, 1).stop() == 0
-    board.expect_complaint("")  # f_uac1 logs each request that it does not know.
+    board.expect_complaint(
+        r"\] g_audio|gadget.0: .*Error!|f_audio_setup|TODO!"
+    )  # f_uac1 logs each request that it does not know.
     counts = json.loads(board.host.poke("flood 1 300"))
     assert counts["answered"] and counts["stalled"] and not counts["failed"]
 

@@ -139,7 +139,7 @@ def test_a_busy_codec(board):
     board.wait_until(lambda: board.codec.is_open("playback"))
     headset = board.start(plain())
     begin_call(board)
-    assert board.listen(0.6).usb_in.silent
+    assert_tone(board.listen(0.3, after=SETTLE_S).usb_in, MICROPHONE_HZ)
     assert "busy" in headset.status()["codec"]["problem"]
     holder.stop()
     assert_clean(board, after=0.6)

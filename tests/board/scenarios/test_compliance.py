@@ -13,15 +13,16 @@ from vboard.cache import BUILD
 STALL_LOGS = r"TODO!|Error!"
 
 
-def findings(board, figure, arguments="") -> dict[str, dict]:
-    """The tests that failed or warned, by number."""
+def findings(board, figure, passes) -> dict[str, dict]:
+    """The tests that failed or warned, by number. None may be skipped instead of passing."""
     start = board.now
-    process = board.verify(f"--json {arguments}")
+    process = board.verify("--json")
     report = json.loads(process.output)
     assert process.status == (1 if report["summary"]["fail"] else 0)
     for verdict in ("pass", "fail", "warning"):
         figure(verdict, report["summary"][verdict])
     figure("time", round(board.now - start, 1), "s")
+    assert report["summary"]["pass"] >= passes
     return {test["id"]: test for test in report["tests"] if test["result"] in ("fail", "warning")}
 
 
@@ -40,7 +41,7 @@ def expect(found: dict[str, dict], fail=(), warning=()):
 def test_the_kernels_gadget(board, figure, function, fail, warning):
     board.expect_complaint(STALL_LOGS)
     board.start_peer(function, p_srate="16000,48000", c_srate="16000,48000")
-    expect(findings(board, figure), fail, warning)
+    expect(findings(board, figure, passes=24), fail, warning)
     board.host.wait_for_card()
 
 
@@ -96,6 +97,14 @@ FINDINGS = {
     "uac2": {"warning": ["windows.4"]},
     "uac3": {"fail": ["3.2.1", "3.2.32", "3.2.64"]},
 }
+PASSES = {
+    "microchip": 25,
+    "high-resolution-dac": 26,
+    "uac2": 26,
+    "uac3": 36,
+    "everything-uac1": 28,
+    "everything-uac2": 28,
+}
 
 
 def on_our_codec(profile) -> dict:
@@ -112,4 +121,4 @@ def on_our_codec(profile) -> dict:
 def test_our_gadget(board, figure, name):
     board.codec.set(channels=8)
     board.start(CLASSES[name] if name in CLASSES else on_our_codec(PROFILES / f"{name}.json"))
-    expect(findings(board, figure), **FINDINGS.get(name, {}))
+    expect(findings(board, figure, PASSES.get(name, 27)), **FINDINGS.get(name, {}))

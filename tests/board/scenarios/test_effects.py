@@ -175,7 +175,7 @@ def test_the_host_cannot_lift_the_limit(board, figure):
     steady = tap.dac.after(tap.end - tap.start - 0.2).quality()
     figure("THD+N 45 dB over the ceiling", steady.thd_n_db, "dB")
     assert steady.level_db == approx(-9, abs=0.2)
-    assert steady.thd_n_db < -50
+    assert steady.thd_n_db < -85
     assert "limit" not in headset.command("get")
 
 

@@ -33,9 +33,10 @@ def test_a_stock_kernel_never_silences_it(board, name):
             map(int, re.search(rf"{direction}:.*?Rates: (.*?)\n", offered, re.S)[1].split(","))
         )
 
-    if headset.status()["speaker"]:
+    assert headset.status()["transport"] == "kernel"
+    if name != "microphone-array":
         board.host.play(tone(997), highest_rate("Playback"))
         assert board.listen(0.2, after=0.1).dac.quality(997).glitches == 0
-    if headset.status()["microphone"]:
+    if name != "high-resolution-dac":
         board.host.record(highest_rate("Capture"))
         assert_tone(board.listen(0.2, after=0.1).usb_in, 1499)

@@ -7,17 +7,15 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from call import MICROPHONE_HZ, SETTLE_S, SPEAKER_HZ
-from call import assert_clean, assert_tone, begin_call, both_ways, plain
-from vboard import Format, bursts, tone
+from call import MICROPHONE_HZ, SETTLE_S, SPEAKER_HZ, both_transports
+from call import assert_clean, assert_tone, begin_call, both_ways, latencies_ms, plain
+from vboard import Format, tone
 
 GADGET = "/sys/kernel/config/usb_gadget/usb-headset"
 # What the host's drivers say of any device that goes away while they are using it.
 DEVICE_VANISHED = (
     r"usb 1-1|usb usb1|usbhid|snd-usb-audio|hub 1-0|hid-generic|Error!|dummy_hcd dummy_hcd.0: timer"
 )
-
-both_transports = pytest.mark.parametrize("patched", [True, False], ids=["functionfs", "kernel"])
 
 
 @pytest.mark.both_kernels
@@ -152,14 +150,8 @@ def test_a_stopped_daemon_returns_to_the_same_latency_and_pitch(board, figure, p
     board.codec.set(ppm=700)
     headset = board.start(plain(), patched=patched)
 
-    def latencies():
-        board.codec.hear(bursts())
-        board.host.play(bursts())
-        tap = board.listen(0.6, after=SETTLE_S)
-        return [tap.latency(*ends).median_ms for ends in [("usb_out", "dac"), ("adc", "usb_in")]]
-
     board.host.record(options="--buffer-time=2000000")  # Or arecord gives up on the silence.
-    before = latencies()
+    before = latencies_ms(board)
     board.codec.hear(tone(MICROPHONE_HZ))
     board.host.play(tone(SPEAKER_HZ))
     pitches = [way.quality(hz).hz for way, hz in both_ways(board.listen(0.3, after=1.5))]
@@ -176,7 +168,7 @@ def test_a_stopped_daemon_returns_to_the_same_latency_and_pitch(board, figure, p
     figure("latency before", before, "ms")
     figure("reported after", reported, "ms")
     assert reported == approx(before, abs=0.3)
-    assert latencies() == approx(before, abs=0.3)
+    assert latencies_ms(board) == approx(before, abs=0.3)
 
 
 def test_a_stall_is_a_fade_and_not_a_click(board):
@@ -220,7 +212,8 @@ def test_bad_packets_spoil_only_themselves(board):
             board.sleep(0.8)
         assert tap.dac.clean_after(SPEAKER_HZ) < 0.5
         assert_tone(tap.usb_in, MICROPHONE_HZ)
-    assert headset.status()["speaker"]["dropouts"] >= 4
+    speaker = headset.status()["speaker"]
+    assert speaker["dropouts"] == 2 and speaker["lost_packets"] == approx(232, abs=10)
 
 
 @both_transports

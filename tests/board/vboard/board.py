@@ -25,6 +25,8 @@ QUIET_COMPLAINTS = re.compile(
 )
 # What any device gets from the host when it leaves in mid-stream.
 DEVICE_LEFT = re.compile(r"submit urb.* -19\b")
+# Interrupts are late at random by so much on average, as on a board with other things to do.
+LATE_US = 50
 
 
 class CommandFailed(AssertionError):
@@ -32,11 +34,12 @@ class CommandFailed(AssertionError):
 
 
 class Board:
-    """Wakes when it is first used. Until then `kernel`, `bus`, `shift` and `devices` may be set."""
+    """Wakes when it is first used. Until then the attributes in the first lines may be set."""
 
     def __init__(self, kernel="6.12", shift=0, devices=(), model="pc", bus="plain"):
         self.model, self.bus = model, bus
         self.kernel, self.shift, self.devices = kernel, shift, devices
+        self.late_us = LATE_US
         self.codec = Codec(self, 0, "Codec")
         self.second_codec = Codec(self, 1, "Second", "second_")
         self.hdmi = Part(self, "vboard_codec", "hdmi_")
@@ -72,7 +75,9 @@ class Board:
             if self.bus == "dwc2":
                 self.sh(f"insmod {self.install(dwc2_module(self._machine.image))}")
             else:
-                self.sh("modprobe dummy_hcd")
+                self.sh(f"modprobe dummy_hcd late_us={self.late_us}")
+            for codec in self.codec, self.second_codec:
+                codec.set(late_us=self.late_us)
         return self._machine
 
     def close(self) -> None:
@@ -160,7 +165,7 @@ class Board:
         if not self.exists("/sys/module/usb_f_fs_audio"):
             self.sh(f"insmod {self.install(self.machine.image.audio_functionfs)}")
 
-    def start(self, config=None, kernel=None, patched=True, wait=True) -> Headset:
+    def start(self, config=None, kernel=None, patched=True, wait=True, environment="") -> Headset:
         """Runs the daemon, and waits for the host to find its sound card."""
         if kernel and kernel != self.kernel:
             if self._machine:
@@ -171,7 +176,7 @@ class Board:
         if patched:
             self.patch_functionfs()
         self.headsets.append(Headset(self, {} if config is None else config))
-        return self.headsets[-1].start(wait)
+        return self.headsets[-1].start(wait, environment)
 
     def start_peer(self, function="uac2", **attributes) -> Peer:
         return Peer(self, function, **attributes)
@@ -218,6 +223,8 @@ class Board:
 
     def expect_complaint(self, pattern: str) -> None:
         """Allows the log lines that match, where a scenario provokes them on purpose."""
+        if re.search(pattern, "WARNING: CPU: 0 PID: 1 at"):
+            raise ValueError(f"{pattern!r} would allow any warning of the kernel's")
         self._expected_complaints.append(re.compile(pattern))
 
     def complaints(self) -> list[str]:

@@ -1,0 +1,119 @@
+// SPDX-License-Identifier: MIT
+#include "daemon/alsa/cards.h"
+
+#include "support/spelling.h"
+
+#define MAX_CARDS 32
+
+struct card {
+	char id[32];
+	int devices[DIRECTIONS]; /* -1 for none. */
+};
+
+bool cards_direction_needed(const struct config *config, enum direction direction)
+{
+	return config->streams[direction_stream(direction)].present ||
+	       (direction == CAPTURE && config->auxiliary.present);
+}
+
+/* HDMI, a gadget's own card, and this very headset if the board is plugged into itself. */
+static bool is_decoy(const snd_ctl_card_info_t *info, const struct config *config)
+{
+	const char *names[] = { snd_ctl_card_info_get_id(info), snd_ctl_card_info_get_driver(info),
+				snd_ctl_card_info_get_name(info) };
+	char ours[16];
+
+	for (size_t i = 0; i < ARRAY_SIZE(names); i++)
+		if (strcasestr(names[i], "hdmi") || strcasestr(names[i], "gadget"))
+			return true;
+	snprintf(ours, sizeof(ours), "USB%04x:%04x", config->device.vendor_id,
+		 config->device.product_id);
+	return strstr(snd_ctl_card_info_get_components(info), ours);
+}
+
+static int first_device(snd_ctl_t *ctl, enum direction direction)
+{
+	snd_pcm_info_t *info;
+	int device = -1;
+
+	snd_pcm_info_alloca(&info);
+	snd_pcm_info_set_stream(info, direction == PLAYBACK ? SND_PCM_STREAM_PLAYBACK :
+							      SND_PCM_STREAM_CAPTURE);
+	while (!snd_ctl_pcm_next_device(ctl, &device) && device >= 0) {
+		snd_pcm_info_set_device(info, device);
+		if (!snd_ctl_pcm_info(ctl, info))
+			return device;
+	}
+	return -1;
+}
+
+static size_t list_cards(struct card cards[MAX_CARDS], const struct config *config)
+{
+	snd_ctl_card_info_t *info;
+	size_t count = 0;
+
+	snd_ctl_card_info_alloca(&info);
+	for (int number = -1; count < MAX_CARDS && !snd_card_next(&number) && number >= 0;) {
+		char name[16];
+		snd_ctl_t *ctl;
+
+		snprintf(name, sizeof(name), "hw:%d", number);
+		if (snd_ctl_open(&ctl, name, 0))
+			continue;
+		if (!snd_ctl_card_info(ctl, info) && !is_decoy(info, config)) {
+			snprintf(cards[count].id, sizeof(cards[count].id), "%s",
+				 snd_ctl_card_info_get_id(info));
+			for (enum direction d = 0; d < DIRECTIONS; d++)
+				cards[count].devices[d] = first_device(ctl, d);
+			count++;
+		}
+		snd_ctl_close(ctl);
+	}
+	return count;
+}
+
+static bool has_both(const struct card *card)
+{
+	return card->devices[PLAYBACK] >= 0 && card->devices[CAPTURE] >= 0;
+}
+
+enum pcm_result cards_choose(char device[TEXT_BYTES], const struct config *config,
+			     enum direction direction, struct error *error)
+{
+	struct card cards[MAX_CARDS];
+	size_t count, fitting = 0;
+	bool wants_both = false;
+
+	snprintf(device, TEXT_BYTES, "%s", config_codec_device(config, direction));
+	if (!spelling_equal(device, "auto"))
+		return PCM_OK;
+	count = list_cards(cards, config);
+	/* A headset prefers a card with both directions to, say, a Pi's own headphone jack. */
+	for (size_t i = 0; i < count; i++)
+		wants_both |= has_both(&cards[i]) && cards_direction_needed(config, !direction);
+
+	error_set(error, "codec.device: more than one sound card fits \"auto\"; choose one of");
+	for (const struct card *card = cards; card < cards + count; card++) {
+		if (card->devices[direction] < 0 || (wants_both && !has_both(card)))
+			continue;
+		snprintf(device, TEXT_BYTES, "hw:%.31s,%d", card->id, card->devices[direction]);
+		error_append(error, "%s \"%s\"", fitting++ ? "," : "", device);
+	}
+	if (!fitting)
+		error_set(error,
+			  "no sound card for %s, HDMI aside; is the codec's overlay or driver "
+			  "loaded?",
+			  direction_name(direction));
+	return !fitting ? PCM_UNAVAILABLE : fitting == 1 ? PCM_OK : PCM_UNSUITABLE;
+}
+
+static void ignore(const char *file, int line, const char *function, int status, const char *format,
+		   ...)
+{
+	(void)file, (void)line, (void)function, (void)status, (void)format;
+}
+
+void cards_silence_library(void)
+{
+	snd_lib_error_set_handler(ignore);
+}

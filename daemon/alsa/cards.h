@@ -1,0 +1,19 @@
+/* SPDX-License-Identifier: MIT */
+/* Which ALSA device the configuration means. */
+#ifndef ALSA_CARDS_H
+#define ALSA_CARDS_H
+
+#include "daemon/alsa/pcm.h"
+#include "descriptors/config.h"
+
+/* The auxiliary input needs capture even without a microphone. */
+bool cards_direction_needed(const struct config *config, enum direction direction);
+
+/* The configured name, or for "auto" the only card that fits. Several are PCM_UNSUITABLE. */
+enum pcm_result cards_choose(char device[TEXT_BYTES], const struct config *config,
+			     enum direction direction, struct error *error);
+
+/* Stops alsa-lib from printing; our own messages say more. */
+void cards_silence_library(void);
+
+#endif

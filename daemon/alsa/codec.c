@@ -1,0 +1,91 @@
+// SPDX-License-Identifier: MIT
+#include "daemon/alsa/codec.h"
+
+#include "daemon/alsa/cards.h"
+
+/*
+ * Period interrupts only time the clock; they wake nobody. About 11 ms is often enough for that,
+ * and not a whole number of milliseconds, so that they seldom meet USB's.
+ */
+#define PERIOD_FRAMES_AT_48K 512
+#define PERIOD_ALIGNMENT_FRAMES 64 /* So that a period ends on one of the DMA's steps. */
+#define LONG_BLOCK_MS 8 /* From here, we wake too seldom to use that many, and halve them. */
+#define SPARE_MS 2 /* For the closing fade, and a level above its target. */
+
+static unsigned int channels_needed(const struct config *config, enum direction direction)
+{
+	const struct stream_config *stream = &config->streams[direction_stream(direction)];
+	unsigned int highest = stream->present ? number_list_max(&stream->slots) : 0;
+
+	if (direction == CAPTURE && config->auxiliary.present)
+		highest = MAX(highest, number_list_max(&config->auxiliary.slots));
+	if (stream->present && stream->echo_cancellation && stream->reference_slot != UNSET)
+		highest = MAX(highest, stream->reference_slot);
+	return highest + 1;
+}
+
+static bool has_room(const struct codec *codec, unsigned int latency_ms, struct error *error)
+{
+	const struct device *device = &codec->pcm.device;
+
+	return device->buffer_frames >= (latency_ms + SPARE_MS) * device->rate_hz / 1000 ||
+	       fail(error, "%s: its buffer of %zu frames cannot hold a latency of %u ms; lower it",
+		    codec->name, device->buffer_frames, latency_ms);
+}
+
+enum pcm_result codec_open(struct codec *codec, const struct config *config,
+			   enum direction direction, unsigned int rate_hz, struct error *error)
+{
+	static const unsigned int formats[] = {
+		[CODEC_AUTO] = PCM_ANY_FORMAT,
+		[CODEC_S16] = 1u << SAMPLE_S16,
+		[CODEC_S24] = 1u << SAMPLE_S24_IN_32 | 1u << SAMPLE_S24_PACKED,
+		[CODEC_S32] = 1u << SAMPLE_S32,
+	};
+	unsigned int latency_ms = config->latency.block_ms + config->latency.slack_ms;
+	unsigned int periods = config->latency.block_ms < LONG_BLOCK_MS ? 1 : 2;
+	unsigned int period =
+		roundup(periods * PERIOD_FRAMES_AT_48K * rate_hz / 48000, PERIOD_ALIGNMENT_FRAMES);
+	bool exact_channels = config->codec.channels != UNSET;
+	const struct pcm_params params = {
+		.name = codec->name,
+		.direction = direction,
+		.rate_hz = rate_hz,
+		.channels = exact_channels ? config->codec.channels :
+					     channels_needed(config, direction),
+		.exact_channels = exact_channels,
+		.formats = formats[config->codec.format],
+		.period_frames = period,
+		.batch_period_frames = rate_hz / 1000,
+		/* The ring's size adds no latency: only what is written ahead does. */
+		.buffer_frames = period * (8 + latency_ms / 4),
+	};
+	enum pcm_result result;
+
+	*codec = (struct codec){ 0 };
+	result = cards_choose(codec->name, config, direction, error);
+	if (result == PCM_OK)
+		result = pcm_open(&codec->pcm, &params, error);
+	if (result != PCM_OK)
+		return result;
+	codec->ctl = element_open_card(codec->pcm.device.clock_id);
+	if (has_room(codec, latency_ms, error) && codec_find_controls(codec, config, error))
+		return PCM_OK;
+	codec_close(codec);
+	return PCM_UNSUITABLE;
+}
+
+bool codec_start(struct codec *codec, struct error *error)
+{
+	return pcm_start(&codec->pcm, codec->pcm.device.period_frames, error);
+}
+
+void codec_close(struct codec *codec)
+{
+	if (codec->is_trimmed)
+		codec_trim_clock(codec, 0);
+	pcm_close(&codec->pcm);
+	if (codec->ctl)
+		snd_ctl_close(codec->ctl);
+	*codec = (struct codec){ 0 };
+}

@@ -1,0 +1,36 @@
+/* SPDX-License-Identifier: MIT */
+/* One of an ALSA card's controls. A write may go over I2C, so none is for the real-time thread. */
+#ifndef ALSA_ELEMENT_H
+#define ALSA_ELEMENT_H
+
+#include <alsa/asoundlib.h>
+
+#include "support/error.h"
+
+struct element {
+	snd_ctl_t *ctl; /* Borrowed. NULL if the element was not found. */
+	unsigned int number, count;
+	long min, max;
+};
+
+/* NULL if the card cannot be opened. It does not block, and is closed with snd_ctl_close. */
+snd_ctl_t *element_open_card(int card);
+
+/* By its whole name, as `amixer controls` gives it, in any letter case. */
+bool element_find(struct element *element, snd_ctl_t *ctl, const char *name);
+
+/* The highest of its values; and both extremes. */
+bool element_read(const struct element *element, long *value);
+bool element_read_extremes(const struct element *element, long *lowest, long *highest);
+
+/* All its values, clamped to its range. */
+bool element_write(const struct element *element, long value);
+
+/* A value in amixer's words: "on", "80%", "3,5", or an item's name. */
+bool element_write_text(const struct element *element, const char *text, struct error *error);
+
+/* The lowest value of at least `gain_db`, and its gain. False if the element has no dB scale. */
+bool element_from_db(const struct element *element, double gain_db, long *value);
+double element_to_db(const struct element *element, long value);
+
+#endif

@@ -1,0 +1,200 @@
+// SPDX-License-Identifier: MIT
+/* Opens a PCM and agrees on its parameters. A refusal says what the device offers. */
+#include "daemon/alsa/pcm.h"
+
+/* Widest first. */
+static const struct {
+	enum sample_format format;
+	snd_pcm_format_t alsa;
+} formats[] = {
+	{ SAMPLE_S32, SND_PCM_FORMAT_S32_LE },
+	{ SAMPLE_S24_IN_32, SND_PCM_FORMAT_S24_LE },
+	{ SAMPLE_S24_PACKED, SND_PCM_FORMAT_S24_3LE },
+	{ SAMPLE_S16, SND_PCM_FORMAT_S16_LE },
+};
+
+static bool choose_format(struct pcm *pcm, snd_pcm_hw_params_t *hw, unsigned int allowed,
+			  struct error *error)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(formats); i++) {
+		pcm->device.format = formats[i].format;
+		if (allowed & 1u << pcm->device.format &&
+		    !snd_pcm_hw_params_test_format(pcm->handle, hw, formats[i].alsa))
+			return !snd_pcm_hw_params_set_format(pcm->handle, hw, formats[i].alsa) ||
+			       fail(error, "refuses a format that it offers");
+	}
+	error_set(error, "has no sample format that codec.format allows; it offers");
+	for (snd_pcm_format_t format = 0; format <= SND_PCM_FORMAT_LAST; format++)
+		if (snd_pcm_format_name(format) &&
+		    !snd_pcm_hw_params_test_format(pcm->handle, hw, format))
+			error_append(error, " %s", snd_pcm_format_name(format));
+	return false;
+}
+
+static bool choose_channels(struct pcm *pcm, snd_pcm_hw_params_t *hw,
+			    const struct pcm_params *params, struct error *error)
+{
+	unsigned int min = 0, max = 0;
+
+	snd_pcm_hw_params_get_channels_min(hw, &min);
+	snd_pcm_hw_params_get_channels_max(hw, &max);
+	for (pcm->device.channels = params->channels; pcm->device.channels <= max;
+	     pcm->device.channels++) {
+		if (!snd_pcm_hw_params_test_channels(pcm->handle, hw, pcm->device.channels) &&
+		    !snd_pcm_hw_params_set_channels(pcm->handle, hw, pcm->device.channels))
+			return true;
+		if (params->exact_channels)
+			break;
+	}
+	return fail(error,
+		    "has %u to %u channels, and %u are needed; check codec.channels and the slots",
+		    min, max, params->channels);
+}
+
+static bool choose_rate(struct pcm *pcm, snd_pcm_hw_params_t *hw, struct error *error)
+{
+	unsigned int min = 0, max = 0;
+
+	snd_pcm_hw_params_get_rate_min(hw, &min, NULL);
+	snd_pcm_hw_params_get_rate_max(hw, &max, NULL);
+	return !snd_pcm_hw_params_set_rate(pcm->handle, hw, pcm->device.rate_hz, 0) ||
+	       fail(error,
+		    "cannot run at %u Hz; its rates lie from %u to %u Hz, so check codec.rate",
+		    pcm->device.rate_hz, min, max);
+}
+
+static bool choose_buffer(struct pcm *pcm, snd_pcm_hw_params_t *hw, const struct pcm_params *params,
+			  struct error *error)
+{
+	snd_pcm_uframes_t period = params->period_frames, buffer = params->buffer_frames;
+	int status;
+
+	pcm->device.is_batch = snd_pcm_hw_params_is_batch(hw);
+	if (pcm->device.is_batch && params->batch_period_frames)
+		period = params->batch_period_frames;
+	snd_pcm_hw_params_set_period_size_near(pcm->handle, hw, &period, NULL);
+	snd_pcm_hw_params_set_buffer_size_near(pcm->handle, hw, &buffer);
+	status = snd_pcm_hw_params(pcm->handle, hw);
+	if (status < 0)
+		return fail(error, "refuses its own parameters: %s", snd_strerror(status));
+	snd_pcm_hw_params_get_period_size(hw, &period, NULL);
+	snd_pcm_hw_params_get_buffer_size(hw, &buffer);
+	pcm->device.period_frames = period;
+	pcm->device.buffer_frames = buffer;
+	return true;
+}
+
+static bool negotiate(struct pcm *pcm, const struct pcm_params *params, struct error *error)
+{
+	snd_pcm_hw_params_t *hw;
+
+	snd_pcm_hw_params_alloca(&hw);
+	if (snd_pcm_hw_params_any(pcm->handle, hw) < 0 ||
+	    snd_pcm_hw_params_set_access(pcm->handle, hw, SND_PCM_ACCESS_MMAP_INTERLEAVED))
+		return fail(error, "has no interleaved mmap access; try its plughw: name");
+	return choose_rate(pcm, hw, error) && choose_channels(pcm, hw, params, error) &&
+	       choose_format(pcm, hw, params->formats, error) &&
+	       choose_buffer(pcm, hw, params, error);
+}
+
+enum pcm_result pcm_open(struct pcm *pcm, const struct pcm_params *params, struct error *error)
+{
+	snd_pcm_info_t *info;
+	int status;
+
+	*pcm = (struct pcm){ .device = { &pcm_ops, .rate_hz = params->rate_hz },
+			     .direction = params->direction };
+	status = snd_pcm_open(&pcm->handle, params->name,
+			      params->direction == CAPTURE ? SND_PCM_STREAM_CAPTURE :
+							     SND_PCM_STREAM_PLAYBACK,
+			      SND_PCM_NONBLOCK);
+	if (status < 0) {
+		pcm->handle = NULL;
+		error_set(error, "%s: cannot open it for %s: %s", params->name,
+			  direction_name(params->direction), snd_strerror(status));
+		return PCM_UNAVAILABLE;
+	}
+	if (!negotiate(pcm, params, error)) {
+		error_prefix(error, params->name);
+		pcm_close(pcm);
+		return PCM_UNSUITABLE;
+	}
+	snd_pcm_info_alloca(&info);
+	pcm->device.clock_id = snd_pcm_info(pcm->handle, info) ? -1 : snd_pcm_info_get_card(info);
+	return PCM_OK;
+}
+
+/* Faults in the ring and alsa-lib's code for it, which the audio thread would otherwise have to. */
+static void rehearse(struct pcm *pcm)
+{
+	struct device *device = &pcm->device;
+	size_t bytes =
+		snd_pcm_frames_to_bytes(pcm->handle, (snd_pcm_sframes_t)device->buffer_frames);
+	size_t page_bytes = sysconf(_SC_PAGESIZE);
+	uint8_t *ring = NULL;
+	int64_t frame;
+	double time_s;
+
+	pcm_ops.sync(device);
+	pcm_ops.last_position(device, &frame, &time_s);
+	pcm_ops.map(device, 1, &ring);
+	for (size_t at = 0; ring && at < bytes; at += page_bytes) {
+		uint8_t byte = ((volatile uint8_t *)ring)[at];
+
+		if (pcm->direction == PLAYBACK)
+			((volatile uint8_t *)ring)[at] = byte;
+	}
+	pcm_ops.commit(device, 0);
+	pcm_ops.forward(device, 0);
+}
+
+bool pcm_start(struct pcm *pcm, size_t wake_frames, struct error *error)
+{
+	snd_pcm_uframes_t boundary = 0;
+	snd_pcm_sw_params_t *sw;
+	int status;
+
+	snd_pcm_sw_params_alloca(&sw);
+	snd_pcm_sw_params_current(pcm->handle, sw);
+	snd_pcm_sw_params_get_boundary(sw, &boundary);
+	snd_pcm_sw_params_set_start_threshold(pcm->handle, sw, boundary);
+	snd_pcm_sw_params_set_stop_threshold(pcm->handle, sw, boundary);
+	snd_pcm_sw_params_set_avail_min(pcm->handle, sw, wake_frames);
+	snd_pcm_sw_params_set_tstamp_mode(pcm->handle, sw, SND_PCM_TSTAMP_ENABLE);
+	snd_pcm_sw_params_set_tstamp_type(pcm->handle, sw, SND_PCM_TSTAMP_TYPE_MONOTONIC_RAW);
+	if (pcm->direction == PLAYBACK)
+		snd_pcm_sw_params_set_silence_size(pcm->handle, sw, boundary);
+	status = snd_pcm_sw_params(pcm->handle, sw);
+	if (status >= 0)
+		status = snd_pcm_prepare(pcm->handle);
+	if (status >= 0)
+		status = snd_pcm_start(pcm->handle);
+	if (status >= 0)
+		rehearse(pcm);
+	return status >= 0 ||
+	       fail(error, "%s: cannot start: %s", snd_pcm_name(pcm->handle), snd_strerror(status));
+}
+
+void pcm_close(struct pcm *pcm)
+{
+	if (pcm->handle)
+		snd_pcm_close(pcm->handle);
+	pcm->handle = NULL;
+}
+
+const char *pcm_format_name(const struct pcm *pcm)
+{
+	size_t i = 0;
+
+	while (formats[i].format != pcm->device.format)
+		i++;
+	return snd_pcm_format_name(formats[i].alsa);
+}
+
+int pcm_fd(const struct pcm *pcm)
+{
+	struct pollfd descriptor = { .fd = -1 };
+
+	snd_pcm_poll_descriptors(pcm->handle, &descriptor, 1);
+	return descriptor.fd;
+}

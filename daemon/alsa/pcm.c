@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: MIT
+/* The running PCM: where the hardware is, and access to the ring. */
+#include "daemon/alsa/pcm.h"
+
+#include "support/clock.h"
+
+static struct pcm *pcm_of(struct device *device)
+{
+	return container_of(device, struct pcm, device);
+}
+
+static int64_t hardware_from(const struct pcm *pcm, snd_pcm_uframes_t available)
+{
+	return pcm->device.application + (int64_t)available -
+	       (pcm->direction == CAPTURE ? 0 : (int64_t)pcm->device.buffer_frames);
+}
+
+static void sync_position(struct device *device)
+{
+	snd_pcm_sframes_t available = snd_pcm_avail(pcm_of(device)->handle);
+
+	if (available < 0)
+		device->failed = true;
+	else
+		device->hardware = hardware_from(pcm_of(device), available);
+}
+
+static bool last_position(struct device *device, int64_t *frame, double *time_s)
+{
+	snd_pcm_uframes_t available;
+	snd_htimestamp_t time;
+
+	if (snd_pcm_htimestamp(pcm_of(device)->handle, &available, &time))
+		return false;
+	*frame = hardware_from(pcm_of(device), available);
+	*time_s = clock_seconds(&time);
+	return true;
+}
+
+static void advance(struct device *device, snd_pcm_sframes_t frames)
+{
+	if (frames < 0)
+		device->failed = true;
+	else
+		device->application += frames;
+}
+
+static size_t map(struct device *device, size_t frames, uint8_t **area)
+{
+	struct pcm *pcm = pcm_of(device);
+	const snd_pcm_channel_area_t *areas;
+	snd_pcm_uframes_t mapped = frames;
+
+	if (!frames || device->failed)
+		return 0;
+	if (snd_pcm_mmap_begin(pcm->handle, &areas, &pcm->mapped_offset, &mapped) < 0) {
+		device->failed = true;
+		return 0;
+	}
+	*area = (uint8_t *)areas->addr + areas->first / 8 + pcm->mapped_offset * (areas->step / 8);
+	return mapped;
+}
+
+static void commit(struct device *device, size_t frames)
+{
+	struct pcm *pcm = pcm_of(device);
+
+	advance(device, snd_pcm_mmap_commit(pcm->handle, pcm->mapped_offset, frames));
+}
+
+static void forward(struct device *device, int64_t frames)
+{
+	advance(device, snd_pcm_forward(pcm_of(device)->handle, frames));
+}
+
+const struct device_ops pcm_ops = {
+	.sync = sync_position,
+	.last_position = last_position,
+	.map = map,
+	.commit = commit,
+	.forward = forward,
+};

@@ -1,0 +1,49 @@
+/* SPDX-License-Identifier: MIT */
+/* An ALSA PCM as one of the engine's devices. Once it has started, nothing blocks or allocates. */
+#ifndef ALSA_PCM_H
+#define ALSA_PCM_H
+
+#include <alsa/asoundlib.h>
+
+#include "daemon/engine/device.h"
+#include "descriptors/config.h"
+#include "support/error.h"
+
+#define PCM_ANY_FORMAT (~0u)
+
+struct pcm_params {
+	const char *name;
+	enum direction direction;
+	unsigned int rate_hz;
+	unsigned int channels; /* The fewest that will do, unless `exact_channels`. */
+	bool exact_channels;
+	unsigned int formats; /* A bit for each enum sample_format allowed; the widest is taken. */
+	unsigned int period_frames, buffer_frames; /* Wishes. */
+	unsigned int batch_period_frames; /* Instead, if its position moves only once a period. */
+};
+
+struct pcm {
+	struct device device; /* Its clock_id is the number of its card. */
+	snd_pcm_t *handle;
+	enum direction direction;
+	snd_pcm_uframes_t mapped_offset;
+};
+
+enum pcm_result {
+	PCM_OK,
+	PCM_UNAVAILABLE /* for now */,
+	PCM_UNSUITABLE
+};
+
+enum pcm_result pcm_open(struct pcm *pcm, const struct pcm_params *params, struct error *error);
+
+/* A poll of the PCM wakes at a period's end, if at least `wake_frames` can then be moved. */
+bool pcm_start(struct pcm *pcm, size_t wake_frames, struct error *error);
+void pcm_close(struct pcm *pcm);
+int pcm_fd(const struct pcm *pcm);
+const char *pcm_format_name(const struct pcm *pcm);
+
+/* For pcm-setup.c. */
+extern const struct device_ops pcm_ops;
+
+#endif

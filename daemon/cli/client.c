@@ -1,0 +1,139 @@
+// SPDX-License-Identifier: MIT
+#include "daemon/cli/client.h"
+
+#include <errno.h>
+#include <poll.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <sys/un.h>
+#include <unistd.h>
+
+#include "daemon/cli/commands.h"
+#include "daemon/control/protocol.h"
+#include "daemon/log.h"
+
+#define TIMEOUT_S 5
+
+static FILE *connect_to_headset(struct error *error)
+{
+	const struct sockaddr_un address = { AF_UNIX, SOCKET_PATH };
+	int fd = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
+	FILE *connection = NULL;
+
+	setsockopt(fd, SOL_SOCKET, SO_SNDTIMEO, &(struct timeval){ TIMEOUT_S },
+		   sizeof(struct timeval));
+	if (!connect(fd, (const struct sockaddr *)&address, sizeof(address)))
+		connection = fdopen(fd, "r");
+	if (connection)
+		return connection;
+	if (errno == ENOENT || errno == ECONNREFUSED)
+		error_set(error,
+			  "the headset is not running; start it with `systemctl start usb-headset` "
+			  "or `usb-headset run`");
+	else if (errno == EACCES)
+		error_set(error,
+			  SOCKET_PATH ": permission denied; use sudo, or join the configured "
+				      "socket_group (audio by default)");
+	else
+		error_set(error, SOCKET_PATH ": %s", strerror(errno));
+	close(fd);
+	return NULL;
+}
+
+FILE *client_connect(void)
+{
+	struct error error;
+	FILE *connection = connect_to_headset(&error);
+
+	if (!connection)
+		log_error("%s", error.text);
+	return connection;
+}
+
+struct json_object *client_request(const char *command)
+{
+	struct json_object *request = json_object_new_object();
+
+	json_object_object_add(request, "command", json_object_new_string(command));
+	return request;
+}
+
+static struct json_object *read_reply(FILE *connection)
+{
+	struct json_object *reply = NULL;
+	size_t room = 0;
+	char *line = NULL;
+
+	if (poll(&(struct pollfd){ fileno(connection), POLLIN }, 1, TIMEOUT_S * 1000) > 0 &&
+	    getline(&line, &room, connection) > 0)
+		reply = json_tokener_parse(line);
+	free(line);
+	return reply;
+}
+
+static int exchange(FILE *connection, struct json_object *request, struct json_object **reply,
+		    struct error *error)
+{
+	const char *text = json_object_to_json_string_ext(request, JSON_C_TO_STRING_PLAIN);
+	int status;
+
+	/* If these fail there is no reply, or a refusal that says why. */
+	send(fileno(connection), text, strlen(text), MSG_NOSIGNAL);
+	send(fileno(connection), "\n", 1, MSG_NOSIGNAL);
+	json_object_put(request);
+	*reply = read_reply(connection);
+	if (json_object_get_boolean(json_object_object_get(*reply, "ok")))
+		return EXIT_SUCCESS;
+	text = json_object_get_string(json_object_object_get(*reply, "error"));
+	error_set(error, "%s", text ? text : "the headset does not answer");
+	status = json_object_get_boolean(json_object_object_get(*reply, "invalid")) ? EXIT_USAGE :
+										      EXIT_FAILURE;
+	json_object_put(*reply);
+	*reply = NULL;
+	return status;
+}
+
+int client_exchange(FILE *connection, struct json_object *request, struct json_object **reply)
+{
+	struct error error;
+	int status = exchange(connection, request, reply, &error);
+
+	if (status)
+		log_error("%s", error.text);
+	return status;
+}
+
+static int ask(struct json_object *request, struct json_object **reply,
+	       const struct warnings *failures)
+{
+	struct error error;
+	FILE *connection = connect_to_headset(&error);
+	int status = EXIT_FAILURE;
+
+	*reply = NULL;
+	if (connection) {
+		status = exchange(connection, request, reply, &error);
+		fclose(connection);
+	} else {
+		json_object_put(request);
+	}
+	if (status && failures)
+		warnings_add(failures, "%s", error.text);
+	return status;
+}
+
+int client_ask(struct json_object *request, struct json_object **reply)
+{
+	return ask(request, reply, &log_errors);
+}
+
+struct json_object *client_status(const struct warnings *failures)
+{
+	struct json_object *reply, *status;
+
+	ask(client_request("status"), &reply, failures);
+	status = json_object_get(json_object_object_get(reply, "status"));
+	json_object_put(reply);
+	return status;
+}

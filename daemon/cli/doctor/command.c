@@ -1,0 +1,72 @@
+// SPDX-License-Identifier: MIT
+/* usb-headset doctor: runs the checks, and prints a line for each. */
+#include "daemon/cli/doctor/doctor.h"
+
+#include "daemon/alsa/cards.h"
+#include "daemon/cli/client.h"
+#include "daemon/cli/commands.h"
+#include "gadget-config/config-file.h"
+
+#define LINE "%-8s %-13s %s\n"
+
+static const struct {
+	const char *name;
+	doctor_check *run;
+} checks[] = {
+	{ "controller", doctor_controller },
+	{ "driver", doctor_driver },
+	{ "holder", doctor_holder },
+	{ "configfs", doctor_configfs },
+	{ "patch", doctor_patch },
+	{ "codec", doctor_codec },
+	{ "sound server", doctor_sound_server },
+	{ "real time", doctor_real_time },
+	{ "saved values", doctor_saved },
+	{ "headset", doctor_daemon },
+};
+
+bool doctor_examine(const struct config *config)
+{
+	static const char *const labels[VERDICTS] = { "ok", "skipped", "warning", "FAILED" };
+	struct patient patient = { config };
+	struct json_object *problems;
+	bool failed = false;
+
+	cards_silence_library();
+	patient_ask_daemon(&patient);
+	for (size_t i = 0; i < ARRAY_SIZE(checks); i++) {
+		struct error finding = { "" };
+		enum verdict verdict = checks[i].run(&patient, &finding);
+
+		printf(LINE, labels[verdict], checks[i].name, finding.text);
+		failed |= verdict == VERDICT_FAILED;
+	}
+	problems = json_object_object_get(patient.status, "problems");
+	for (size_t i = 0; i < client_list_length(problems); i++)
+		printf(LINE, labels[VERDICT_WARNING], "problem",
+		       json_object_get_string(json_object_array_get_idx(problems, i)));
+	json_object_put(patient.status);
+	return !failed;
+}
+
+static int doctor(const struct arguments *arguments)
+{
+	struct config config;
+	struct error error;
+
+	if (command_read_config(&config, arguments, &error))
+		return doctor_examine(&config) ? EXIT_SUCCESS : EXIT_FAILURE;
+	log_error("%s", error.text);
+	return EXIT_USAGE;
+}
+
+const struct command command_doctor = {
+	"doctor",
+	"[CONFIG]",
+	"Checks this board, and names the fix for each thing that is missing",
+	"It needs root for some checks, and leaves a running headset undisturbed. The exit\n"
+	"status is 1 if a check failed, and 0 after mere warnings. CONFIG defaults "
+	"to\n" CONFIG_DEFAULT_PATH ".\n",
+	.max_words = 1,
+	.run = doctor,
+};

@@ -1,0 +1,62 @@
+// SPDX-License-Identifier: MIT
+/* Checks the configuration against what the controller's driver is known to do badly. */
+#include <limits.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "daemon/cli/doctor/doctor.h"
+#include "gadget-config/dwc2-advice.h"
+#include "gadget-config/udc.h"
+
+static bool find_driver(const char *udc, char driver[TEXT_BYTES])
+{
+	char path[PATH_MAX], target[PATH_MAX] = "";
+	const char *name;
+
+	snprintf(path, sizeof(path), UDCS_PATH "/%s/device/driver", udc);
+	if (readlink(path, target, sizeof(target) - 1) < 0 || !(name = strrchr(target, '/')))
+		return false;
+	snprintf(driver, TEXT_BYTES, "%s", name + 1);
+	return true;
+}
+
+static enum transport_kind expected_transport(const struct patient *patient)
+{
+	struct error unused;
+
+	if (patient->status)
+		return strcmp(status_text(patient->status, "transport"), "kernel") ?
+			       TRANSPORT_FUNCTIONFS :
+			       TRANSPORT_KERNEL;
+	if (patient->config->transport == TRANSPORT_AUTO &&
+	    doctor_patch(patient, &unused) == VERDICT_WARNING)
+		return TRANSPORT_KERNEL;
+	return patient->config->transport;
+}
+
+static void append_advice(void *context, const char *text)
+{
+	struct error *advice = context;
+
+	error_append(advice, "%s%s", advice->text[0] ? ". Also, " : "", text);
+}
+
+enum verdict doctor_driver(const struct patient *patient, struct error *finding)
+{
+	char udc[TEXT_BYTES] = "", driver[TEXT_BYTES];
+	enum transport_kind transport;
+	struct error unused;
+
+	/* It names a controller even if that is held, which is another check's business. */
+	udc_choose(udc, patient->config, &unused);
+	if (!find_driver(udc, driver))
+		return conclude(VERDICT_SKIPPED, finding, "needs a controller");
+	if (!strstr(driver, "dwc2"))
+		return conclude(VERDICT_OK, finding, "%s", driver);
+	transport = expected_transport(patient);
+	if (!dwc2_has_endpoints(patient->config, transport, finding))
+		return VERDICT_FAILED;
+	dwc2_advise(patient->config, transport, &(struct warnings){ append_advice, finding });
+	return finding->text[0] ? VERDICT_WARNING : conclude(VERDICT_OK, finding, "%s", driver);
+}

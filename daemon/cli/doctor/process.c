@@ -1,0 +1,101 @@
+// SPDX-License-Identifier: MIT
+/* Checks the running headset, its saved values, and the rights that its audio thread needs. */
+#include <errno.h>
+#include <sched.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <sys/sysmacros.h>
+#include <unistd.h>
+
+#include "daemon/cli/client.h"
+#include "daemon/control/protocol.h"
+#include "daemon/cli/doctor/doctor.h"
+#include "daemon/service/rt-thread.h"
+#include "daemon/service/settings-file.h"
+#include "daemon/service/state.h"
+
+#define REAL_TIME_REMEDY                                                                      \
+	"so a busy board will cause dropouts. It needs CAP_SYS_NICE or LimitRTPRIO=%d, and, " \
+	"with CONFIG_RT_GROUP_SCHED, a control group that has real-time budget"
+
+/* Read from the kernel's list: to try the lock would turn away a headset that is just starting. */
+static bool instance_is_locked(void)
+{
+	char line[256], file[64];
+	struct stat directory;
+	bool locked = false;
+	FILE *locks;
+
+	if (stat(RUNTIME_DIRECTORY, &directory))
+		return false;
+	snprintf(file, sizeof(file), " %02x:%02x:%llu ", major(directory.st_dev),
+		 minor(directory.st_dev), (unsigned long long)directory.st_ino);
+	locks = fopen("/proc/locks", "re");
+	if (!locks)
+		return false;
+	while (!locked && fgets(line, sizeof(line), locks))
+		locked = strstr(line, file);
+	fclose(locks);
+	return locked;
+}
+
+void patient_ask_daemon(struct patient *patient)
+{
+	patient->running = instance_is_locked();
+	if (patient->running)
+		patient->status = client_status(NULL);
+}
+
+enum verdict doctor_saved(const struct patient *patient, struct error *finding)
+{
+	struct json_object *file = settings_read(STATE_DIRECTORY STATE_FILE, finding);
+	struct json_object *saved = json_object_object_get(patient->status, "saved");
+
+	if (!state_explain(saved ? saved : settings_controls(file), patient->config, finding))
+		error_set(finding, "none differs from the configuration");
+	json_object_put(file);
+	return VERDICT_OK;
+}
+
+enum verdict doctor_daemon(const struct patient *patient, struct error *finding)
+{
+	const char *host = status_text(patient->status, "host");
+
+	if (!patient->running)
+		return conclude(VERDICT_OK, finding,
+				"not running; `systemctl start usb-headset` starts it");
+	if (access(SOCKET_PATH, W_OK) && errno == EACCES)
+		return conclude(VERDICT_SKIPPED, finding,
+				"running; to ask it needs root, or the group %s",
+				patient->config->socket_group);
+	if (!patient->status)
+		return conclude(VERDICT_FAILED, finding,
+				"running, but it does not answer; `systemctl restart usb-headset`");
+	return conclude(VERDICT_OK, finding, "running on the %s transport; host %s",
+			status_text(patient->status, "transport"), host);
+}
+
+enum verdict doctor_real_time(const struct patient *patient, struct error *finding)
+{
+	if (patient->status) {
+		if (json_object_get_boolean(json_object_object_get(patient->status, "real_time")))
+			return conclude(VERDICT_OK, finding, "the headset has SCHED_FIFO");
+		return conclude(VERDICT_WARNING, finding,
+				"the headset was refused SCHED_FIFO, " REAL_TIME_REMEDY,
+				RT_THREAD_PRIORITY);
+	}
+	if (geteuid())
+		return conclude(VERDICT_SKIPPED, finding, "needs root, as the headset does");
+	if (sched_setscheduler(0, SCHED_FIFO, &(struct sched_param){ RT_THREAD_PRIORITY }))
+		return conclude(VERDICT_WARNING, finding,
+				"SCHED_FIFO is refused, " REAL_TIME_REMEDY, RT_THREAD_PRIORITY);
+	sched_setscheduler(0, SCHED_OTHER, &(struct sched_param){ 0 });
+	if (mlockall(MCL_CURRENT | MCL_ONFAULT))
+		return conclude(VERDICT_WARNING, finding,
+				"memory cannot be locked, so paging will cause dropouts. It needs "
+				"CAP_IPC_LOCK or LimitMEMLOCK=infinity");
+	munlockall();
+	return conclude(VERDICT_OK, finding, "SCHED_FIFO and locked memory are allowed");
+}

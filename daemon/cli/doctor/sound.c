@@ -1,0 +1,175 @@
+// SPDX-License-Identifier: MIT
+/* Checks that the codec suits the configuration, and that no other program has it. */
+#include <glob.h>
+
+#include "daemon/alsa/cards.h"
+#include "daemon/alsa/codec.h"
+#include "daemon/cli/doctor/doctor.h"
+#include "support/clock.h"
+#include "support/files.h"
+
+#define SLOW_WAKE_MS 200
+
+static const struct {
+	const char *program, *remedy;
+} sound_servers[] = {
+	{ "pipewire",
+	  "`systemctl --global mask pipewire.socket pipewire wireplumber`, and reboot" },
+	{ "pulseaudio", "`systemctl --global mask pulseaudio.socket pulseaudio`, and reboot" },
+	{ "jackd", "stop it, or give it another card" },
+	{ "jackdbus", "`jack_control exit`, or give it another card" },
+};
+
+static const char *server_remedy(const char *program)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(sound_servers); i++)
+		if (!strcmp(program, sound_servers[i].program))
+			return sound_servers[i].remedy;
+	return NULL;
+}
+
+/* Adds to a finding that is otherwise good. */
+static enum verdict judge_wake(const struct config *config, double wake_ms, struct error *finding)
+{
+	if (wake_ms < SLOW_WAKE_MS || config->codec.keep_clock)
+		return VERDICT_OK;
+	error_append(
+		finding,
+		"; it takes %.0f ms to wake, so the start of a sound after a pause is lost. Set "
+		"\"codec\": {\"keep_clock\": true} to keep it awake",
+		wake_ms);
+	return VERDICT_WARNING;
+}
+
+static enum verdict ask_about_codec(const struct patient *patient, struct error *finding)
+{
+	struct json_object *codec = json_object_object_get(patient->status, "codec");
+
+	if (!codec)
+		return conclude(VERDICT_SKIPPED, finding, "left to the running headset");
+	if (status_text(codec, "problem")[0])
+		return conclude(VERDICT_FAILED, finding, "%s", status_text(codec, "problem"));
+	error_set(finding, "%s, says the running headset", status_text(codec, "state"));
+	return judge_wake(patient->config,
+			  json_object_get_double(json_object_object_get(codec, "wake_ms")),
+			  finding);
+}
+
+/* As `run` does, but with no change to the mixer. */
+static bool start_codecs(struct codec codecs[DIRECTIONS], const struct config *config,
+			 struct error *error)
+{
+	for (enum direction d = 0; d < DIRECTIONS; d++)
+		if (cards_direction_needed(config, d) &&
+		    (codec_open(&codecs[d], config, d, config->codec.rate_hz, error) != PCM_OK ||
+		     !codec_start(&codecs[d], error)))
+			return false;
+	return codecs_have_controls(codecs, config, error);
+}
+
+enum verdict doctor_codec(const struct patient *patient, struct error *finding)
+{
+	struct codec codecs[DIRECTIONS] = { 0 };
+	double start_s = clock_now_s(), wake_ms;
+	bool started;
+
+	if (patient->running)
+		return ask_about_codec(patient, finding);
+	if (!access("/dev/snd/timer", F_OK) && access("/dev/snd/timer", R_OK))
+		return conclude(VERDICT_SKIPPED, finding, "needs root, or the group audio");
+	started = start_codecs(codecs, patient->config, finding);
+	wake_ms = 1e3 * (clock_now_s() - start_s);
+	if (started)
+		finding->text[0] = '\0';
+	for (enum direction d = 0; d < DIRECTIONS; d++) {
+		const struct pcm *pcm = &codecs[d].pcm;
+
+		if (started && pcm->handle)
+			error_append(finding, "%s%s on %s: %u Hz, %s, %u ch",
+				     finding->text[0] ? "; " : "", direction_name(d),
+				     codecs[d].name, pcm->device.rate_hz, pcm_format_name(pcm),
+				     pcm->device.channels);
+		codec_close(&codecs[d]);
+	}
+	return started ? judge_wake(patient->config, wake_ms, finding) : VERDICT_FAILED;
+}
+
+/* The card in a name such as hw:Codec,0 or plughw:CARD=1; negative if there is none. */
+static int card_of(const char *device)
+{
+	const char *keyed = strstr(device, "CARD="), *colon = strchr(device, ':');
+	const char *start = keyed ? keyed + strlen("CARD=") : colon ? colon + 1 : "";
+	char name[TEXT_BYTES];
+
+	snprintf(name, sizeof(name), "%.*s", (int)strcspn(start, ","), start);
+	return name[0] ? snd_card_get_index(name) : -1;
+}
+
+/* Returns a process other than a headset that has one of the card's PCMs open, or 0. */
+static long find_holder(int card, enum direction direction, char program[TEXT_BYTES])
+{
+	char pattern[64], status[256];
+	long holder = 0;
+	glob_t found;
+
+	snprintf(pattern, sizeof(pattern), "/proc/asound/card%d/pcm*%c/sub*/status", card,
+		 direction == PLAYBACK ? 'p' : 'c');
+	if (glob(pattern, 0, NULL, &found))
+		return 0;
+	for (char **path = found.gl_pathv; *path && !holder; path++) {
+		FILE *file = fopen(*path, "re");
+		char name[TEXT_BYTES];
+		long thread = 0;
+
+		while (file && fgets(status, sizeof(status), file))
+			if (!strncmp(status, "owner_pid", strlen("owner_pid")))
+				thread = strtol(status + strcspn(status, "0123456789"), NULL, 10);
+		if (file)
+			fclose(file);
+		/* The owner may be a thread with a name of its own, but it shares the arguments. */
+		if (!file_read_line(name, sizeof(name), "/proc/%ld/cmdline", thread))
+			continue;
+		snprintf(program, TEXT_BYTES, "%s", basename(name));
+		if (strcmp(program, "usb-headset") != 0)
+			holder = thread;
+	}
+	globfree(&found);
+	return holder;
+}
+
+static bool find_server(char program[TEXT_BYTES])
+{
+	bool found = false;
+	glob_t names;
+
+	if (glob("/proc/[0-9]*/comm", GLOB_NOSORT, NULL, &names))
+		return false;
+	for (char **path = names.gl_pathv; *path && !found; path++)
+		found = file_read_line(program, TEXT_BYTES, "%s", *path) && server_remedy(program);
+	globfree(&names);
+	return found;
+}
+
+enum verdict doctor_sound_server(const struct patient *patient, struct error *finding)
+{
+	char device[TEXT_BYTES], program[TEXT_BYTES];
+
+	for (enum direction d = 0; d < DIRECTIONS; d++) {
+		long holder;
+
+		if (!cards_direction_needed(patient->config, d) ||
+		    cards_choose(device, patient->config, d, finding) != PCM_OK)
+			continue;
+		holder = find_holder(card_of(device), d, program);
+		if (holder)
+			return conclude(VERDICT_FAILED, finding, "%s (process %ld) holds %s; %s",
+					program, holder, device,
+					server_remedy(program) ? server_remedy(program) :
+								 "stop it");
+	}
+	if (find_server(program))
+		return conclude(VERDICT_WARNING, finding,
+				"%s is running, and may take the codec while the host is idle; %s",
+				program, server_remedy(program));
+	return conclude(VERDICT_OK, finding, "no other program holds the codec");
+}

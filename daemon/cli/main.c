@@ -1,0 +1,125 @@
+// SPDX-License-Identifier: MIT
+/* Finds the command, and parses its options. */
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "daemon/cli/commands.h"
+#include "daemon/log.h"
+#include "support/spelling.h"
+
+static const struct command *const commands[] = {
+	&command_setup, &command_run,	 &command_check,  &command_descriptors, &command_doctor,
+	&command_test,	&command_report, &command_status, &command_get,		&command_set,
+	&command_press, &command_events, &command_nhlt,
+};
+
+static void print_overview(FILE *to)
+{
+	fputs("Usage: usb-headset COMMAND [ARGUMENTS]\n\n"
+	      "Makes this board a USB headset.\n\n",
+	      to);
+	for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
+		fprintf(to, "  %-12s %s\n", commands[i]->name, commands[i]->summary);
+	fputs("\nEvery command has --help. Exit status: 0 done, 1 failed at run time, 2 wrong "
+	      "usage\n"
+	      "or configuration.\n",
+	      to);
+}
+
+static void print_usage(const struct command *command, FILE *to)
+{
+	fprintf(to, "Usage: usb-headset %s%s%s\n", command->name, *command->synopsis ? " " : "",
+		command->synopsis);
+}
+
+/* Takes the option at argv[*at], and its value if that is the next word. */
+static bool parse_option(const struct command *command, struct arguments *arguments, char **argv,
+			 int *at)
+{
+	const char *word = argv[*at] + 2, *equals = strchrnul(word, '=');
+
+	for (int i = 0; i < MAX_OPTIONS && command->options[i].name; i++) {
+		const char *name = command->options[i].name;
+
+		if (strlen(name) != (size_t)(equals - word) ||
+		    strncmp(name, word, equals - word) != 0)
+			continue;
+		if (command->options[i].has_value)
+			arguments->options[i] = *equals ? equals + 1 : argv[++*at];
+		else
+			arguments->options[i] = *equals ? NULL : "";
+		if (!arguments->options[i])
+			log_error("--%s takes %s value", name,
+				  command->options[i].has_value ? "a" : "no");
+		return arguments->options[i];
+	}
+	log_error("%s has no option %s", command->name, argv[*at]);
+	return false;
+}
+
+/* By hand, because getopt would take the value in `set speaker.volume -20` for options. */
+static int run_command(const struct command *command, int argc, char **argv)
+{
+	struct arguments arguments = { .words = argv };
+	bool ok = true, options_ended = false;
+
+	for (int at = 0; ok && at < argc; at++) {
+		if (!options_ended && (!strcmp(argv[at], "--help") || !strcmp(argv[at], "-h"))) {
+			print_usage(command, stdout);
+			printf("\n%s.\n%s", command->summary, command->details);
+			return EXIT_SUCCESS;
+		}
+		if (options_ended || strncmp(argv[at], "--", 2) != 0)
+			arguments.words[arguments.count++] = argv[at];
+		else if (!argv[at][2])
+			options_ended = true;
+		else
+			ok = parse_option(command, &arguments, argv, &at);
+	}
+	if (ok && arguments.count >= command->min_words && arguments.count <= command->max_words)
+		return command->run(&arguments);
+	if (ok)
+		log_error("%s: too %s arguments", command->name,
+			  arguments.count < command->min_words ? "few" : "many");
+	print_usage(command, stderr);
+	return EXIT_USAGE;
+}
+
+static int dispatch(int argc, char **argv)
+{
+	struct suggestion suggestion = { .word = argv[1] };
+
+	if (argc < 2) {
+		print_overview(stderr);
+		return EXIT_USAGE;
+	}
+	if (!strcmp(argv[1], "--help") || !strcmp(argv[1], "-h") || !strcmp(argv[1], "help")) {
+		print_overview(stdout);
+		return EXIT_SUCCESS;
+	}
+	if (!strcmp(argv[1], "--version")) {
+		puts("usb-headset " VERSION);
+		return EXIT_SUCCESS;
+	}
+	for (size_t i = 0; i < ARRAY_SIZE(commands); i++) {
+		if (!strcmp(argv[1], commands[i]->name))
+			return run_command(commands[i], argc - 2, argv + 2);
+		suggestion_offer(&suggestion, commands[i]->name);
+	}
+	log_error("there is no command \"%s\"; did you mean \"%s\"? See usb-headset --help",
+		  argv[1], suggestion.nearest);
+	return EXIT_USAGE;
+}
+
+int main(int argc, char **argv)
+{
+	int status = dispatch(argc, argv);
+
+	if ((fflush(stdout) || ferror(stdout)) && !status) {
+		log_error("cannot write the output: %s", strerror(errno));
+		return EXIT_FAILURE;
+	}
+	return status;
+}

@@ -1,0 +1,266 @@
+// SPDX-License-Identifier: MIT
+/* usb-headset test: opens the codec, has wiring.c measure it, and says what that found. */
+#include <math.h>
+
+#include "daemon/alsa/cards.h"
+#include "daemon/alsa/codec.h"
+#include "daemon/cli/client.h"
+#include "daemon/cli/commands.h"
+#include "daemon/cli/wiring.h"
+#include "daemon/dsp/drift.h"
+#include "daemon/service/audio-status.h"
+#include "support/clock.h"
+
+#define TONE_DBFS (-20.0) /* Before the speaker's volume... */
+#define LOUDEST_VOLUME_DB (-12.0) /* ...of which no more than this is used. */
+#define POLL_US 2000
+#define PATIENCE_S 2.0 /* For the running headset to let go. */
+#define SPARE_LOAN_S 8
+#define FULL_SCALE 0.999
+
+struct test {
+	const struct config *config;
+	bool quiet, is_lent;
+	struct codec codecs[DIRECTIONS];
+	double volumes_db[DIRECTIONS], tone_dbfs;
+	struct wiring wiring;
+	struct json_object *problems;
+};
+
+static void add_problem(struct test *test, const struct error *problem)
+{
+	json_object_array_add(test->problems, json_object_new_string(problem->text));
+}
+
+static bool ask_for_codec(unsigned int seconds)
+{
+	struct json_object *request = client_request("lend"), *reply;
+	bool granted;
+
+	json_object_object_add(request, "seconds", json_object_new_int((int)seconds));
+	granted = !client_ask(request, &reply);
+	json_object_put(reply);
+	return granted;
+}
+
+/* A running headset has the codec, and knows how loud the user wants it. */
+static void ask_headset(struct test *test)
+{
+	struct json_object *status = client_status(NULL);
+
+	for (enum direction d = 0; d < DIRECTIONS; d++) {
+		enum stream_id id = direction_stream(d);
+		struct json_object *volume = json_object_object_get(
+			json_object_object_get(status, stream_name(id)), "volume_db");
+
+		test->volumes_db[d] = volume ? json_object_get_double(volume) :
+					       test->config->streams[id].volume.default_db;
+	}
+	test->volumes_db[PLAYBACK] = fmin(test->volumes_db[PLAYBACK], LOUDEST_VOLUME_DB);
+	test->is_lent =
+		status && ask_for_codec(SPARE_LOAN_S + test->config->streams[SPEAKER].slots.count);
+	json_object_put(status);
+}
+
+static bool open_codec(struct test *test, enum direction direction, struct error *error)
+{
+	const struct config *config = test->config;
+	struct codec *codec = &test->codecs[direction];
+	double deadline_s = clock_now_s() + (test->is_lent ? PATIENCE_S : 0);
+	double software_db = test->volumes_db[direction];
+	enum pcm_result result;
+	struct volume_ramp ramp;
+
+	while ((result = codec_open(codec, config, direction, config->codec.rate_hz, error)) ==
+		       PCM_UNAVAILABLE &&
+	       clock_now_s() < deadline_s)
+		usleep(10 * POLL_US);
+	/* What a running headset has set up, and the user may have changed since, is left alone. */
+	if (result != PCM_OK || (!test->is_lent && !codec_route(codec, config, error)))
+		return false;
+	if (codec_volume(codec)) {
+		volume_ramp_init(&ramp, codec_volume(codec), INFINITY, 0);
+		software_db = volume_ramp_step(&ramp, software_db, 0).software_db;
+	}
+	if (direction == PLAYBACK)
+		test->tone_dbfs = TONE_DBFS + software_db;
+	return true;
+}
+
+static const char *ear_name(const struct test *test, unsigned int turn)
+{
+	unsigned int count = test->wiring.sides[PLAYBACK].slots.count;
+
+	return count == 1 ? "the speaker" :
+	       turn == 0  ? "the left ear" :
+	       turn == 1  ? "the right ear" :
+			    "another speaker";
+}
+
+static void measure(struct test *test)
+{
+	struct device *devices[DIRECTIONS] = { NULL };
+	int announced = -1;
+	struct error error;
+
+	for (enum direction d = 0; d < DIRECTIONS; d++) {
+		if (cards_direction_needed(test->config, d) && !open_codec(test, d, &error)) {
+			add_problem(test, &error);
+			codec_close(&test->codecs[d]);
+		}
+	}
+	if (!json_object_array_length(test->problems) &&
+	    !codecs_have_controls(test->codecs, test->config, &error))
+		add_problem(test, &error);
+	for (enum direction d = 0; d < DIRECTIONS; d++) {
+		if (test->codecs[d].pcm.handle && codec_start(&test->codecs[d], &error))
+			devices[d] = &test->codecs[d].pcm.device;
+		else if (test->codecs[d].pcm.handle)
+			add_problem(test, &error);
+	}
+	wiring_init(&test->wiring, test->config, devices, test->tone_dbfs, clock_raw_s());
+	if (devices[CAPTURE] && !test->quiet)
+		puts("Listening for a second: say something.");
+	while ((devices[PLAYBACK] || devices[CAPTURE]) &&
+	       wiring_run(&test->wiring, clock_raw_s())) {
+		int turn = wiring_sounding(&test->wiring, clock_raw_s());
+
+		if (turn > announced && !test->quiet)
+			printf("A tone in %s (slot %u).\n", ear_name(test, turn),
+			       test->wiring.sides[PLAYBACK].slots.items[turn]);
+		announced = MAX(announced, turn);
+		fflush(stdout);
+		usleep(POLL_US);
+	}
+}
+
+static struct json_object *describe_microphone(struct test *test, unsigned int channel)
+{
+	const struct wiring_level *level = &test->wiring.levels[channel];
+	unsigned int slot = test->wiring.sides[CAPTURE].slots.items[channel];
+	double level_dbfs = wiring_level_dbfs(&test->wiring, channel);
+	double offset = wiring_offset(&test->wiring, channel);
+	struct json_object *object = json_object_new_object();
+	struct error problem;
+
+	protocol_put_number(object, "slot", true, slot, 0);
+	protocol_put_number(object, "level_dbfs", true, level_dbfs, 1);
+	protocol_put_number(object, "offset", true, offset, 4);
+	if (!test->quiet)
+		printf("%-10s slot %u: %.1f dBFS, offset %+.4f of full scale\n", "Microphone", slot,
+		       level_dbfs, offset);
+	if (isinf(level_dbfs)) {
+		error_set(&problem,
+			  "the microphone in slot %u gives no signal, not even noise; check its "
+			  "data line, microphone.slots, and the capture switches in codec.mixer",
+			  slot);
+		add_problem(test, &problem);
+	} else if (fmax(level->highest, -level->lowest) > FULL_SCALE) {
+		error_set(&problem,
+			  "the microphone in slot %u clips; lower the codec's capture gain, or "
+			  "check codec.format",
+			  slot);
+		add_problem(test, &problem);
+	}
+	return object;
+}
+
+static struct json_object *describe_side(struct test *test, enum direction direction)
+{
+	const struct wiring_side *side = &test->wiring.sides[direction];
+	const struct codec *codec = &test->codecs[direction];
+	unsigned int rate_hz = codec->pcm.device.rate_hz;
+	double measured_hz = wiring_rate_hz(&test->wiring, direction),
+	       off = measured_hz / rate_hz - 1;
+	struct json_object *object = json_object_new_object();
+	struct error problem;
+
+	protocol_put_text(object, "device", codec->name);
+	protocol_put_text(object, "format", pcm_format_name(&codec->pcm));
+	protocol_put_number(object, "rate", true, rate_hz, 0);
+	protocol_put_number(object, "measured_rate", measured_hz > 0, measured_hz, 1);
+	protocol_put_number(object, "error_ppm", measured_hz > 0, 1e6 * off, 0);
+	if (side->clock.device->failed) {
+		error_set(&problem,
+			  "%s: its %s has stalled or gone; check the wiring, and that the "
+			  "codec gets its clock",
+			  codec->name, direction_name(direction));
+		add_problem(test, &problem);
+	}
+	if (measured_hz > 0 && !test->quiet)
+		printf("%-10s %s, %s: %.1f Hz when set to %u (%+.0f ppm)\n",
+		       direction == PLAYBACK ? "Playback" : "Capture", codec->name,
+		       pcm_format_name(&codec->pcm), measured_hz, rate_hz, 1e6 * off);
+	if (measured_hz > 0 && fabs(off) > DRIFT_MAX_TRIM) {
+		error_set(&problem, "%s: " WRONG_RATE, direction_name(direction), measured_hz,
+			  rate_hz, 100 * off);
+		add_problem(test, &problem);
+	}
+	return object;
+}
+
+/* Prints the same as text, unless it is to be quiet. */
+static struct json_object *describe(struct test *test)
+{
+	struct json_object *result = json_object_new_object(),
+			   *microphones = json_object_new_array();
+
+	for (enum direction d = 0; d < DIRECTIONS; d++)
+		json_object_object_add(result, direction_name(d),
+				       test->wiring.sides[d].clock.device ? describe_side(test, d) :
+									    NULL);
+	protocol_put_number(result, "tone_dbfs", test->wiring.sides[PLAYBACK].clock.device,
+			    TONE_DBFS + test->volumes_db[PLAYBACK], 1);
+	for (unsigned int i = 0;
+	     test->wiring.heard_frames && i < test->wiring.sides[CAPTURE].slots.count; i++)
+		json_object_array_add(microphones, describe_microphone(test, i));
+	json_object_object_add(result, "microphones", microphones);
+	json_object_object_add(result, "problems", test->problems);
+	for (size_t i = 0; !test->quiet && i < json_object_array_length(test->problems); i++)
+		printf("%-10s %s\n", "Problem",
+		       json_object_get_string(json_object_array_get_idx(test->problems, i)));
+	return result;
+}
+
+static int run_test(const struct arguments *arguments)
+{
+	struct config config;
+	struct test test = { &config, .quiet = arguments->options[0] };
+	struct json_object *result;
+	struct error error;
+	bool well;
+
+	if (!command_read_config(&config, arguments, &error)) {
+		log_error("%s", error.text);
+		return EXIT_USAGE;
+	}
+	test.problems = json_object_new_array();
+	cards_silence_library();
+	ask_headset(&test);
+	measure(&test);
+	result = describe(&test);
+	for (enum direction d = 0; d < DIRECTIONS; d++)
+		codec_close(&test.codecs[d]);
+	if (test.is_lent)
+		ask_for_codec(0);
+	well = !json_object_array_length(test.problems);
+	if (test.quiet)
+		puts(json_object_to_json_string_ext(result, JSON_C_TO_STRING_NOSLASHESCAPE));
+	json_object_put(result);
+	return well ? EXIT_SUCCESS : EXIT_FAILURE;
+}
+
+const struct command command_test = {
+	"test",
+	"[CONFIG] [--json]",
+	"Checks the codec's wiring, with no host",
+	"It measures each microphone's level and offset, plays a quiet tone in each ear in turn, "
+	"and\n"
+	"measures the codec's true rate. A running headset lends it the codec, and is silent for "
+	"those\n"
+	"few seconds. The exit status is 1 if it finds a problem.\n\n"
+	"  --json  one JSON object on one line\n",
+	.max_words = 1,
+	.options = { { "json" } },
+	.run = run_test,
+};

@@ -1,0 +1,97 @@
+// SPDX-License-Identifier: MIT
+#include "daemon/control/volume-ramp.h"
+
+#include <math.h>
+
+#include "support/macros.h"
+
+#define STEP_DB 0.5
+#define STEP_S 0.002
+#define RETRY_S 0.25
+
+void volume_ramp_init(struct volume_ramp *ramp, struct mixer_control *control, double ceiling_db,
+		      double software_delay_s)
+{
+	*ramp = (struct volume_ramp){ control, ceiling_db, software_delay_s };
+}
+
+static double gain_db(const struct volume_ramp *ramp, long value)
+{
+	return ramp->control->ops->to_db(ramp->control, value);
+}
+
+static long aim(const struct volume_ramp *ramp, double wanted_db)
+{
+	long target = ramp->control->ops->from_db(ramp->control, fmin(wanted_db, ramp->ceiling_db));
+
+	return target - (target > ramp->control->min && gain_db(ramp, target) > ramp->ceiling_db);
+}
+
+/* At least one of the control's steps, and as many more as are still small. */
+static long step_toward(const struct volume_ramp *ramp, long target)
+{
+	long step = target > ramp->value ? 1 : -1, next = ramp->value + step;
+	double from_db = gain_db(ramp, ramp->value);
+
+	if (target == ramp->value)
+		return target;
+	while (next != target && fabs(gain_db(ramp, next + step) - from_db) <= STEP_DB)
+		next += step;
+	return next;
+}
+
+/* Learns where the control truly is. One that cannot be read may be anywhere. */
+static enum volume_fault check(struct volume_ramp *ramp)
+{
+	long lowest, highest, expected = ramp->value;
+
+	if (!ramp->control->ops->read(ramp->control, &lowest, &highest)) {
+		ramp->value = ramp->control->max;
+		return VOLUME_FAILED;
+	}
+	ramp->value = highest;
+	return ramp->started && (lowest != expected || highest != expected) ? VOLUME_MOVED :
+									      VOLUME_WELL;
+}
+
+static long next_value(const struct volume_ramp *ramp, long target, double now_s)
+{
+	if (!ramp->started || (ramp->disturbed && target < ramp->value))
+		return target;
+	if (target <= ramp->value)
+		return step_toward(ramp, target);
+	return now_s < ramp->may_rise_s ? ramp->value : CLAMP(ramp->announced, ramp->value, target);
+}
+
+struct volume_report volume_ramp_step(struct volume_ramp *ramp, double wanted_db, double now_s)
+{
+	struct volume_report report = { .fault = check(ramp), .next_step_s = STEP_S };
+	long target = aim(ramp, wanted_db), before = ramp->value, next, highest;
+
+	ramp->disturbed |= report.fault;
+	/* Software's share falls first, and the codec waits until that is heard. */
+	if (wanted_db - gain_db(ramp, target) < ramp->software_db - STEP_DB / 8)
+		ramp->may_rise_s = now_s + ramp->software_delay_s;
+	next = next_value(ramp, target, now_s);
+	if (next != before || report.fault || !ramp->started) {
+		if (ramp->control->ops->write(ramp->control, next))
+			ramp->value = next;
+		else
+			report.fault = VOLUME_FAILED;
+	}
+	ramp->disturbed |= report.fault;
+	ramp->announced = target > ramp->value ? step_toward(ramp, target) : ramp->value;
+	highest = MAX(ramp->announced, ramp->started ? before : ramp->value);
+	ramp->started = true;
+
+	report.highest_db = gain_db(ramp, highest);
+	report.software_db = ramp->software_db =
+		wanted_db - gain_db(ramp, ramp->disturbed ? MAX(highest, target) : target);
+	if (report.fault == VOLUME_FAILED) {
+		report.next_step_s = RETRY_S;
+	} else if (ramp->value == target && highest == target) {
+		report.next_step_s = -1;
+		ramp->disturbed = false;
+	}
+	return report;
+}

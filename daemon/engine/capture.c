@@ -1,0 +1,204 @@
+// SPDX-License-Identifier: MIT
+#include "daemon/engine/capture.h"
+
+#include <stdlib.h>
+
+#include "daemon/dsp/gain.h"
+#include "daemon/engine/timing.h"
+#include "daemon/engine/voice-worker.h"
+
+#define FULL_SCALE (1 - 0x1.8p-15f) /* Just below the largest 16-bit sample. */
+
+/* Some of the codec's channels, as floats. Without slots, it is not read. */
+struct input {
+	struct number_list slots;
+	struct sample_layout layout;
+	float *block;
+};
+
+struct capture {
+	struct device *device;
+	struct device_clock clock;
+	struct input microphone, auxiliary, reference;
+	size_t capacity_frames;
+	struct loopback *loopback;
+	struct voice_worker *voice;
+	struct effects *effects;
+	struct gain volume;
+	struct meter meter;
+	int64_t processed_end; /* The captured frame after the last one that went to the host. */
+};
+
+static bool input_init(struct input *input, const struct capture *capture, struct number_list slots)
+{
+	*input = (struct input){
+		.slots = slots,
+		.layout = { capture->device->format, capture->device->channels, input->slots.items,
+			    slots.count },
+		.block = calloc(capture->capacity_frames * MAX(slots.count, 1), sizeof(float)),
+	};
+	return input->block;
+}
+
+static bool add_microphone(struct capture *capture, const struct stream_config *microphone,
+			   struct latency latency)
+{
+	const struct voice_params voice = { microphone->channels, capture->device->rate_hz,
+					    microphone->echo_cancellation,
+					    microphone->noise_suppression,
+					    microphone->echo_tail_ms };
+	const struct number_list reference = { microphone->echo_cancellation &&
+						       microphone->reference_slot != UNSET,
+					       { microphone->reference_slot } };
+
+	if (microphone->effects) {
+		capture->effects = effects_new(microphone->channels, voice.rate_hz,
+					       microphone->effects & 1u << FEATURE_DELAY);
+		if (!capture->effects)
+			return false;
+	}
+	if (microphone->echo_cancellation || microphone->noise_suppression) {
+		capture->voice =
+			voice_worker_new(&voice, latency.block_ms, capture->capacity_frames);
+		if (!capture->voice || !input_init(&capture->reference, capture, reference))
+			return false;
+	}
+	return input_init(&capture->microphone, capture, microphone->slots);
+}
+
+struct capture *capture_new(const struct config *config, struct device *device)
+{
+	struct capture *capture = calloc(1, sizeof(*capture));
+
+	if (!capture)
+		return NULL;
+	capture->device = device;
+	capture->processed_end = -1;
+	capture->capacity_frames =
+		MIN(capacity_frames(config->latency, device->rate_hz), device->buffer_frames);
+	device_clock_init(&capture->clock, device, config->codec.clock_control[0]);
+	if ((!config->streams[MICROPHONE].present ||
+	     add_microphone(capture, &config->streams[MICROPHONE], config->latency)) &&
+	    (!config->auxiliary.present ||
+	     input_init(&capture->auxiliary, capture, config->auxiliary.slots)))
+		return capture;
+	capture_free(capture);
+	return NULL;
+}
+
+void capture_free(struct capture *capture)
+{
+	if (!capture)
+		return;
+	voice_worker_free(capture->voice);
+	if (capture->effects)
+		effects_free(capture->effects);
+	free(capture->microphone.block);
+	free(capture->auxiliary.block);
+	free(capture->reference.block);
+	free(capture);
+}
+
+void capture_set_mix(struct capture *capture, const struct mix *mix, double ramp_s)
+{
+	gain_set(&capture->volume, mix->volumes[CAPTURE],
+		 NEAREST(ramp_s * capture->device->rate_hz));
+	if (capture->effects)
+		effects_set(capture->effects, &mix->effects[CAPTURE]);
+}
+
+void capture_set_loopback(struct capture *capture, struct loopback *loopback)
+{
+	capture->loopback = loopback;
+}
+
+struct device_clock *capture_clock(struct capture *capture)
+{
+	return &capture->clock;
+}
+
+struct meter *capture_meter(struct capture *capture)
+{
+	return &capture->meter;
+}
+
+double capture_delay_s(const struct capture *capture)
+{
+	return capture->voice ?
+		       (double)voice_worker_delay_frames(capture->voice) * capture->clock.frame_s :
+		       0;
+}
+
+bool capture_bypasses_voice(const struct capture *capture)
+{
+	return capture->voice && voice_worker_is_bypassed(capture->voice);
+}
+
+static void input_decode(struct input *input, size_t first, const uint8_t *area, size_t frames)
+{
+	unsigned int channels = input->slots.count;
+
+	if (channels)
+		samples_decode(input->block + first * channels, channels, area, &input->layout,
+			       frames);
+}
+
+size_t capture_read(struct capture *capture)
+{
+	const struct input *sources[MONITORS] = { &capture->microphone, &capture->auxiliary };
+	struct device *device = capture->device;
+	int64_t waiting = device->hardware - device->application;
+	size_t frames = 0, piece;
+	uint8_t *area;
+
+	/* Nobody was listening, or we were held up. Either way it is too old to use. */
+	if (waiting < 0 || waiting > (int64_t)capture->capacity_frames) {
+		device_seek(device, device->hardware);
+		return 0;
+	}
+	for (; frames < (size_t)waiting &&
+	       (piece = device->ops->map(device, waiting - frames, &area));
+	     frames += piece) {
+		input_decode(&capture->microphone, frames, area, piece);
+		input_decode(&capture->auxiliary, frames, area, piece);
+		input_decode(&capture->reference, frames, area, piece);
+		device->ops->commit(device, piece);
+	}
+	for (enum monitor_kind kind = 0; kind < MONITORS; kind++)
+		loopback_feed(capture->loopback, kind, sources[kind]->block, frames,
+			      sources[kind]->slots.count);
+	return frames;
+}
+
+/*
+ * What the delays still hold was said before the host stopped listening, and must not reach it.
+ * Nobody has heard the volume's ramp either, and a mute must hold from the first frame.
+ */
+static void forget(struct capture *capture)
+{
+	if (capture->voice)
+		voice_worker_discard(capture->voice);
+	if (capture->effects)
+		effects_reset(capture->effects);
+	gain_set(&capture->volume, capture->volume.to, 0);
+}
+
+float *capture_process(struct capture *capture, size_t frames)
+{
+	unsigned int channels = capture->microphone.slots.count;
+	float *block = capture->microphone.block;
+
+	if (capture->device->application - (int64_t)frames != capture->processed_end)
+		forget(capture);
+	capture->processed_end = capture->device->application;
+	if (capture->voice) {
+		if (!capture->reference.slots.count)
+			loopback_recall(capture->loopback, capture->reference.block, frames);
+		voice_worker_exchange(capture->voice, block, capture->reference.block, frames);
+	}
+	if (capture->effects && effects_active(capture->effects))
+		effects_process(capture->effects, block, frames);
+	gain_apply(&capture->volume, block, frames, channels);
+	meter_add(&capture->meter, block, frames, channels, 1, FULL_SCALE);
+	return block;
+}

@@ -1,0 +1,34 @@
+/* SPDX-License-Identifier: MIT */
+/* The codec's capture side: it feeds the monitors, and applies the microphone's feature unit. */
+#ifndef ENGINE_CAPTURE_H
+#define ENGINE_CAPTURE_H
+
+#include "daemon/dsp/meter.h"
+#include "daemon/engine/loopback.h"
+
+struct capture;
+
+/* NULL if memory is short. */
+struct capture *capture_new(const struct config *config, struct device *device);
+void capture_free(struct capture *capture);
+void capture_set_mix(struct capture *capture, const struct mix *mix, double ramp_s);
+
+/* Borrows it. NULL while there is no playback. */
+void capture_set_loopback(struct capture *capture, struct loopback *loopback);
+
+struct device_clock *capture_clock(struct capture *capture);
+struct meter *capture_meter(struct capture *capture);
+
+/* Reads all that has been captured, and returns how many frames that is. */
+size_t capture_read(struct capture *capture);
+
+/* Makes those frames ready for the host, and returns them. The caller may change them. */
+float *capture_process(struct capture *capture, size_t frames);
+
+/* What that adds to the delay. */
+double capture_delay_s(const struct capture *capture);
+
+/* Whether voice processing is configured, but cannot keep up. */
+bool capture_bypasses_voice(const struct capture *capture);
+
+#endif

@@ -1,0 +1,55 @@
+/* SPDX-License-Identifier: MIT */
+/*
+ * One direction of a sound device, as a ring that runs free. It never stops for an underrun: what
+ * has been played is silenced, and the engine seeks to wherever it wants to be. Positions count
+ * frames from the start. Its operations run on the audio thread, and none blocks or allocates.
+ */
+#ifndef ENGINE_DEVICE_H
+#define ENGINE_DEVICE_H
+
+#include <stdbool.h>
+
+#include "daemon/dsp/samples.h"
+
+struct device;
+
+struct device_ops {
+	/* Reads `hardware`. */
+	void (*sync)(struct device *device);
+
+	/* The position as the last period interrupt or sync found it, and when. False if unknown.
+	 */
+	bool (*last_position)(struct device *device, int64_t *frame, double *time_s);
+
+	/* Returns how many of `frames` lie in one piece at `application`. */
+	size_t (*map)(struct device *device, size_t frames, uint8_t **area);
+	void (*commit)(struct device *device, size_t frames);
+
+	/* Moves `application` on, and leaves the frames as they are. */
+	void (*forward)(struct device *device, int64_t frames);
+};
+
+struct device {
+	const struct device_ops *ops;
+	enum sample_format format;
+	unsigned int channels, rate_hz;
+	size_t period_frames, buffer_frames;
+	bool is_batch; /* Its position moves only once a period. */
+	int clock_id; /* Devices with the same one share a crystal. Negative if it is not known. */
+
+	int64_t hardware, application;
+	bool failed; /* For good: it has gone, or stalled. */
+};
+
+static inline void device_seek(struct device *device, int64_t frame)
+{
+	if (frame > device->application)
+		device->ops->forward(device, frame - device->application);
+}
+
+static inline bool devices_share_clock(const struct device *a, const struct device *b)
+{
+	return a->clock_id >= 0 && a->clock_id == b->clock_id;
+}
+
+#endif

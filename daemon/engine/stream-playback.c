@@ -1,0 +1,90 @@
+// SPDX-License-Identifier: MIT
+/* The host's packets, resampled as they arrive and played. */
+#include "daemon/engine/stream.h"
+
+/* Arranges for the block to end at the target level. Returns how many frames to leave out for it.
+ */
+static size_t start(struct stream *stream, struct playback *playback, size_t frames)
+{
+	double frame_s = stream->fifo.frame_s, received_s = (double)frames * frame_s, surplus_s;
+	bool resumes = stream->has_paused && stream->pause_cause == DROPOUT_LOST_PACKETS;
+	unsigned int lost;
+
+	stream->target_s = stream->slack_s + stream->port->format.block_s;
+	playback_set_target(playback, stream->target_s);
+	playback_finish_decay(playback);
+	playback_fill(playback, MAX(stream->target_s - received_s, stream->slack_s / 2));
+	surplus_s = playback_level_s(playback) + received_s - stream->target_s;
+	if (surplus_s >= received_s - frame_s)
+		return frames;
+
+	stream_start(stream, 0);
+	lost = receiver_restart(stream->receiver);
+	if (resumes)
+		stream->history->counts.lost_packets +=
+			lost +
+			(uint64_t)(MAX(stream->clock->now_s - stream->stopped_s - received_s, 0) /
+				   stream->port->format.packet_s);
+	return surplus_s > frame_s ? NEAREST(surplus_s / frame_s) : 0;
+}
+
+/* How far this block will leave the level below where the drift loop expects it. */
+static double missing_s(const struct stream *stream, const struct playback *playback, size_t frames)
+{
+	const struct fifo *fifo = &stream->fifo;
+
+	return stream->target_s + fifo->drift.offset_s + fifo->drift.error_s -
+	       (playback_level_s(playback) + fifo_readable_s(fifo) +
+		(double)frames * fifo->frame_s);
+}
+
+static void play(struct stream *stream, struct playback *playback, struct received *block,
+		 size_t first)
+{
+	unsigned int channels = stream->port->format.channels;
+	size_t frames = block->frames - first;
+	struct fifo *fifo = &stream->fifo;
+	bool exact = block->exact && fifo->exact && gain_rests_at(&stream->fade, 1);
+	double step_s;
+
+	first *= channels;
+	gain_apply(&stream->fade, block->samples + first, frames, channels);
+	resampler_write(fifo->resampler, block->samples + first, frames);
+	playback_play(playback, fifo->resampler, exact ? block->exact + first : NULL, frames);
+
+	step_s = stream_observe(stream, playback_level_s(playback) + fifo_readable_s(fifo));
+	if ((step_s && !receiver_mend_step(stream->receiver, step_s)) ||
+	    receiver_has_given_up(stream->receiver))
+		stream_stop(stream, DROPOUT_LOST_PACKETS);
+}
+
+bool stream_run_playback(struct stream *stream, struct playback *playback, bool woken_by_packets)
+{
+	struct received *block = receiver_read(stream->receiver);
+	bool moved = block->frames;
+
+	if (!stream_is_flowing(stream)) {
+		size_t first;
+
+		if (!moved || !woken_by_packets || block->any_lost ||
+		    !device_clock_is_ready(stream->clock))
+			return moved;
+		first = start(stream, playback, block->frames);
+		if (stream_is_flowing(stream))
+			play(stream, playback, block, first);
+		return true;
+	}
+	stream_note_backlog(stream, block->frames);
+	/* Packets that are merely overdue are waited for as long as the level allows. */
+	if (!moved && !block->any_lost && playback_level_s(playback) >= stream->slack_s / 2)
+		return false;
+	if (playback_is_dry(playback) || (!moved && stream_blame(stream) == DROPOUT_CLOCK)) {
+		/* Packets that waited through an underrun do not join up with the next. */
+		stream_stop(stream, stream_blame(stream));
+	} else {
+		stream->history->counts.lost_packets += receiver_conceal(
+			stream->receiver, missing_s(stream, playback, block->frames));
+		play(stream, playback, block, 0);
+	}
+	return moved;
+}

@@ -1,0 +1,25 @@
+/* SPDX-License-Identifier: MIT */
+/* The sizes of buffers and the lengths of fades, which the engine's parts share. */
+#ifndef ENGINE_TIMING_H
+#define ENGINE_TIMING_H
+
+#include "descriptors/config.h"
+
+/* How much audio a buffer must be able to hold, with room for a late wake-up. */
+static inline size_t capacity_frames(struct latency latency, unsigned int rate_hz)
+{
+	return (size_t)(2 * (latency.block_ms + latency.slack_ms) + 24) * rate_hz / 1000;
+}
+
+/* Short enough to keep the attack of a sound that starts with its stream. */
+static inline unsigned int fade_frames(unsigned int rate_hz)
+{
+	return rate_hz / 500;
+}
+
+static inline unsigned int decay_frames(unsigned int rate_hz)
+{
+	return rate_hz / 1000;
+}
+
+#endif

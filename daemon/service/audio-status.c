@@ -1,0 +1,147 @@
+// SPDX-License-Identifier: MIT
+#include "daemon/service/audio-status.h"
+
+#include <math.h>
+
+#include "daemon/control/mix.h"
+#include "daemon/service/dropouts.h"
+
+void audio_status_put_format(struct json_object *object, const struct port_format *format)
+{
+	const struct port_format shown = format ? *format : (struct port_format){ 0 };
+
+	protocol_put_bool(object, "open", format);
+	protocol_put_number(object, "rate", format, shown.rate_hz, 0);
+	protocol_put_number(object, "channels", format, shown.channels, 0);
+	protocol_put_number(object, "bits", format, 8 * shown.sample_bytes, 0);
+}
+
+static void put_levels(struct json_object *object, const struct device_status *device, bool active)
+{
+	struct json_object *levels = json_object_new_array();
+	float loudest = 0;
+
+	for (unsigned int channel = 0; active && channel < device->channels; channel++) {
+		json_object_array_add(levels,
+				      protocol_number(20 * log10(device->peaks[channel]), 1));
+		loudest = fmaxf(loudest, device->peaks[channel]);
+	}
+	protocol_put_number(object, "level_dbfs", true, 20 * log10(loudest), 1);
+	json_object_object_add(object, "channel_levels_dbfs", levels);
+	protocol_put_number(object, "clipped", true, (double)device->clipped, 0);
+}
+
+static void put_counts(struct json_object *object, const struct stream_counts *counts)
+{
+	struct json_object *causes = json_object_new_object();
+	unsigned int total = 0;
+
+	for (enum dropout_cause cause = 0; cause < DROPOUT_CAUSES; cause++) {
+		protocol_put_number(causes, dropout_cause_name(cause), true,
+				    counts->dropouts[cause], 0);
+		total += counts->dropouts[cause];
+	}
+	protocol_put_number(object, "dropouts", true, total, 0);
+	json_object_object_add(object, "dropout_causes", causes);
+	protocol_put_number(object, "lost_packets", true, (double)counts->lost_packets, 0);
+}
+
+static void put_buffer(struct json_object *object, const struct stream_status *stream)
+{
+	struct json_object *buffer = json_object_new_object();
+	bool flowing = stream->state == STREAM_FLOWING;
+
+	protocol_put_number(object, "latency_ms", flowing, 1e3 * stream->latency_s, 2);
+	protocol_put_number(buffer, "level_ms", flowing, 1e3 * stream->level_s, 4);
+	protocol_put_number(buffer, "low_ms", flowing,
+			    1e3 * (stream->target_s - stream->watermark_s), 4);
+	protocol_put_number(buffer, "target_ms", flowing, 1e3 * stream->target_s, 4);
+	protocol_put_number(buffer, "high_ms", flowing,
+			    1e3 * (stream->target_s + stream->watermark_s), 4);
+	json_object_object_add(object, "buffer", buffer);
+}
+
+static double rate_error(const struct device_status *device)
+{
+	return device->measured_hz / device->rate_hz - 1;
+}
+
+static void put_controls(struct json_object *object, enum stream_id id,
+			 const struct engine_status *status, const struct context *context)
+{
+	const struct stream_config *config = &context->config->streams[id];
+
+	protocol_put_number(
+		object, "volume_db", true,
+		mix_volume_db(context->config, context->values, (enum unit)id, ALL_CHANNELS), 2);
+	protocol_put_bool(object, "muted", mix_is_muted(context->values, (enum unit)id));
+	if (stream_direction(id) == PLAYBACK)
+		protocol_put_number(object, "limiter_db", true, 20 * log10(status->limiter_gain),
+				    1);
+	else
+		protocol_put_text(object, "voice_processing",
+				  !config->echo_cancellation && !config->noise_suppression ? NULL :
+				  status->voice_bypassed ? "bypassed" :
+							   "on");
+}
+
+static struct json_object *describe_stream(enum stream_id id, const struct engine_status *status,
+					   const struct context *context)
+{
+	static const char *const steerings[] = { "resampler", "host", "codec", "microphone" };
+	const struct device_status *device = &status->devices[stream_direction(id)];
+	const struct stream_status *stream = &status->streams[id];
+	struct json_object *object = json_object_new_object();
+	bool active = stream->state >= STREAM_STARTING;
+
+	audio_status_put_format(object, stream->state == STREAM_CLOSED ? NULL : &stream->format);
+	protocol_put_bool(object, "active", active);
+	protocol_put_text(object, "trimmed_by",
+			  stream->has_device ? steerings[stream->steering] : NULL);
+	protocol_put_bool(object, "resampled", stream->resampled);
+	/* The drift loop gives up on a clock that is far off, but the codec's rate is still known.
+	 */
+	protocol_put_number(object, "drift_ppm", true,
+			    1e6 * (device->is_wrong ? rate_error(device) : stream->drift), 1);
+	put_controls(object, id, status, context);
+	put_levels(object, device, active);
+	put_counts(object, &stream->counts);
+	put_buffer(object, stream);
+	return object;
+}
+
+void audio_status_describe(struct json_object *object, const struct engine_status *status,
+			   const struct context *context)
+{
+	for (enum stream_id id = 0; id < STREAMS; id++)
+		json_object_object_add(object, stream_name(id),
+				       context->config->streams[id].present ?
+					       describe_stream(id, status, context) :
+					       NULL);
+}
+
+void audio_status_raise_problems(const struct engine_status *status, struct problems *problems)
+{
+	const struct device_status *wrong = NULL;
+	bool measured = false;
+
+	for (enum direction d = 0; d < DIRECTIONS; d++) {
+		measured |= status->devices[d].measured_hz > 0;
+		if (status->devices[d].is_wrong)
+			wrong = &status->devices[d];
+	}
+	if (wrong && !problems_text(problems, PROBLEM_CLOCK))
+		problems_raise(problems, PROBLEM_CLOCK, WRONG_RATE, wrong->measured_hz,
+			       wrong->rate_hz, 100 * rate_error(wrong));
+	else if (measured && !wrong)
+		problems_clear(problems, PROBLEM_CLOCK);
+
+	if (status->voice_bypassed)
+		problems_raise(
+			problems, PROBLEM_VOICE,
+			"this processor cannot keep up with voice processing, so the voice "
+			"passes unprocessed; lower microphone.echo_tail_ms or codec.rate, or "
+			"turn it off");
+	else
+		problems_clear(problems, PROBLEM_VOICE);
+}

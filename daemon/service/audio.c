@@ -1,0 +1,353 @@
+// SPDX-License-Identifier: MIT
+#include "daemon/service/audio.h"
+
+#include <stdlib.h>
+
+#include "daemon/log.h"
+#include "daemon/service/audio-status.h"
+#include "daemon/service/dropouts.h"
+#include "daemon/service/keeper.h"
+#include "daemon/service/memory.h"
+#include "daemon/service/rt-thread.h"
+#include "support/clock.h"
+
+#define SETTLE_S 0.2 /* Linux tries each volume's extremes as it probes, and then puts it back. */
+
+struct audio {
+	const struct context *context;
+	struct engine_caller caller;
+	struct engine *engine;
+	struct rt_thread *thread;
+	char *touched_heap;
+	struct transport *transport; /* Changed only on the audio thread, in our own calls. */
+	struct engine_status status;
+	ev_async status_changed;
+	struct dropouts *dropouts;
+
+	struct keeper_owner keeper_owner;
+	struct keeper *keeper;
+	ev_timer idle, loan;
+
+	struct control_listener listener;
+	struct control_values applied;
+	ev_timer settle;
+	bool open[STREAMS], has_local_sound;
+};
+
+static double run(void *context, bool woken_by_packets)
+{
+	struct audio *audio = context;
+	struct transport *transport = audio->transport;
+	struct engine_outcome outcome;
+
+	/* The time is read afterwards, so that no packet seems earlier than it was. */
+	if (transport)
+		transport->ops->collect(transport);
+	outcome = engine_run(audio->engine, clock_raw_s(), woken_by_packets);
+	if (transport && transport->ops->flush)
+		transport->ops->flush(transport);
+	if (outcome.status_changed)
+		ev_async_send(audio->context->loop, &audio->status_changed);
+	return outcome.timeout_s;
+}
+
+static void call(struct engine_caller *caller, void (*function)(void *), void *argument)
+{
+	struct audio *audio = container_of(caller, struct audio, caller);
+
+	memory_touch_heap(&audio->touched_heap);
+	rt_thread_call(audio->thread, function, argument);
+}
+
+static bool is_streaming(const struct audio *audio)
+{
+	for (enum stream_id id = 0; id < STREAMS; id++)
+		if (audio->status.streams[id].state >= STREAM_STARTING)
+			return true;
+	return false;
+}
+
+static void restart_idle_timer(struct audio *audio)
+{
+	ev_timer_again(audio->context->loop, &audio->idle);
+}
+
+/* Audio may follow soon: has the codec ready. */
+static void wake(struct audio *audio)
+{
+	restart_idle_timer(audio);
+	keeper_want(audio->keeper, !ev_is_active(&audio->loan));
+}
+
+static void read_status(struct audio *audio)
+{
+	engine_read_status(audio->engine, &audio->status);
+	dropouts_follow(audio->dropouts, &audio->status);
+	audio_status_raise_problems(&audio->status, audio->context->problems);
+	keeper_follow(audio->keeper, &audio->status);
+}
+
+static void on_idle(struct ev_loop *loop, ev_timer *timer, int events)
+{
+	struct audio *audio = container_of(timer, struct audio, idle);
+
+	(void)events;
+	ev_timer_stop(loop, timer);
+	read_status(audio);
+	/* Whatever ends these starts the timer again. */
+	if (!audio->context->config->codec.keep_clock && !audio->has_local_sound &&
+	    !is_streaming(audio))
+		keeper_want(audio->keeper, false);
+}
+
+static void on_status_changed(struct ev_loop *loop, ev_async *watcher, int events)
+{
+	struct audio *audio = container_of(watcher, struct audio, status_changed);
+	struct transport *transport = audio->transport;
+	double pitches[STREAMS];
+
+	(void)loop, (void)events;
+	read_status(audio);
+	if (is_streaming(audio))
+		wake(audio);
+	else
+		restart_idle_timer(audio);
+	for (enum stream_id id = 0; id < STREAMS; id++)
+		pitches[id] = audio->status.streams[id].pitch;
+	if (transport && transport->ops->tune)
+		transport->ops->tune(transport, pitches);
+}
+
+static double volume_db(const struct audio *audio, enum direction direction)
+{
+	return mix_volume_db(audio->context->config, &audio->applied,
+			     (enum unit)direction_stream(direction), ALL_CHANNELS);
+}
+
+static void update_mix(struct audio *audio, double ramp_s)
+{
+	struct mix_context context = { .microphone_open = audio->open[MICROPHONE] };
+	struct mix mix;
+
+	for (enum direction d = 0; d < DIRECTIONS; d++) {
+		const struct volume_report *report = keeper_volume(audio->keeper, d);
+
+		if (!report)
+			continue;
+		context.hardware_db[d] = volume_db(audio, d) - report->software_db;
+		context.highest_hardware_db[d] = report->highest_db;
+	}
+	mix_compute(&mix, audio->context->config, &audio->applied, &context);
+	engine_set_mix(audio->engine, &mix, ramp_s);
+	audio->has_local_sound = mix_has_local_sound(&mix);
+}
+
+static void apply_controls(struct audio *audio)
+{
+	ev_timer_stop(audio->context->loop, &audio->settle);
+	audio->applied = *audio->context->values;
+	for (enum direction d = 0; d < DIRECTIONS; d++)
+		keeper_set_volume(audio->keeper, d, volume_db(audio, d));
+	update_mix(audio, ENGINE_RAMP_S);
+}
+
+static void follow_controls(struct audio *audio)
+{
+	bool had_local_sound = audio->has_local_sound;
+
+	apply_controls(audio);
+	if (had_local_sound != audio->has_local_sound)
+		wake(audio);
+}
+
+static void on_settled(struct ev_loop *loop, ev_timer *timer, int events)
+{
+	(void)loop, (void)events;
+	follow_controls(container_of(timer, struct audio, settle));
+}
+
+static void on_written(struct control_listener *listener, const struct control_write *write)
+{
+	struct audio *audio = container_of(listener, struct audio, listener);
+	bool any_open = false;
+
+	for (enum stream_id id = 0; id < STREAMS; id++)
+		any_open |= audio->open[id];
+	if (write->changed && write->origin == ORIGIN_HOST && !any_open)
+		ev_timer_again(audio->context->loop, &audio->settle);
+	else if (write->changed)
+		follow_controls(audio);
+}
+
+static void on_volume_changed(struct keeper_owner *owner, double ramp_s)
+{
+	update_mix(container_of(owner, struct audio, keeper_owner), ramp_s);
+}
+
+static void on_codec_changed(struct keeper_owner *owner)
+{
+	struct audio *audio = container_of(owner, struct audio, keeper_owner);
+	struct json_object *event = protocol_event("codec");
+
+	keeper_describe(audio->keeper, event);
+	context_publish(audio->context, event);
+}
+
+static void on_loan_ended(struct ev_loop *loop, ev_timer *timer, int events)
+{
+	(void)loop, (void)events;
+	wake(container_of(timer, struct audio, loan));
+}
+
+void audio_lend_codec(struct audio *audio, unsigned int seconds)
+{
+	timer_fire_in(audio->context->loop, &audio->loan, seconds);
+	keeper_want(audio->keeper, false);
+}
+
+void audio_set_port(struct audio *audio, enum stream_id stream, struct port *port)
+{
+	const struct config *config = audio->context->config;
+	struct json_object *event = protocol_event("stream");
+
+	audio->open[stream] = port;
+	if (port && stream == SPEAKER && config->codec.follow_rate)
+		keeper_set_rate(audio->keeper, port->format.rate_hz);
+	follow_controls(audio);
+	if (port)
+		wake(audio);
+	else
+		restart_idle_timer(audio);
+	if (!engine_set_port(audio->engine, config, stream, port))
+		log_error("out of memory for the %s's stream", stream_name(stream));
+	protocol_put_text(event, "stream", stream_name(stream));
+	audio_status_put_format(event, port ? &port->format : NULL);
+	context_publish(audio->context, event);
+}
+
+struct transport_call {
+	struct audio *audio;
+	struct transport *transport;
+	bool stuck;
+};
+
+static void swap_transport(void *argument)
+{
+	const struct transport_call *swap = argument;
+
+	swap->audio->transport = swap->transport;
+}
+
+void audio_set_transport(struct audio *audio, struct transport *transport)
+{
+	call(&audio->caller, swap_transport, &(struct transport_call){ audio, transport });
+}
+
+static void ask_transport(void *argument)
+{
+	struct transport_call *question = argument;
+
+	question->stuck =
+		question->transport && question->transport->ops->is_stuck(question->transport);
+}
+
+bool audio_is_stuck(struct audio *audio)
+{
+	struct transport_call question = { audio, audio->transport };
+
+	call(&audio->caller, ask_transport, &question);
+	return question.stuck;
+}
+
+int audio_epoll_fd(const struct audio *audio)
+{
+	return rt_thread_epoll_fd(audio->thread);
+}
+
+void audio_describe(struct audio *audio, struct json_object *status)
+{
+	struct json_object *codec = json_object_new_object();
+
+	read_status(audio);
+	protocol_put_bool(status, "real_time", rt_thread_is_real_time(audio->thread));
+	keeper_describe(audio->keeper, codec);
+	json_object_object_add(status, "codec", codec);
+	audio_status_describe(status, &audio->status, audio->context);
+	json_object_object_add(status, "recent_dropouts", dropouts_describe(audio->dropouts));
+}
+
+const char *audio_activity(const struct audio *audio)
+{
+	static const char *const activities[2][2] = { { "idle", "recording" },
+						      { "playing", "playing and recording" } };
+
+	return activities[audio->open[SPEAKER]][audio->open[MICROPHONE]];
+}
+
+const char *audio_codec_state(const struct audio *audio)
+{
+	return keeper_state_name(audio->keeper);
+}
+
+static bool start(struct audio *audio, struct error *error)
+{
+	const struct context *context = audio->context;
+
+	audio->engine = engine_new(&audio->caller);
+	audio->dropouts = dropouts_new(context);
+	audio->keeper = keeper_new(context, audio->engine, &audio->keeper_owner);
+	if (!audio->engine || !audio->dropouts || !audio->keeper)
+		return fail(error, "out of memory");
+	memory_touch_heap(&audio->touched_heap);
+	audio->thread = rt_thread_new(run, audio, error);
+	if (!audio->thread)
+		return false;
+	if (!rt_thread_is_real_time(audio->thread))
+		problems_raise(context->problems, PROBLEM_REAL_TIME,
+			       "no right to real-time scheduling, so load can cause dropouts; run "
+			       "`usb-headset doctor`");
+	apply_controls(audio);
+	restart_idle_timer(audio);
+	return keeper_start(audio->keeper, error);
+}
+
+struct audio *audio_new(const struct context *context, struct error *error)
+{
+	struct audio *audio = malloc(sizeof(*audio));
+
+	if (!audio) {
+		error_set(error, "out of memory");
+		return NULL;
+	}
+	*audio = (struct audio){ .context = context,
+				 .caller = { call },
+				 .keeper_owner = { on_codec_changed, on_volume_changed },
+				 .listener = { on_written } };
+	ev_timer_init(&audio->idle, on_idle, 0, context->config->codec.idle_seconds);
+	ev_init(&audio->loan, on_loan_ended);
+	ev_timer_init(&audio->settle, on_settled, 0, SETTLE_S);
+	ev_async_init(&audio->status_changed, on_status_changed);
+	ev_async_start(context->loop, &audio->status_changed);
+	values_listen(context->values, &audio->listener);
+	if (start(audio, error))
+		return audio;
+	audio_free(audio);
+	return NULL;
+}
+
+void audio_free(struct audio *audio)
+{
+	if (!audio)
+		return;
+	values_unlisten(audio->context->values, &audio->listener);
+	keeper_free(audio->keeper);
+	if (audio->thread)
+		rt_thread_free(audio->thread);
+	ev_timer_stop(audio->context->loop, &audio->idle);
+	ev_timer_stop(audio->context->loop, &audio->loan);
+	ev_timer_stop(audio->context->loop, &audio->settle);
+	ev_async_stop(audio->context->loop, &audio->status_changed);
+	dropouts_free(audio->dropouts);
+	engine_free(audio->engine);
+	free(audio);
+}

@@ -1,0 +1,36 @@
+// SPDX-License-Identifier: MIT
+#include "daemon/usb/functionfs/dwc2.h"
+
+/* The end of a pause fails all that was queued. Only more misses than that mean something. */
+#define MISSES_BEYOND_QUEUE 8
+
+/* Our descriptors ask for feedback every eighth frame, so as many tries meet every phase. */
+#define FEEDBACK_TRIES 8
+
+bool dwc2_is_out_of_step(const struct pipe *pipe)
+{
+	return pipe->running && pipe->missed >= pipe->depth + MISSES_BEYOND_QUEUE;
+}
+
+bool dwc2_is_paused(const struct pipe *pipe)
+{
+	/* Something else woke us, and still nothing has followed the one miss. */
+	return pipe->running && pipe->has_moved && pipe->missed == 1 && !pipe->woke;
+}
+
+void dwc2_aim_feedback(struct pipe *feedback, struct pipe *speaker, struct batch *batch)
+{
+	/* The wake-ups that are already queued come before a move can show. */
+	unsigned int tries = FEEDBACK_TRIES + speaker->depth / speaker->wake_every;
+
+	if (feedback->missed || !feedback->depth)
+		feedback->depth = 1;
+	if (feedback->missed < tries)
+		return;
+	feedback->missed = 0;
+	/* A try takes two frames. If we wake in each, sitting one out has the same effect. */
+	if (speaker->wake_every == 1)
+		feedback->depth = 0;
+	else
+		pipe_wake_sooner(speaker, batch);
+}

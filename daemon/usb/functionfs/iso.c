@@ -1,0 +1,350 @@
+// SPDX-License-Identifier: MIT
+#include "daemon/usb/functionfs/iso.h"
+
+#include <errno.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/epoll.h>
+#include <sys/eventfd.h>
+#include <unistd.h>
+
+#include "daemon/usb/functionfs/dwc2.h"
+#include "daemon/usb/functionfs/pipe.h"
+#include "descriptors/audio.h"
+#include "support/bytes.h"
+
+/* Reads add no delay, so there are more than the slack needs. Writes do, so there are not. */
+#define SPARE_READ_MS 4
+#define FEEDBACK_DEPTH 2 /* Each one queued delays the host's answer by one of its polls. */
+#define SUBMIT_TRIES 3 /* The kernel may be short of memory for a moment. */
+
+struct iso_port {
+	struct port port;
+	struct iso *iso;
+	struct iso_stream stream;
+	struct pipe pipe, feedback;
+	unsigned int queue_ms, frame_bytes;
+	double frames_per_packet, owed_frames;
+	bool feedback_asked;
+	bool has_sent; /* In this cycle. */
+	bool stuck;
+	atomic_uint troubles;
+};
+
+struct iso {
+	unsigned int block_ms;
+	io_context_t context;
+	struct iso_port ports[STREAMS];
+	struct batch batch;
+	struct io_event *events;
+	unsigned int capacity;
+	bool cannot_restart; /* The module is too old. */
+	struct ev_loop *loop;
+	ev_async *troubled;
+};
+
+#define for_each_port(port, iso) \
+	for (struct iso_port *port = (iso)->ports; (port) < (iso)->ports + STREAMS; (port)++)
+
+static struct iso_port *port_of(struct port *port)
+{
+	return container_of(port, struct iso_port, port);
+}
+
+static void reap(struct iso *iso)
+{
+	int count =
+		io_getevents(iso->context, 0, iso->capacity, iso->events, &(struct timespec){ 0 });
+
+	for (int i = 0; i < count; i++)
+		pipe_complete(iso->events[i].obj, (long)iso->events[i].res);
+}
+
+void iso_collect(struct iso *iso)
+{
+	bool running = false;
+
+	for_each_port(port, iso) {
+		running |= port->pipe.running;
+		port->pipe.woke = port->has_sent = false;
+	}
+	if (running)
+		reap(iso);
+}
+
+static void set_pitch(struct port *port, double pitch)
+{
+	port_of(port)->frames_per_packet =
+		pitch * port->format.rate_hz / (1000.0 * port_of(port)->stream.packet.per_ms);
+}
+
+static void start(struct port *port)
+{
+	struct iso_port *self = port_of(port);
+	const struct iso_stream *stream = &self->stream;
+
+	reap(self->iso);
+	self->frame_bytes = port->format.channels * port->format.sample_bytes;
+	self->owed_frames = 0;
+	self->feedback_asked = self->stuck = false;
+	set_pitch(port, 1);
+	pipe_start(&self->pipe, stream->fd, self->queue_ms * stream->packet.per_ms,
+		   self->iso->block_ms * stream->packet.per_ms);
+	if (stream->feedback_fd >= 0)
+		pipe_start(&self->feedback, stream->feedback_fd, FEEDBACK_DEPTH, 0);
+}
+
+static void stop(struct port *port)
+{
+	port_of(port)->pipe.running = port_of(port)->feedback.running = port_of(port)->stuck =
+		false;
+}
+
+static bool next_received(struct port *port, struct packet *packet)
+{
+	struct iso_port *self = port_of(port);
+	const struct pipe_slot *slot = pipe_take(&self->pipe);
+
+	if (!slot)
+		return false;
+	*packet = (struct packet){ slot->request.u.c.buf,
+				   (size_t)MAX(slot->result, 0) / self->frame_bytes,
+				   slot->result < 0 };
+	return true;
+}
+
+static bool next_to_send(struct port *port, struct packet *packet)
+{
+	struct iso_port *self = port_of(port);
+	const struct pipe_slot *slot;
+	unsigned int lost = 0;
+	size_t frames;
+
+	do {
+		slot = pipe_take(&self->pipe);
+		if (!slot)
+			return false;
+		lost += slot->result < 0;
+	} while (!pipe_has_room(&self->pipe));
+	self->owed_frames += self->frames_per_packet;
+	frames = (size_t)self->owed_frames;
+	self->owed_frames -= (double)frames;
+	if (frames * self->frame_bytes > self->stream.packet.bytes)
+		frames = self->stream.packet.bytes / self->frame_bytes;
+	*packet = (struct packet){
+		pipe_add(&self->pipe, &self->iso->batch, frames * self->frame_bytes), frames, lost
+	};
+	self->has_sent = true;
+	return true;
+}
+
+/* Frames per frame as 10.14 at full speed; per microframe, unless told otherwise, as 16.16 at high.
+ */
+static uint32_t feedback_value(const struct iso_port *port)
+{
+	const struct iso_stream *stream = &port->stream;
+	double packets = stream->feedback_per_packet ? 1 : stream->packet.per_ms / 8.0;
+
+	return (uint32_t)(port->frames_per_packet *
+				  (stream->speed == SPEED_FULL ? 0x1p14 : packets * 0x1p16) +
+			  0.5);
+}
+
+static void queue_feedback(struct iso_port *port)
+{
+	struct batch *batch = &port->iso->batch;
+	size_t bytes;
+
+	while (pipe_take(&port->feedback))
+		port->feedback_asked = true;
+	if (port->stream.speed == SPEED_FULL && port->pipe.woke && !port->pipe.halted)
+		dwc2_aim_feedback(&port->feedback, &port->pipe, batch);
+	/* Until the host first asks, it may yet change the rate. An empty packet says nothing. */
+	bytes = port->feedback_asked ? audio_feedback_bytes(port->stream.speed) : 0;
+	while (pipe_has_room(&port->feedback))
+		le_put(pipe_add(&port->feedback, batch, bytes), bytes, feedback_value(port));
+}
+
+static void refill(struct iso_port *port)
+{
+	struct iso *iso = port->iso;
+
+	/* Bring the microphone's wake-ups into the same frame as the speaker's. */
+	if (port->has_sent && iso->ports[SPEAKER].pipe.woke)
+		pipe_wake_at_last(&port->pipe, &iso->batch);
+	/* Empty packets hold the queue's place until the host reads: no audio goes stale in it. */
+	while (pipe_has_room(&port->pipe))
+		pipe_add(&port->pipe, &iso->batch,
+			 port->pipe.to_host ? 0 : port->stream.packet.bytes);
+	if (port->feedback.running)
+		queue_feedback(port);
+}
+
+static void submit(struct iso *iso)
+{
+	struct batch *batch = &iso->batch;
+
+	for (unsigned int sent = 0, failures = 0; sent < batch->count;) {
+		int accepted = io_submit(iso->context, batch->count - sent, batch->requests + sent);
+
+		if (accepted > 0) {
+			sent += accepted;
+		} else if (++failures >= SUBMIT_TRIES) {
+			pipe_complete(batch->requests[sent++], -EINVAL);
+			/* Nothing may be left in the queue to wake us. */
+			eventfd_write(batch->event_fd, 1);
+		}
+	}
+	batch->count = 0;
+}
+
+static void tell(struct iso_port *port, enum iso_trouble trouble)
+{
+	if (!(atomic_fetch_or(&port->troubles, trouble) & trouble))
+		ev_async_send(port->iso->loop, port->iso->troubled);
+}
+
+static bool restart_endpoint(struct iso *iso, struct pipe *pipe)
+{
+	if (iso->cannot_restart)
+		return false;
+	if (pipe_restart_endpoint(pipe))
+		return true;
+	/* Any other failure means that the host has just closed the stream. */
+	iso->cannot_restart = errno == ENOTTY;
+	return false;
+}
+
+static void keep_in_step(struct iso_port *port)
+{
+	struct iso *iso = port->iso;
+
+	port->stuck = false;
+	if (port->pipe.halted || (port->feedback.running && port->feedback.halted))
+		tell(port, ISO_HALTED);
+	if (dwc2_is_paused(&port->pipe))
+		restart_endpoint(iso, &port->pipe);
+	if (port->stream.speed != SPEED_HIGH)
+		return;
+	if (dwc2_is_out_of_step(&port->feedback) && restart_endpoint(iso, &port->feedback))
+		tell(port, ISO_RESTARTED);
+	if (!dwc2_is_out_of_step(&port->pipe))
+		return;
+	if (restart_endpoint(iso, &port->pipe))
+		tell(port, ISO_RESTARTED);
+	port->stuck = iso->cannot_restart;
+	if (port->stuck)
+		tell(port, ISO_STUCK);
+}
+
+void iso_flush(struct iso *iso)
+{
+	for_each_port(port, iso)
+		if (port->pipe.running)
+			refill(port);
+	submit(iso);
+	/* Only now, when the queues are full: their end is what wakes us to fill them again. */
+	for_each_port(port, iso)
+		if (port->pipe.running)
+			keep_in_step(port);
+}
+
+bool iso_is_stuck(const struct iso *iso)
+{
+	for (enum stream_id id = 0; id < STREAMS; id++)
+		if (iso->ports[id].stuck)
+			return true;
+	return false;
+}
+
+static bool add_port(struct iso *iso, enum stream_id id, struct latency latency,
+		     struct packet_plan largest)
+{
+	static const struct port_ops ops[DIRECTIONS] = {
+		[PLAYBACK] = { start, stop, next_received, set_pitch },
+		[CAPTURE] = { start, stop, next_to_send, set_pitch },
+	};
+	struct iso_port *port = &iso->ports[id];
+	bool to_host = stream_direction(id) == CAPTURE;
+
+	port->port.ops = &ops[stream_direction(id)];
+	port->iso = iso;
+	port->queue_ms = latency.block_ms + latency.slack_ms + (to_host ? 0 : SPARE_READ_MS);
+	iso->capacity += port->queue_ms * largest.per_ms + FEEDBACK_DEPTH;
+	return pipe_init(&port->pipe, to_host, port->queue_ms * largest.per_ms, largest.bytes) &&
+	       pipe_init(&port->feedback, true, FEEDBACK_DEPTH, audio_feedback_bytes(SPEED_HIGH));
+}
+
+static int set_up(struct iso *iso, const struct transport_owner *owner,
+		  const struct packet_plan largest[STREAMS])
+{
+	int status;
+
+	iso->batch.event_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+	if (iso->batch.event_fd < 0 ||
+	    epoll_ctl(owner->epoll_fd, EPOLL_CTL_ADD, iso->batch.event_fd,
+		      &(struct epoll_event){ .events = EPOLLIN | EPOLLET }))
+		return errno;
+	for (enum stream_id id = 0; id < STREAMS; id++)
+		if (!add_port(iso, id, owner->context->config->latency, largest[id]))
+			return ENOMEM;
+	iso->events = calloc(iso->capacity, sizeof(*iso->events));
+	iso->batch.requests = calloc(iso->capacity, sizeof(struct iocb *));
+	status = iso->events && iso->batch.requests ? -io_setup((int)iso->capacity, &iso->context) :
+						      ENOMEM;
+	/* This faults in the kernel's ring, which libaio looks at. */
+	if (!status)
+		reap(iso);
+	return status;
+}
+
+struct iso *iso_new(const struct transport_owner *owner, const struct packet_plan largest[STREAMS],
+		    ev_async *troubled, struct error *error)
+{
+	struct iso *iso = calloc(1, sizeof(*iso));
+	int status = ENOMEM;
+
+	if (iso) {
+		iso->block_ms = owner->context->config->latency.block_ms;
+		iso->loop = owner->context->loop;
+		iso->troubled = troubled;
+		status = set_up(iso, owner, largest);
+	}
+	if (!status)
+		return iso;
+	error_set(error, "cannot set up asynchronous I/O: %s", strerror(status));
+	iso_free(iso);
+	return NULL;
+}
+
+void iso_free(struct iso *iso)
+{
+	if (!iso)
+		return;
+	if (iso->context)
+		io_destroy(iso->context);
+	for_each_port(port, iso) {
+		pipe_release(&port->pipe);
+		pipe_release(&port->feedback);
+	}
+	close(iso->batch.event_fd);
+	free(iso->batch.requests);
+	free(iso->events);
+	free(iso);
+}
+
+struct port *iso_prepare(struct iso *iso, enum stream_id id, const struct iso_stream *stream)
+{
+	struct iso_port *port = &iso->ports[id];
+
+	port->stream = *stream;
+	port->port.format = stream->format;
+	atomic_store(&port->troubles, 0);
+	return &port->port;
+}
+
+unsigned int iso_troubles(const struct iso *iso, enum stream_id id)
+{
+	return atomic_load(&iso->ports[id].troubles);
+}

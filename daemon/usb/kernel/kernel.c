@@ -1,0 +1,296 @@
+// SPDX-License-Identifier: MIT
+/*
+ * The kernel transport, for a stock kernel. f_uac1 or f_uac2 answers the host, and shows what the
+ * host has set as the controls of a sound card: each direction's rate (0 when stopped), volume and
+ * mute.
+ */
+#include <glob.h>
+#include <math.h>
+
+#include "daemon/alsa/element.h"
+#include "daemon/usb/kernel/card-port.h"
+#include "daemon/usb/kernel/function.h"
+#include "daemon/usb/transport.h"
+#include "daemon/usb/kernel/udc-watch.h"
+#include "gadget-config/udc.h"
+
+#define PITCH_UNITY 1000000
+#define REVIEW_S 0.25 /* After a stream opens, when its rate is surely settled. */
+
+enum card_control {
+	CARD_RATE,
+	CARD_PITCH,
+	CARD_SWITCH,
+	CARD_VOLUME,
+	CARD_CONTROLS
+};
+
+struct kernel {
+	struct transport transport;
+	struct transport_owner *owner;
+	const char *udc;
+	struct kernel_function function;
+	struct card_port ports[STREAMS];
+	int card;
+	snd_ctl_t *ctl; /* NULL while the card is away. */
+	struct udc_watch watch;
+	ev_io card_events;
+	ev_timer review;
+	struct element elements[STREAMS][CARD_CONTROLS];
+	long open_rates_hz[STREAMS], refused_rates_hz[STREAMS], pitches[STREAMS];
+};
+
+static struct kernel *kernel_of(struct transport *transport)
+{
+	return container_of(transport, struct kernel, transport);
+}
+
+static bool open_port(struct kernel *self, enum stream_id id, long rate_hz, struct error *error)
+{
+	const struct config *config = self->owner->context->config;
+	const struct card_port_params params = {
+		.card = self->card,
+		.epoll_fd = self->owner->epoll_fd,
+		.direction = stream_direction(id),
+		.format = { rate_hz, config->streams[id].channels,
+			    self->function.streams[id].sample_bytes,
+			    .has_pitch = self->function.streams[id].has_pitch },
+		.latency = config->latency,
+	};
+
+	return card_port_open(&self->ports[id], &params, error);
+}
+
+static void set_rate(struct kernel *self, enum stream_id id, long rate_hz)
+{
+	struct transport_owner *owner = self->owner;
+	struct problems *problems = owner->context->problems;
+	long refused_hz = self->refused_rates_hz[id];
+	struct error error;
+
+	if (rate_hz == self->open_rates_hz[id] && !refused_hz)
+		return;
+	if (self->open_rates_hz[id]) {
+		owner->port_changed(owner, id, NULL);
+		card_port_close(&self->ports[id]);
+	}
+	self->open_rates_hz[id] = self->refused_rates_hz[id] = self->pitches[id] = 0;
+	if (rate_hz && open_port(self, id, rate_hz, &error)) {
+		self->open_rates_hz[id] = rate_hz;
+		owner->port_changed(owner, id, &self->ports[id].port);
+	} else {
+		self->refused_rates_hz[id] = rate_hz;
+	}
+	/* One refusal may only mean that the host has changed the rate again meanwhile. */
+	if (refused_hz && refused_hz == self->refused_rates_hz[id])
+		problems_raise(
+			problems, PROBLEM_PORT + id,
+			"the %s is silent, because of the gadget's own sound card %s; stop any "
+			"program that uses that card",
+			stream_name(id), error.text);
+	else
+		problems_clear(problems, PROBLEM_PORT + id);
+	if (rate_hz)
+		ev_timer_again(owner->context->loop, &self->review);
+}
+
+static void follow_rates(struct kernel *self)
+{
+	for (enum stream_id id = 0; id < STREAMS; id++) {
+		long rate_hz = 0;
+
+		element_read(&self->elements[id][CARD_RATE], &rate_hz);
+		set_rate(self, id, rate_hz);
+	}
+}
+
+static void follow_controls(struct kernel *self)
+{
+	struct control_values *values = self->owner->context->values;
+
+	for (enum stream_id id = 0; id < STREAMS; id++) {
+		const struct control *mute =
+			control_find(values->table, (enum unit)id, FEATURE_MUTE, 0);
+		const struct control *volume =
+			control_find(values->table, (enum unit)id, FEATURE_VOLUME, 0);
+		long value;
+
+		if (mute && element_read(&self->elements[id][CARD_SWITCH], &value))
+			values_set(values, mute, ALL_CHANNELS, !value, ORIGIN_HOST);
+		if (volume && element_read(&self->elements[id][CARD_VOLUME], &value))
+			values_set(values, volume, ALL_CHANNELS,
+				   volume->min + (int64_t)value * volume->step, ORIGIN_HOST);
+	}
+}
+
+/* Writing the card's control makes the kernel send the host an interrupt. */
+static void announce(struct transport *transport, const struct control *control)
+{
+	struct kernel *self = kernel_of(transport);
+	int32_t value = values_get(self->owner->context->values, control, ALL_CHANNELS);
+
+	if (control->unit > UNIT_MICROPHONE)
+		return;
+	if (control->feature == FEATURE_MUTE)
+		element_write(&self->elements[control->unit][CARD_SWITCH], !value);
+	else if (control->feature == FEATURE_VOLUME)
+		element_write(&self->elements[control->unit][CARD_VOLUME],
+			      (value - control->min) / control->step);
+}
+
+static void drop_card(struct kernel *self)
+{
+	for (enum stream_id id = 0; id < STREAMS; id++)
+		set_rate(self, id, 0);
+	udc_watch_stop(&self->watch);
+	ev_io_stop(self->owner->context->loop, &self->card_events);
+	ev_timer_stop(self->owner->context->loop, &self->review);
+	memset(self->elements, 0, sizeof(self->elements));
+	if (self->ctl)
+		snd_ctl_close(self->ctl);
+	self->ctl = NULL;
+}
+
+static void on_card_event(struct ev_loop *loop, ev_io *watcher, int events)
+{
+	struct kernel *self = container_of(watcher, struct kernel, card_events);
+	bool controls_changed = false, rates_changed = false;
+	snd_ctl_event_t *event;
+	int status;
+
+	(void)loop, (void)events;
+	snd_ctl_event_alloca(&event);
+	while ((status = snd_ctl_read(self->ctl, event)) > 0) {
+		const char *name = snd_ctl_event_elem_get_name(event);
+
+		rates_changed |= strstr(name, "Rate") != NULL;
+		controls_changed |= !strncmp(name, "PCM ", 4);
+	}
+	if (status < 0 && status != -EAGAIN) {
+		drop_card(self);
+		self->owner->unbound(self->owner);
+		return;
+	}
+	if (controls_changed)
+		follow_controls(self);
+	if (rates_changed) {
+		follow_rates(self);
+		udc_watch_look(&self->watch);
+	}
+}
+
+static void on_review(struct ev_loop *loop, ev_timer *timer, int events)
+{
+	(void)events;
+	ev_timer_stop(loop, timer);
+	follow_rates(container_of(timer, struct kernel, review));
+}
+
+static int find_card(const char *udc)
+{
+	char pattern[256];
+	glob_t found;
+	int card;
+
+	snprintf(pattern, sizeof(pattern), UDCS_PATH "/%s/device/gadget*/sound/card*", udc);
+	if (glob(pattern, 0, NULL, &found))
+		return -1;
+	card = (int)strtol(strrchr(found.gl_pathv[0], '/') + strlen("/card"), NULL, 10);
+	globfree(&found);
+	return card;
+}
+
+/* The card comes and goes with the binding. */
+static bool bound(struct transport *transport, struct error *error)
+{
+	static const char *const names[STREAMS][CARD_CONTROLS] = {
+		{ "Capture Rate", "Capture Pitch 1000000", "PCM Capture Switch",
+		  "PCM Capture Volume" },
+		{ "Playback Rate", "Playback Pitch 1000000", "PCM Playback Switch",
+		  "PCM Playback Volume" },
+	};
+	struct kernel *self = kernel_of(transport);
+	const struct control_table *controls = self->owner->context->values->table;
+	struct pollfd descriptor;
+
+	if (self->ctl)
+		return true;
+	self->card = find_card(self->udc);
+	self->ctl = element_open_card(self->card);
+	if (!self->ctl)
+		return fail(error, "the kernel's audio gadget has made no sound card that can be "
+				   "opened; see `dmesg`");
+	for (enum stream_id id = 0; id < STREAMS; id++)
+		for (enum card_control control = 0; control < CARD_CONTROLS; control++)
+			element_find(&self->elements[id][control], self->ctl, names[id][control]);
+	for (unsigned int row = 0; row < controls->count; row++)
+		announce(transport, &controls->rows[row]);
+	snd_ctl_subscribe_events(self->ctl, 1);
+	snd_ctl_poll_descriptors(self->ctl, &descriptor, 1);
+	ev_io_set(&self->card_events, descriptor.fd, EV_READ);
+	ev_io_start(self->owner->context->loop, &self->card_events);
+	udc_watch_start(&self->watch, self->owner, self->udc);
+	follow_rates(self);
+	return true;
+}
+
+static void tune(struct transport *transport, const double pitches[STREAMS])
+{
+	struct kernel *self = kernel_of(transport);
+
+	for (enum stream_id id = 0; id < STREAMS; id++) {
+		long pitch = lround(pitches[id] * PITCH_UNITY);
+
+		if (self->open_rates_hz[id] && pitch != self->pitches[id])
+			element_write(&self->elements[id][CARD_PITCH], pitch);
+		self->pitches[id] = pitch;
+	}
+	/* In Class 1 the host sets the rate after it has opened the stream, and the kernel sends no
+	 * event for that. But packets start only then, and that changes the engine's status. */
+	follow_rates(self);
+}
+
+static void collect(struct transport *transport)
+{
+	for (enum stream_id id = 0; id < STREAMS; id++)
+		card_port_collect(&kernel_of(transport)->ports[id]);
+}
+
+static bool is_stuck(struct transport *transport)
+{
+	for (enum stream_id id = 0; id < STREAMS; id++)
+		if (card_port_is_stuck(&kernel_of(transport)->ports[id]))
+			return true;
+	return false;
+}
+
+static void kernel_free(struct transport *transport)
+{
+	drop_card(kernel_of(transport));
+	free(kernel_of(transport));
+}
+
+struct transport *kernel_transport_new(struct transport_owner *owner, struct gadget *gadget,
+				       struct error *error)
+{
+	static const struct transport_ops ops = {
+		"kernel", bound, announce, tune, kernel_free, collect, .is_stuck = is_stuck
+	};
+	struct kernel *self = calloc(1, sizeof(*self));
+
+	if (!self) {
+		error_set(error, "out of memory");
+		return NULL;
+	}
+	if (!kernel_function_add(&self->function, gadget, owner->context->config,
+				 owner->context->values->table, error)) {
+		free(self);
+		return NULL;
+	}
+	self->transport = (struct transport){ &ops, self->function.audio_class };
+	self->owner = owner;
+	self->udc = gadget_udc(gadget);
+	ev_init(&self->card_events, on_card_event);
+	ev_timer_init(&self->review, on_review, 0, REVIEW_S);
+	return &self->transport;
+}

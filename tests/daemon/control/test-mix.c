@@ -1,0 +1,149 @@
+// SPDX-License-Identifier: MIT
+/* From the controls' values to the gains that the audio gets. */
+#include "daemon/control/mix.h"
+#include "tests/lib/rig.h"
+
+#define assert_db(gain, db) assert_near(20 * log10f(gain), db, 1e-4)
+
+static struct mix mix_of(const struct rig *rig, struct mix_context context)
+{
+	struct mix mix;
+
+	mix_compute(&mix, &rig->config, &rig->values, &context);
+	return mix;
+}
+
+static bool has_local_sound(const struct rig *rig, bool microphone_open)
+{
+	struct mix mix = mix_of(rig, (struct mix_context){ microphone_open });
+
+	return mix_has_local_sound(&mix);
+}
+
+static void volumes_are_gains_and_mute_is_zero(void **state)
+{
+	struct rig rig;
+	struct mix mix;
+
+	(void)state;
+	rig_start(&rig, "{'class': 'uac3'}");
+	rig_set(&rig, (struct address){ 2, VOLUME, 2 }, 2, -30 * 256);
+	rig_set(&rig, (struct address){ 5, MUTE }, 1, 1);
+	mix = mix_of(&rig, (struct mix_context){ 0 });
+	assert_db(mix.volumes[PLAYBACK][0], -12);
+	assert_db(mix.volumes[PLAYBACK][1], -30);
+	assert_near(mix.volumes[CAPTURE][0], 0, 0);
+}
+
+static void without_a_control_the_gain_is_exactly_one(void **state)
+{
+	struct rig rig;
+	struct mix mix;
+
+	(void)state;
+	rig_start(&rig, "{'speaker': {'volume': false}}");
+	mix = mix_of(&rig, (struct mix_context){ 0 });
+	assert_near(mix.stream[1] * mix.volumes[PLAYBACK][1], 1, 0);
+}
+
+static void the_codecs_share_of_a_volume_is_not_applied_twice(void **state)
+{
+	struct rig rig;
+	struct mix mix;
+
+	(void)state;
+	rig_start(&rig, "{}");
+	mix = mix_of(&rig, (struct mix_context){ true, { -11.5, 6 }, { 3, 9 } });
+	assert_db(mix.volumes[PLAYBACK][0], -0.5);
+	assert_db(mix.volumes[CAPTURE][0], -6);
+	assert_db(mix.monitors[MONITOR_SIDETONE][0], -29);
+	assert_db(mix.ceiling, -3);
+}
+
+static void sidetone_sounds_only_in_a_call(void **state)
+{
+	struct rig rig;
+
+	(void)state;
+	rig_start(&rig, "{}");
+	assert_true(has_local_sound(&rig, true));
+	assert_false(has_local_sound(&rig, false));
+	rig_set(&rig, (struct address){ 5, MUTE }, 1, 1);
+	assert_false(has_local_sound(&rig, true));
+
+	rig_start(&rig, "{'sidetone': {'always': true}}");
+	assert_true(has_local_sound(&rig, false));
+	rig_start(&rig, "{'sidetone': {'muted': true}}");
+	assert_false(has_local_sound(&rig, true));
+	rig_start(&rig, "{'sidetone': false, 'auxiliary': {'slots': 1}}");
+	assert_true(has_local_sound(&rig, false));
+}
+
+static void a_powered_down_domain_is_silent(void **state)
+{
+	struct rig rig;
+	struct mix mix;
+
+	(void)state;
+	rig_start(&rig, "{'class': 'uac3'}");
+	rig_set(&rig, (struct address){ 10, 2 }, 1, 1);
+	mix = mix_of(&rig, (struct mix_context){ true });
+	assert_near(mix.stream[0], 0, 0);
+	assert_near(mix.volumes[CAPTURE][0], 1, 0);
+}
+
+/* No control is advertised that does nothing. */
+static void every_control_changes_the_mix(void **state)
+{
+	struct rig rig;
+
+	(void)state;
+	for (unsigned int seed = 0; seed < 60; seed++) {
+		unit_random_config(&rig.config, seed);
+		rig.config.sidetone.muted = false;
+		control_table_build(&rig.config.controls, &rig.config);
+		for (unsigned int id = 0;
+		     rig_plug(&rig, 0, SPEED_HIGH), id < rig.values.table->count; id++) {
+			const struct control *control = &rig.values.table->rows[id];
+			struct mix mixes[2];
+			bool changed = false;
+
+			for (int high = 0; high < 2; high++) {
+				values_set(&rig.values, control, ALL_CHANNELS,
+					   high ? control->max : control->min, ORIGIN_SET);
+				mixes[high] = mix_of(&rig, (struct mix_context){ true });
+			}
+			for (int i = 0; i < 2; i++) {
+				const struct effect_settings *a = &mixes[0].effects[i],
+							     *b = &mixes[1].effects[i];
+
+				changed |= mixes[0].stream[i] != mixes[1].stream[i] ||
+					   mixes[0].volumes[i][0] != mixes[1].volumes[i][0] ||
+					   mixes[0].monitors[i][0] != mixes[1].monitors[i][0] ||
+					   mixes[0].monitors[i][1] != mixes[1].monitors[i][1] ||
+					   a->bass_db != b->bass_db || a->mid_db != b->mid_db ||
+					   a->treble_db != b->treble_db || a->agc != b->agc ||
+					   a->delay_ms != b->delay_ms ||
+					   a->loudness != b->loudness ||
+					   a->bass_boost != b->bass_boost ||
+					   a->band_db[control->index] != b->band_db[control->index];
+			}
+			if (!changed)
+				fail_msg("seed %u: %s does nothing", seed, control->name);
+		}
+	}
+}
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(volumes_are_gains_and_mute_is_zero),
+		cmocka_unit_test(without_a_control_the_gain_is_exactly_one),
+		cmocka_unit_test(the_codecs_share_of_a_volume_is_not_applied_twice),
+		cmocka_unit_test(sidetone_sounds_only_in_a_call),
+		cmocka_unit_test(a_powered_down_domain_is_silent),
+		cmocka_unit_test(every_control_changes_the_mix),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}

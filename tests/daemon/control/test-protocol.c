@@ -1,0 +1,144 @@
+// SPDX-License-Identifier: MIT
+/* The socket's requests and replies, and values as people type them. */
+#include "support/utf8.h"
+#include "tests/daemon/control/fake-headset.h"
+#include "tests/lib/unit.h"
+
+static int start(void **state)
+{
+	struct config config;
+
+	unit_config(&config, "{'speaker': {'effects': 'delay'},"
+			     " 'microphone': {'volume': {'min_db': -1, 'step_db': 0.25}}}");
+	*state = malloc(sizeof(struct fake_headset));
+	fake_headset_init(*state, &config);
+	return 0;
+}
+
+static int stop(void **state)
+{
+	free(*state);
+	return 0;
+}
+
+/* Returns whether the request subscribed. */
+static bool exchange(struct fake_headset *headset, const char *request, const char *reply_part)
+{
+	char *line = unit_quotes(request), *part = unit_quotes(reply_part);
+	bool subscribed = false;
+	struct json_object *reply =
+		protocol_answer(&headset->host, line, strlen(line), &subscribed);
+	const char *text = json_object_to_json_string_ext(reply, JSON_C_TO_STRING_PLAIN);
+
+	assert_contains(text, part);
+	assert_int_equal(utf8_printable_span(text), strlen(text));
+	json_object_put(reply);
+	free(part);
+	free(line);
+	return subscribed;
+}
+
+static void each_command_answers(void **state)
+{
+	struct fake_headset *headset = *state;
+
+	assert_false(exchange(headset, "{'command': 'status'}\r\n", "{'ok':true,'status':'fine'}"));
+	exchange(headset, "{'command': 'get'}", "'speaker.mute':false,'speaker.volume':-12,");
+	exchange(headset, "{'command': 'get', 'control': 'Sidetone.Volume'}",
+		 "{'ok':true,'controls':{'sidetone.volume':-20}}");
+	exchange(headset, "{'command': 'press', 'button': 'hook', 'hold_ms': 700}", "{'ok':true}");
+	assert_int_equal(headset->hold_ms, 700);
+	exchange(headset, "{'command': 'lend', 'seconds': 9}", "{'ok':true}");
+	exchange(headset, "{'command': 'lend', 'seconds': 61}", "0 to 60");
+	assert_int_equal(headset->loan_s, 9);
+	assert_true(exchange(headset, "{'command': 'events'}", "{'ok':true}"));
+}
+
+static void values_are_taken_as_people_type_them(void **state)
+{
+	static const char *const cases[][3] = {
+		{ "speaker.volume", "-20", ":-20}" },
+		{ "speaker.volume", "'-21 dB'", ":-21}" },
+		{ "speaker.volume", "'-22.4db'", ":-22}" },
+		{ "speaker.volume", "'-0'", ":0}" },
+		{ "microphone.volume", "'+1.3'", ":1.25}" },
+		{ "speaker.delay", "'40 ms'", ":40}" },
+		{ "speaker.mute", "'ON'", ":true}" },
+		{ "speaker.mute", "false", ":false}" },
+		{ "speaker.mute", "1", ":true}" },
+		{ "speaker.mute", "'no'", ":false}" },
+	};
+	struct fake_headset *headset = *state;
+	char request[128];
+
+	for (size_t i = 0; i < COUNT(cases); i++) {
+		snprintf(request, sizeof(request),
+			 "{'command': 'set', 'control': '%s', 'value': %s}", cases[i][0],
+			 cases[i][1]);
+		exchange(headset, request, cases[i][2]);
+	}
+	assert_int_equal(headset->sets, COUNT(cases));
+	assert_int_equal(headset->origin, ORIGIN_SET);
+	exchange(headset, "{'command': 'set', 'control': 'speaker.volume', 'value': 'Default'}",
+		 ":-12}");
+	assert_int_equal(headset->origin, ORIGIN_DEFAULT);
+}
+
+static void a_wrong_request_changes_nothing(void **state)
+{
+#define SET(control, value) "{'command': 'set', 'control': '" control "', 'value': " value "}"
+	static const char *const cases[][2] = {
+		{ "\n", "one JSON object" },
+		{ "[]", "one JSON object" },
+		{ "{'command': 'get'", "one JSON object" },
+		{ "{'command': 'get'} {'command': 'get'}", "one JSON object" },
+		{ "{'command': [[[[[[1]]]]]]}", "one JSON object" },
+		{ "{}", "is one of status" },
+		{ "{'command': 'reboot'}", "is one of status" },
+		{ "{'command': 'get', 'control': 'speaker.volum'}", "mean \\'speaker.volume" },
+		{ "{'command': 'get', 'control': '\\u001b\xff'}", "no control \\'??" },
+		{ SET("speaker.volume", "null"), "set needs" },
+		{ SET("speaker.volume", "1"), "from -60 to 0 (dB)" },
+		{ SET("speaker.volume", "'nan'"), "from -60 to 0" },
+		{ SET("speaker.volume", "'-2,5'"), "from -60 to 0" },
+		{ SET("speaker.volume", "'-20 ms'"), "from -60 to 0" },
+		{ SET("speaker.volume", "''"), "from -60 to 0" },
+		{ SET("speaker.mute", "2"), "on or off" },
+		{ SET("speaker.bass", "2"), "no control" },
+		{ "{'command': 'press'}", "press needs" },
+		{ "{'command': 'press', 'button': 'eject'}", "cannot press eject" },
+		{ "{'command': 'press', 'button': 'hook', 'hold_ms': -1}", "0 to 60000" },
+		{ "{'command': 'press', 'button': 'hook', 'hold_ms': 4294967297}", "0 to 60000" },
+	};
+	struct fake_headset *headset = *state;
+
+	for (size_t i = 0; i < COUNT(cases); i++) {
+		assert_false(exchange(headset, cases[i][0], cases[i][1]));
+		exchange(headset, cases[i][0], "'invalid':true}");
+	}
+	assert_int_equal(headset->sets + headset->presses, 0);
+}
+
+static void a_failure_at_run_time_is_not_the_clients_fault(void **state)
+{
+	struct fake_headset *headset = *state;
+
+	headset->unplugged = true;
+	exchange(headset, "{'command': 'press', 'button': 'hook'}",
+		 "{'ok':false,'error':'cannot press hook','invalid':false}");
+	assert_null(protocol_number(-INFINITY, 1));
+}
+
+#define TEST(name) cmocka_unit_test_setup_teardown(name, start, stop)
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		TEST(each_command_answers),
+		TEST(values_are_taken_as_people_type_them),
+		TEST(a_wrong_request_changes_nothing),
+		TEST(a_failure_at_run_time_is_not_the_clients_fault),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,119 @@
+# The unit tests lie as the source does: FOLDER/test-NAME.c for each FOLDER/NAME.
+
+fs = import('fs')
+
+# These need only the core, so they also run on ARM under QEMU.
+core_tests = [
+  'daemon/buttons/hid-request',
+  'daemon/buttons/keypad',
+  'daemon/buttons/mute',
+  'daemon/control/mix',
+  'daemon/control/protocol',
+  'daemon/control/request',
+  'daemon/control/request-sweep',
+  'daemon/control/values',
+  'daemon/control/volume-ramp',
+  'daemon/dsp/concealer',
+  'daemon/dsp/drift',
+  'daemon/dsp/effects-changes',
+  'daemon/dsp/effects-response',
+  'daemon/dsp/gain',
+  'daemon/dsp/limiter',
+  'daemon/dsp/meter',
+  'daemon/dsp/resampler-fifo',
+  'daemon/dsp/resampler-filter',
+  'daemon/dsp/samples',
+  'daemon/dsp/timebase',
+  'daemon/engine/calls',
+  'daemon/engine/engine',
+  'daemon/setup/setup-text',
+  'descriptors/descriptors',
+  'descriptors/microchip',
+  'descriptors/nokia',
+  'gadget-config/buttons-keys',
+  'gadget-config/config-file',
+  'gadget-config/layers',
+  'gadget-config/nhlt/array',
+  'gadget-config/nhlt/examples',
+  'gadget-config/nhlt/faults',
+  'gadget-config/nhlt/round-trip',
+  'gadget-config/validate',
+  'support/support',
+]
+if speexdsp.found()
+  core_tests += ['daemon/dsp/voice', 'daemon/engine/voice-worker']
+endif
+
+# These link the daemon.
+daemon_tests = [
+  'daemon/cli/wiring',
+  'daemon/problems',
+  'daemon/service/dropouts',
+  'daemon/service/rt-thread',
+  'daemon/service/server',
+  'daemon/service/state',
+  'daemon/usb/dwc2',
+]
+
+# These also run under ThreadSanitizer.
+threaded_tests = ['calls', 'rt-thread', 'state', 'voice-worker']
+
+# Minutes of simulated calls. A sanitizer is five times slower, and an emulator fifty.
+call_minutes = get_option('b_sanitize') == 'none' ? '180' : '120'
+if meson.is_cross_build()
+  call_minutes = '6'
+endif
+
+subdir('bench/resampler-driver')
+
+nhlt_trip = static_library('nhlt-trip', 'gadget-config/nhlt/trip.c', dependencies: config_dep,
+                           build_by_default: false, implicit_include_directories: false)
+
+if cmocka.found()
+  # cmocka gives every test a state, which few of them use.
+  unit_args = ['-Wno-unused-parameter',
+               '-DPROFILES="@0@"'.format(profiles_dir),
+               '-DFIXTURES="@0@"'.format(meson.current_source_dir() / 'fixtures')]
+  unit_deps = [buttons_dep, config_dep, engine_dep, setup_dep, cmocka]
+  unit_lib = static_library(
+    'unit', 'lib/random-config.c', 'lib/rig.c', 'lib/signals.c', 'lib/unit.c',
+    'daemon/engine/fake-device.c', 'daemon/engine/fake-port.c', 'daemon/engine/probe.c',
+    'daemon/engine/world.c', 'gadget-config/nhlt/tables.c',
+    c_args: unit_args, dependencies: unit_deps, implicit_include_directories: false)
+
+  foreach path : core_tests + (get_option('programs') ? daemon_tests : [])
+    name = fs.name(path)
+    program = executable('test-' + name, fs.parent(path) / 'test-@0@.c'.format(name),
+                         c_args: unit_args, link_with: [unit_lib, nhlt_trip],
+                         dependencies: unit_deps + (path in daemon_tests ? [daemon_dep] : []),
+                         implicit_include_directories: false)
+    test(path, program, args: name == 'calls' ? [call_minutes] : [],
+         suite: name in threaded_tests ? ['unit', 'threads'] : ['unit'], timeout: 120)
+  endforeach
+
+  if speexdsp.found()
+    executable('measure', 'daemon/dsp/measure.c', 'lib/signals.c', dependencies: dsp_dep,
+               build_by_default: false, implicit_include_directories: false)
+  endif
+endif
+
+if get_option('programs')
+  subdir('verifier')
+  python = find_program('python3', required: false)
+  if cmocka.found() and python.found()
+    test('daemon/cli', python, suite: 'unit', timeout: 120,
+         args: [files('daemon/cli/test_cli.py'), usb_headset, uac_verify, profiles_dir])
+    test('daemon/setup', python, suite: 'unit', timeout: 120,
+         args: [files('daemon/setup/test_setup.py'), usb_headset])
+  endif
+  if cmocka.found()
+    subdir('kernel')
+  endif
+  if not get_option('tests').disabled()
+    subdir('board/tools')
+  endif
+endif
+
+if get_option('fuzzers')
+  subdir('fuzz')
+endif
