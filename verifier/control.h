@@ -107,3 +107,8 @@ bool control_read(struct run *run, const struct control *control, int64_t *value
 bool control_write(struct run *run, const struct control *control, int64_t value);
 /* SET CUR that leaves the judging to the caller. */
 int control_try(struct run *run, const struct control *control, int64_t value);
+
+static inline double volume_db(int64_t value)
+{
+	return (double)value / 256;
+}

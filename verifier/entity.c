@@ -218,3 +218,21 @@ bool entity_is_usb_terminal(const struct entity *entity)
 {
 	return entity->kind & TERMINAL && entity->type >> 8 == UAC_TERMINAL_STREAMING >> 8;
 }
+
+static bool is_transducer(const struct entity *entity, unsigned family)
+{
+	return entity->type >> 8 == family >> 8 ||
+	       entity->type >> 8 == UAC_BIDIR_TERMINAL_UNDEFINED >> 8;
+}
+
+bool entity_is_microphone(const struct entity *entity)
+{
+	return entity->kind == INPUT_TERMINAL &&
+	       is_transducer(entity, UAC_INPUT_TERMINAL_UNDEFINED);
+}
+
+bool entity_is_speaker(const struct entity *entity)
+{
+	return entity->kind == OUTPUT_TERMINAL &&
+	       is_transducer(entity, UAC_OUTPUT_TERMINAL_UNDEFINED);
+}

@@ -72,3 +72,6 @@ unsigned entity_clock(const struct entity *entity, unsigned pin);
 /* The control bitmap of one channel; 0 is the master. */
 uint32_t entity_bitmap(const struct entity *entity, unsigned channel);
 bool entity_is_usb_terminal(const struct entity *entity);
+/* These two take in the two-way types, such as a headset, but no connector. */
+bool entity_is_microphone(const struct entity *entity);
+bool entity_is_speaker(const struct entity *entity);

@@ -150,6 +150,14 @@ const struct setting *stream_next(const struct function *function, const struct 
 	return NULL;
 }
 
+bool stream_is_first(const struct function *function, const struct setting *setting)
+{
+	for_each_stream(s, function)
+		if (s->number == setting->number)
+			return s == setting;
+	return false;
+}
+
 void entity_upstream(const struct function *function, const struct entity *entity,
 		     bool reached[ID_COUNT])
 {
@@ -160,4 +168,13 @@ void entity_upstream(const struct function *function, const struct entity *entit
 		entity_upstream(function,
 				entity_find(function, entity_source(entity, pin), ANY_ENTITY),
 				reached);
+}
+
+bool entity_feeds(const struct function *function, const struct entity *from,
+		  const struct entity *to)
+{
+	bool reached[ID_COUNT] = { 0 };
+
+	entity_upstream(function, to, reached);
+	return from && reached[from->id];
 }

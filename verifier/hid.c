@@ -1,10 +1,8 @@
 // SPDX-License-Identifier: MIT
-/* Walks the items of a HID report descriptor. */
+/* Fetches HID report descriptors, and walks their items. */
 #include "verifier/hid.h"
 
-#include <stdbool.h>
-
-#include "verifier/descriptor.h"
+#include "verifier/memory.h"
 
 enum item {
 	USAGE_PAGE = 0x04,
@@ -41,4 +39,36 @@ int hid_input_flags(const uint8_t *report, unsigned length, uint32_t usage)
 			named = false;
 	}
 	return -1;
+}
+
+static void visit_report(struct run *run, const struct setting *s, unsigned length,
+			 hid_visitor *visit, void *context)
+{
+	struct request request = { { USB_DIR_IN | USB_RECIP_INTERFACE, USB_REQ_GET_DESCRIPTOR,
+				     HID_REPORT_DESCRIPTOR << 8, s->number, length },
+				   "the HID reports" };
+	uint8_t *report = allocate(length, 1);
+	int status = run->device->ops->claim(run->device, s->number);
+
+	if (status)
+		skip_test(run, "cannot claim the HID interface: %s", outcome(status).text);
+	else if (request_must_work(run, request, report))
+		visit(run, request, report, context);
+	free(report);
+}
+
+void hid_visit_reports(struct run *run, hid_visitor *visit, void *context)
+{
+	bool any = false;
+
+	for_each_setting(s, run->function->configuration)
+		for_each_descriptor(d, s)
+			if (INTERFACE(s->interface, bInterfaceClass) == USB_CLASS_HID &&
+			    descriptor_type(d) == HID_DESCRIPTOR) {
+				any = true;
+				visit_report(run, s, word_at(d, HID_REPORT_LENGTH_AT), visit,
+					     context);
+			}
+	if (!any)
+		skip_test(run, "the device has no HID interface");
 }

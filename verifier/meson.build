@@ -12,7 +12,8 @@ verifier_core = declare_dependency(
     'checks/class3_device.c', 'checks/controls.c', 'checks/endpoints.c', 'checks/entities.c',
     'checks/extended_format.c', 'checks/formats.c', 'checks/high_capability.c', 'checks/hosts.c',
     'checks/nokia.c', 'checks/power.c', 'checks/streaming.c', 'checks/strings.c',
-    'checks/structure.c', 'checks/topology.c',
+    'checks/structure.c', 'checks/topology.c', 'checks/android.c', 'checks/linux.c',
+    'checks/macos.c', 'checks/windows.c',
     include_directories: root,
     dependencies: verifier_json))
 

@@ -93,9 +93,14 @@ const struct entity *entity_find(const struct function *function, unsigned id, e
 const struct entity *entity_next(const struct function *function, const struct entity *after,
 				 enum kind kinds);
 const struct setting *stream_next(const struct function *function, const struct setting *after);
+/* Whether no stream of the same interface comes before it. */
+bool stream_is_first(const struct function *function, const struct setting *setting);
 /* Marks the IDs whose audio reaches this entity, its own included. */
 void entity_upstream(const struct function *function, const struct entity *entity,
 		     bool reached[ID_COUNT]);
+/* Whether audio flows from one to the other. Either may be NULL. */
+bool entity_feeds(const struct function *function, const struct entity *from,
+		  const struct entity *to);
 
 /* Gives a BADD function the entities that its profile implies. */
 void badd_infer(struct function *function);

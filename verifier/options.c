@@ -15,7 +15,8 @@ static const char help[] =
 	"\n"
 	"  -f, --file DUMP    a file like sysfs's \"descriptors\"; - is standard input\n"
 	"  -s, --speed SPEED  full, high or super: the speed that the dump is for\n"
-	"  -H, --host HOST    nokia, macos or windows: enforce its rules; may be repeated\n"
+	"  -H, --host HOST    android, linux, macos, nokia or windows: apply all its rules;\n"
+	"                     may be repeated\n"
 	"  -o, --only TESTS   run only these, as in D,L.2,3.2.32\n"
 	"  -q, --quiet        list only failures and warnings\n"
 	"  -j, --json         print JSON\n"
@@ -54,14 +55,17 @@ static int parse_host(struct options *options, const char *name)
 		enum host host;
 	} hosts[] = { { "nokia", HOST_NOKIA },
 		      { "macos", HOST_MACOS },
-		      { "windows", HOST_WINDOWS } };
+		      { "windows", HOST_WINDOWS },
+		      { "linux", HOST_LINUX },
+		      { "android", HOST_ANDROID } };
 
 	for (size_t i = 0; i < ARRAY_SIZE(hosts); i++)
 		if (!strcmp(name, hosts[i].name)) {
 			options->hosts |= hosts[i].host;
 			return -1;
 		}
-	return usage_error("unknown host '", name, "'; choose nokia, macos or windows");
+	return usage_error("unknown host '", name,
+			   "'; choose android, linux, macos, nokia or windows");
 }
 
 static int parse_speed(struct options *options, const char *name)

@@ -30,6 +30,8 @@ static const char *request_name(const struct run *run, struct setup setup)
 
 	if ((setup.type & USB_TYPE_MASK) == USB_TYPE_STANDARD)
 		return "DESCRIPTOR";
+	if (setup.request == UAC_GET_STAT)
+		return "STAT";
 	if (run->function->class == CLASS_1)
 		return code && code < ARRAY_SIZE(class_1) ? class_1[code] : "(undefined)";
 	return code && code < ARRAY_SIZE(later) ? later[code] : "(undefined)";

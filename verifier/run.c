@@ -76,8 +76,9 @@ static void run_one(struct run *run, struct result *result)
 	run->test = test;
 	run->result = result;
 	run->skipped = false;
-	if (test->host == HOST_NOKIA && !(run->hosts & HOST_NOKIA))
-		skip_test(run, "applies only with --host nokia");
+	if (test->flags & ON_REQUEST && !(run->hosts & test->host))
+		skip_test(run, "applies only with --host %.*s", (int)strcspn(test->id, "."),
+			  test->id);
 	else if (run->function && lacks_profile(test, run->function))
 		fail_at(run, run->function->association,
 			"expected bFunctionSubClass 0x01 or a BADD profile, found 0x%02x",

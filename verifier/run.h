@@ -15,13 +15,16 @@ enum verdict {
 enum host {
 	HOST_NOKIA = 1 << 0,
 	HOST_MACOS = 1 << 1,
-	HOST_WINDOWS = 1 << 2
+	HOST_WINDOWS = 1 << 2,
+	HOST_LINUX = 1 << 3,
+	HOST_ANDROID = 1 << 4,
 };
 
 enum test_flags {
 	LIVE = 1 << 0, /* needs the device */
 	ONCE = 1 << 1, /* judges the whole device, not each function */
 	PARTLY_LIVE = 1 << 2, /* learns more from the device, if there is one */
+	ON_REQUEST = 1 << 3, /* runs only if its host is chosen, as many good devices break it */
 };
 
 struct run;

@@ -9,9 +9,13 @@
 #define ENTITIES(kinds) CLASS_FULL, PARTLY_LIVE, check_class3_entities, kinds
 #define CONTROLS(class, kinds) class, LIVE, check_controls, kinds, TOPIC_OWN
 #define ACROSS(class, topic) class, LIVE, check_controls, ANY_ENTITY, topic
-#define NOKIA(classes, flags, check) classes, flags, check, .host = HOST_NOKIA
+#define NOKIA(classes, flags, check) classes, (flags) | ON_REQUEST, check, .host = HOST_NOKIA
 #define MACOS(classes, flags, check) classes, flags, check, .host = HOST_MACOS
 #define WINDOWS(classes, flags, check) classes, flags, check, .host = HOST_WINDOWS
+#define LINUX(classes, flags, check) classes, (flags) | ON_REQUEST, check, .host = HOST_LINUX
+#define ANDROID(classes, flags, check) classes, (flags) | ON_REQUEST, check, .host = HOST_ANDROID
+#define HOSTS(classes, flags, check) \
+	classes, flags, check, .host = HOST_MACOS | HOST_WINDOWS | HOST_LINUX | HOST_ANDROID
 
 const struct test tests[] = {
 	{ "D.1", "Lengths and totals", 0, 0, check_totals },
@@ -107,7 +111,12 @@ const struct test tests[] = {
 	  MACOS(CLASS_LEGACY, PARTLY_LIVE, check_spare_frame) },
 	{ "macos.2", "Supported endpoints", MACOS(CLASS_LEGACY, 0, check_macos_synchronisation) },
 	{ "macos.3", "Volume and mute together", MACOS(CLASS_LEGACY, 0, check_macos_units) },
-	{ "macos.4", "One engine both ways", MACOS(CLASS_LEGACY, PARTLY_LIVE, check_macos_engine) },
+	{ "macos.4", "No sidetone on one engine",
+	  MACOS(CLASS_LEGACY, PARTLY_LIVE, check_macos_engine) },
+	{ "macos.5", "Status requests", MACOS(CLASS_1, LIVE, check_macos_status) },
+	{ "macos.6", "Silence as a volume", MACOS(CLASS_LEGACY, LIVE, check_macos_silence) },
+	{ "macos.7", "Serial number", MACOS(CLASS_ANY, ONCE | ON_REQUEST, check_macos_serial) },
+	{ "macos.8", "Latency controls", MACOS(CLASS_2, ON_REQUEST, check_macos_latency) },
 
 	{ "windows.1", "Interface associations", WINDOWS(CLASS_ANY, 0, check_windows_association) },
 	{ "windows.2", "Class 1 packet interval", WINDOWS(CLASS_1, 0, check_windows_interval) },
@@ -115,6 +124,17 @@ const struct test tests[] = {
 	{ "windows.4", "Room for an extra frame",
 	  WINDOWS(CLASS_LEGACY, PARTLY_LIVE, check_spare_frame) },
 	{ "windows.5", "Array geometry", WINDOWS(CLASS_LEGACY, LIVE, check_windows_geometry) },
+	{ "windows.6", "One configuration",
+	  WINDOWS(CLASS_ANY, ONCE, check_windows_configurations) },
+
+	{ "linux.1", "Microphone gain at 100 %", LINUX(CLASS_ANY, LIVE, check_linux_gain) },
+
+	{ "android.1", "Headset terminals", ANDROID(CLASS_LEGACY, 0, check_android_terminals) },
+	{ "android.2", "A button for calls", ANDROID(CLASS_LEGACY, LIVE, check_android_buttons) },
+	{ "android.3", "Playback level", ANDROID(CLASS_ANY, LIVE, check_android_level) },
+
+	{ "hosts.1", "Surround positions", HOSTS(CLASS_LEGACY, 0, check_surround_positions) },
+	{ "hosts.2", "Stereo beside surround", HOSTS(CLASS_LEGACY, 0, check_surround_stereo) },
 
 	{ "nokia.1", "Class 1 comes first", NOKIA(CLASS_ANY, ONCE, check_nokia_class) },
 	{ "nokia.2", "Microphone stream", NOKIA(CLASS_1, 0, check_nokia_microphone) },

@@ -11,7 +11,7 @@ _uac_verify() {
 		return
 		;;
 	-s | --speed) words=(full high super) ;;
-	-H | --host) words=(nokia macos windows) ;;
+	-H | --host) words=(android linux macos nokia windows) ;;
 	-o | --only) mapfile -t words < <("$1" --list-tests | cut -d ' ' -f 1) ;;
 	*)
 		if [[ $cur == -* ]]; then

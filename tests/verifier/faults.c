@@ -10,6 +10,7 @@
 #define HEADSET class1_headset
 #define ASYNC class1_asynchronous
 #define CLASS2 class2_interface
+#define MODERN class2_headset
 #define CLASS3 class3_device
 
 #define BYTE(label, at, value) .patches = { { label, at, value } }
@@ -190,17 +191,38 @@ const struct fault faults[] = {
 	{ "L.6", CLASS2, "frames a packet", QUIRK(WRONG_FEEDBACK_FORMAT), .warns = true },
 
 	{ "macos.1", HEADSET, "wMaxPacketSize of 196", BYTE("out endpoint", 3, 0x09) },
-	{ "macos.2", HEADSET, "found adaptive", BYTE("in endpoint", 3, 0x09) },
+	{ "macos.2", HEADSET, "found adaptive", BYTE("in endpoint", 3, 0x09), .warns = true },
+	{ "macos.2", HEADSET, "use Class 2", BYTE("out endpoint", 5, 0x08) },
 	{ "macos.3", HEADSET, "feature unit 9",
 	  .patches = { { "unit 2", 6, 2 }, { "unit 9", 6, 1 } } },
-	{ "macos.4", HEADSET, "same rates", BYTE("in format", 8, 0), .warns = true },
+	{ "macos.4", MODERN, "separate clocks", BYTE("terminal 6", 8, 9), .warns = true },
+	{ "macos.5", HEADSET, "GET STAT of selector unit 10 [a1 ff 0000 0a00 0000]",
+	  QUIRK(REFUSES_STATUS), .warns = true },
+	{ "macos.6", HEADSET, "found -60.0 dB", LEGACY(2, 2, 1, CLAMPS_SILENCE), .warns = true },
+	{ "macos.6", MODERN, "found a stall", LEGACY(5, 2, 0, REFUSES_SILENCE), .warns = true },
+	{ "macos.7", MODERN, "serial number", BYTE("device", 16, 0), .warns = true },
+	{ "macos.8", MODERN, "latency controls", BYTE("header", 8, 0), .warns = true },
 	{ "windows.1", HEADSET, "as another function", BYTE("association", 1, 0x41) },
 	{ "windows.1", HEADSET, "ef/02/01", BYTE("device", 4, 0) },
 	{ "windows.2", HEADSET, "bInterval 4, found 1", .speed = SPEED_HIGH },
 	{ "windows.3", HEADSET, "explicit feedback", BYTE("out endpoint", 3, 0x05) },
 	{ "windows.4", CLASS2, "wMaxPacketSize of 147",
 	  .patches = { { "in endpoint", 3, 0x0d }, { "in endpoint", 4, 144 } } },
+	{ "windows.4", MODERN, "wMaxPacketSize of 392",
+	  .patches = { { "out endpoint", 3, 0x0d }, { "out endpoint", 4, 0x80 } } },
 	{ "windows.5", HEADSET, "GUID", BYTE("geometry", 0, 0) },
+	{ "windows.6", HEADSET, "one configuration, found 2", BYTE("device", 17, 2), .warns = true },
+	{ "linux.1", MODERN, "+12.0 dB or below, found +30.0", LEGACY(5, 2, 0, NO_QUIRK),
+	  .max_db = 30, .warns = true },
+	{ "linux.1", MODERN, "+12.0 dB or below, found +30.0", LEGACY(5, 2, 0, NO_QUIRK),
+	  .max_db = 30, .current_db = 30, .warns = true },
+	{ "android.1", MODERN, "found 0x0405", BYTE("terminal 3", 4, 0x05), .warns = true },
+	{ "android.1", NOTE, "found 0x0202", BYTE("terminal 4", 4, 0x02), .warns = true },
+	{ "android.2", MODERN, "only Hook Switch", BYTE("report", 15, 0xe9), .warns = true },
+	{ "android.3", MODERN, "found 21.0", LEGACY(2, 2, 1, NO_QUIRK), .current_db = -21,
+	  .warns = true },
+	{ "hosts.1", MODERN, "usual one is 0x33", BYTE("surround general", 11, 0), .warns = true },
+	{ "hosts.2", MODERN, "two channels", BYTE("stereo general", 10, 4), .warns = true },
 	{ "nokia.1", HEADSET, "Class 1 function", BYTE("control", 7, 0x20) },
 	{ "nokia.2", HEADSET, "48000 Hz", BYTE("in format", 14, 0) },
 	{ "nokia.3", HEADSET, "found adaptive", BYTE("out endpoint", 3, 0x09) },
@@ -228,6 +250,10 @@ void fault_plant(const struct fault *fault, struct sim *sim)
 
 		assert(knob);
 		knob->quirk = fault->quirk;
+		if (fault->max_db)
+			knob->max = (int64_t)256 * fault->max_db;
+		if (fault->current_db)
+			knob->current = (int64_t)256 * fault->current_db;
 	} else {
 		sim->quirk = fault->quirk;
 	}

@@ -16,6 +16,7 @@ struct fault {
 		unsigned configuration, index, value;
 	} knob;
 	enum quirk quirk; /* of that control, or with none, of the device */
+	int max_db, current_db; /* of that control, unless 0 */
 	enum speed speed;
 	bool warns;
 };

@@ -2,7 +2,6 @@
 /* A correct Class 3 device: a legacy configuration, a BADD one, and a full one. */
 #include "tests/verifier/sim.h"
 
-#define LATENCY(id, selector) KNOB(id, selector, 0, 4, .current = 250000, .flags = FIXED)
 #define RANGE(id, selector, size, min, max) KNOB(id, selector, 0, size, min, max, 1, max, RANGED)
 #define POWER(id) KNOB(id, 2, 0, 1, 0, 2, 1, 0)
 #define CLUSTER(label, id, ...) WIDE(label, 6, 0x26, 0, id, __VA_ARGS__)

@@ -179,3 +179,90 @@ void class2_interface(struct sim *sim)
 	SWITCH(12, 1);
 	KNOB(12, 2, 0, 2, 256, 2560, 256, 512, RANGED);
 }
+
+static void headset_setting(struct sim *sim, const char *general, unsigned alternate,
+			    unsigned channels, unsigned positions)
+{
+	PUT("out setting", 4, 1, alternate, 2, 1, 2, 0x20, 0);
+	AUDIO(general, 1, 1, 0, 1, D(1), channels, D(positions), 0);
+	AUDIO("out format", 2, 1, 2, 16);
+	PUT("out endpoint", 5, 0x01, 0x05, W(49 * 2 * channels), 4);
+	PUT("out audio endpoint", 0x25, 1, 0, 0, 0, W(0));
+	PUT("feedback", 5, 0x82, 0x11, W(4), 4);
+}
+
+static void headset_streams(struct sim *sim)
+{
+	const struct knob *played = KNOB(9, 1, 0, 4, 44100, 48000, 3900, 48000, RANGED);
+	const struct knob *recorded = KNOB(10, 1, 0, 4, 48000, 48000, 0, 48000, RANGED | FIXED);
+
+	PUT("out idle", 4, 1, 0, 0, 1, 2, 0x20, 0);
+	headset_setting(sim, "surround general", 1, 4, 0x33);
+	headset_setting(sim, "stereo general", 2, 2, 0x03);
+	PUT("in idle", 4, 2, 0, 0, 1, 2, 0x20, 0);
+	PUT("in setting", 4, 2, 1, 1, 1, 2, 0x20, 0);
+	AUDIO("in general", 1, 6, 0, 1, D(1), 1, D(0), 0);
+	AUDIO("in format", 2, 1, 2, 16);
+	PUT("in endpoint", 5, 0x81, 0x25, W(49 * 2), 4);
+	PUT("in audio endpoint", 0x25, 1, 0, 0, 1, W(20));
+	sim_add_stream(sim, (struct sim_stream){ 0, 1, 0x01, 0x82, 8, played });
+	sim_add_stream(sim, (struct sim_stream){ 0, 2, 0x81, 0, 2, recorded });
+}
+
+static void headset_controls(struct sim *sim)
+{
+	for (const char *id = "\1\3\4\6\14"; *id; id++)
+		LATENCY(*id, 7);
+	for (const char *id = "\2\5\7"; *id; id++) {
+		SWITCH(*id, 1);
+		LATENCY(*id, 16);
+	}
+	LATENCY(8, 5);
+	LATENCY(11, 2);
+	for (unsigned channel = 1; channel <= 4; channel++)
+		VOLUME(2, channel);
+	KNOB(5, 2, 0, 2, -30 * 256, 6 * 256, 256, 0, RANGED | SILENCE);
+	VOLUME(7, 0);
+	for (unsigned crossing = 0; crossing < 20; crossing++)
+		KNOB(8, 1, crossing, 2, .flags = FIXED);
+	KNOB(11, 1, 0, 1, 1, 2, 1, 1);
+	KNOB(3, 2, 0, 6, .current = 0x3304, .flags = FIXED);
+	KNOB(4, 2, 0, 6, .current = 0, .flags = FIXED); /* unplugged */
+	KNOB(9, 2, 0, 1, .current = 1, .flags = FIXED);
+	KNOB(10, 2, 0, 1, .current = 1, .flags = FIXED);
+}
+
+void class2_headset(struct sim *sim)
+{
+	sim_device(sim, SPEED_HIGH, 0x0200, true);
+	sim_blob(sim, "device")->bytes[16] = 3;
+	REPLY("serial number", 0x8006, 0x0303, 4, 3, W('7'));
+	sim_configuration(sim, "configuration", 2, 4);
+	PUT("association", 11, 0, 3, 1, 0, 0x20, 0);
+	PUT("control", 4, 0, 0, 1, 1, 1, 0x20, 0);
+	sim_begin_entities(sim);
+	AUDIO("header", 1, W(0x0200), 4, W(0), 0x01);
+	AUDIO("out clock", 0x0a, 9, 3, 0x07, 0, 0);
+	AUDIO("in clock", 0x0a, 10, 1, 0x05, 0, 0);
+	AUDIO("terminal 1", 2, 1, W(0x0101), 0, 9, 4, D(0x33), 0, W(0), 0);
+	AUDIO("terminal 4", 2, 4, W(0x0402), 3, 10, 1, D(0), 0, W(0x04), 0);
+	AUDIO("terminal 12", 2, 12, W(0x0601), 0, 10, 1, D(0), 0, W(0), 0);
+	AUDIO("selector", 5, 11, 2, 4, 12, 0x03, 0);
+	AUDIO("unit 5", 6, 5, 11, D(0x0f), D(0), 0);
+	AUDIO("unit 7", 6, 7, 11, D(0x0f), D(0), 0);
+	AUDIO("mixer", 4, 8, 2, 1, 7, 4, D(0x33), 0, 0, 0, 0, 0, 0);
+	AUDIO("unit 2", 6, 2, 8, D(0x03), D(0x0c), D(0x0c), D(0x0c), D(0x0c), 0);
+	AUDIO("terminal 3", 3, 3, W(0x0402), 4, 2, 9, W(0x04), 0);
+	AUDIO("terminal 6", 3, 6, W(0x0101), 0, 5, 10, W(0), 0);
+	sim_end_entities(sim, 6);
+	PUT("interrupt", 5, 0x84, 3, W(6), 4);
+	headset_streams(sim);
+	headset_controls(sim);
+
+	/* Hook Switch, Drop and Play/Pause. */
+	REPLY("report", 0x8006, 0x2200, 0x05, 0x0b, 0x09, 0x05, 0xa1, 0x01, 0x09, 0x20, 0x09, 0x26,
+	      0x81, 0x02, 0x05, 0x0c, 0x09, 0xcd, 0x81, 0x02, 0xc0);
+	PUT("hid", 4, 3, 0, 1, 3, 0, 0, 0);
+	PUT("hid class", 0x21, W(0x0111), 0, 1, 0x22, W(19));
+	PUT("hid endpoint", 5, 0x83, 3, W(8), 4);
+}

@@ -15,7 +15,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
 static void verify(struct model *model, struct device *device)
 {
-	struct run run = { model, device, HOST_NOKIA | HOST_WINDOWS };
+	struct run run = { model, device, HOST_NOKIA | HOST_WINDOWS | HOST_LINUX | HOST_ANDROID };
 	FILE *out = must(fopen("/dev/null", "w"));
 
 	run_all(&run);
@@ -46,7 +46,7 @@ static void change(struct sim *sim, const uint8_t edit[4])
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
 	static fixture *const fixtures[] = { class1_headset, class1_asynchronous, class2_interface,
-					     class3_device };
+					     class2_headset, class3_device };
 	struct sim *sim;
 
 	if (!size)

@@ -111,8 +111,10 @@ static int set_current(struct sim *sim, struct knob *k, struct setup setup, cons
 	value = little_endian(data + at, k->size);
 	if (k->min < 0 && data[at + k->size - 1] & 0x80)
 		value -= (int64_t)1 << 8 * k->size;
+	if (value == INT16_MIN && k->quirk == REFUSES_SILENCE)
+		return -EPIPE;
 	if ((value < k->min || value > k->max) && k->quirk != TAKES_ANYTHING &&
-	    !(k->flags & SILENCE && value == INT16_MIN)) {
+	    !(k->flags & SILENCE && value == INT16_MIN && k->quirk != CLAMPS_SILENCE)) {
 		if (class_of(sim) == 3)
 			return -EPIPE;
 		value = value < k->min ? k->min : k->max;
@@ -172,6 +174,8 @@ static int class_request(struct sim *sim, struct setup setup, uint8_t *data)
 	unsigned code = first && get ? setup.request ^ USB_DIR_IN : setup.request;
 	struct knob *k = sim_knob(sim, sim->configuration, setup.index, setup.value);
 
+	if (first && get && setup.request == UAC_GET_STAT)
+		return sim->quirk == REFUSES_STATUS || setup.value || setup.length ? -EPIPE : 0;
 	if (get && code == (first ? MEM_1 : MEM))
 		return sim->quirk == ANSWERS_ANY_MEMORY ? setup.length :
 							  reply(sim, MEM, setup, data);

@@ -38,6 +38,8 @@ enum quirk {
 	SLOW_TO_WAKE,
 	RAISES_INTERRUPT,
 	ALWAYS_VALID,
+	CLAMPS_SILENCE,
+	REFUSES_SILENCE,
 	/* Of the device. */
 	ANSWERS_ANY_CONTROL,
 	ANSWERS_ANY_ID,
@@ -49,6 +51,7 @@ enum quirk {
 	CANNOT_SUSPEND,
 	GOES_SILENT,
 	REFUSES_SETTING,
+	REFUSES_STATUS,
 	WRONG_RATE,
 	DRIFTS,
 	TORN_FRAMES,
@@ -101,10 +104,12 @@ typedef void fixture(struct sim *sim);
 
 /* The application note's headset, with its two slips mended. */
 fixture application_note;
-/* Synchronous, with volume, tone, an array and buttons: it meets every host's rules. */
+/* Synchronous, with volume, tone, an array and buttons: it fails no host's rules. */
 fixture class1_headset;
 fixture class1_asynchronous;
 fixture class2_interface;
+/* Surround and stereo, jacks, two inputs, latency and both kinds of feedback. No host objects. */
+fixture class2_headset;
 /* Class 1, then a BADD headset adapter, then a full Class 3 function with every kind of entity. */
 fixture class3_device;
 
@@ -142,6 +147,7 @@ void sim_add_stream(struct sim *sim, struct sim_stream stream);
 #define KNOB(id, selector, channel, ...) \
 	sim_add(sim, (struct knob){ 0, (id) << 8, (selector) << 8 | (channel), __VA_ARGS__ })
 #define SWITCH(id, selector) KNOB(id, selector, 0, 1, 0, 1, 1, 0)
+#define LATENCY(id, selector) KNOB(id, selector, 0, 4, .current = 250000, .flags = FIXED)
 #define VOLUME(id, channel) KNOB(id, 2, channel, 2, -60 * 256, 0, 256, -12 * 256, RANGED | SILENCE)
 
 /* A whole Class 1 configuration, for devices that have one among others. */

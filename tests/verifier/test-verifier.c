@@ -13,10 +13,10 @@
 #include "verifier/report.h"
 #include "verifier/text.h"
 
-#define ALL_HOSTS (HOST_NOKIA | HOST_MACOS | HOST_WINDOWS)
+#define ALL_HOSTS (HOST_NOKIA | HOST_MACOS | HOST_WINDOWS | HOST_LINUX | HOST_ANDROID)
 
 static fixture *const fixtures[] = { application_note, class1_headset, class1_asynchronous,
-				     class2_interface, class3_device };
+				     class2_interface, class2_headset, class3_device };
 
 static struct run verify(struct sim *sim, enum host hosts, const char *only)
 {
@@ -128,9 +128,15 @@ static void a_hosts_rule_fails_only_under_its_profile(void **state)
 		const char *test;
 		enum verdict verdict;
 	} cases[] = {
-		{ 0, "macos.1", WARNED },	   { HOST_WINDOWS, "macos.1", WARNED },
-		{ HOST_MACOS, "macos.1", FAILED }, { 0, "nokia.3", SKIPPED },
+		{ 0, "macos.1", WARNED },
+		{ HOST_WINDOWS, "macos.1", WARNED },
+		{ HOST_MACOS, "macos.1", FAILED },
+		{ 0, "nokia.3", SKIPPED },
 		{ HOST_NOKIA, "nokia.3", FAILED },
+		{ 0, "android.1", SKIPPED },
+		{ HOST_ANDROID, "android.1", PASSED },
+		{ 0, "macos.7", SKIPPED },
+		{ HOST_MACOS, "macos.7", WARNED },
 	};
 
 	(void)state;
@@ -139,6 +145,66 @@ static void a_hosts_rule_fails_only_under_its_profile(void **state)
 			verify(sim_create(application_note), cases[i].hosts, cases[i].test);
 
 		assert_int_equal(run.results->verdict, cases[i].verdict);
+		finish(&run);
+	}
+}
+
+static void no_host_objects_to_the_class2_headset(void **state)
+{
+	struct run run = verify(sim_create(class2_headset), ALL_HOSTS & ~HOST_NOKIA, NULL);
+
+	(void)state;
+	require(!run_count(&run, FAILED) && !run_count(&run, WARNED), &run, "nothing may be found");
+	finish(&run);
+}
+
+/* The edges of the rules that only warn. With no finding, the rule must not object. */
+static void advice_goes_no_further_than_its_reason(void **state)
+{
+	// clang-format off
+	static const struct fault cases[] = {
+		/* The note's headset has sidetone, and the same rates both ways. */
+		{ "macos.4", application_note, "different lists of rates" },
+		{ "macos.4", class1_asynchronous, "different lists of rates" },
+		{ "macos.4", application_note, "one engine", { { "in endpoint", 3, 0x05 } } },
+		{ "macos.4", application_note, NULL, { { "in format", 8, 0 } } },
+		{ "macos.4", application_note, NULL, { { "out endpoint", 3, 0x05 } } },
+		{ "macos.4", application_note, NULL, { { "unit 7", 4, 1 } } },
+		{ "macos.4", class2_interface, "separate clocks" },
+		{ "macos.4", class2_headset, NULL,
+		  { { "terminal 6", 8, 9 }, { "out endpoint", 3, 0x0d } } },
+		{ "macos.2", class2_interface, NULL, { { "out endpoint", 5, 0x09 } } },
+		/* A quiet microphone, a sidetone and a speaker may go higher. */
+		{ "linux.1", class2_headset, .knob = { 1, 0x0500, 0x0200 }, .max_db = 12 },
+		{ "linux.1", class2_headset, "+13.0", .knob = { 1, 0x0500, 0x0200 }, .max_db = 13 },
+		{ "linux.1", class2_headset, .knob = { 1, 0x0500, 0x0200 }, .max_db = 24,
+		  .current_db = 18 },
+		{ "linux.1", class2_headset, .knob = { 1, 0x0700, 0x0200 }, .max_db = 30 },
+		{ "linux.1", class2_headset, .knob = { 1, 0x0200, 0x0201 }, .max_db = 30 },
+		{ "android.2", class1_headset },
+		{ "android.3", class2_headset, .knob = { 1, 0x0700, 0x0200 }, .current_db = -40 },
+		{ "hosts.1", application_note, "0x3f",
+		  { { "out format", 4, 6 }, { "terminal 1", 8, 0 } } },
+		{ "hosts.2", application_note, "two channels", { { "out format", 4, 8 } } },
+		/* Named channels, and connectors, are a studio's. */
+		{ "hosts.1", class2_headset, NULL,
+		  { { "surround general", 11, 0 }, { "surround general", 15, 2 } } },
+		{ "hosts.1", class2_headset, NULL,
+		  { { "surround general", 11, 0 }, { "terminal 3", 5, 0x06 } } },
+	};
+	// clang-format on
+
+	(void)state;
+	for (const struct fault *c = cases; c < cases + ARRAY_SIZE(cases); c++) {
+		struct sim *sim = sim_create(c->device);
+		struct run run;
+
+		fault_plant(c, sim);
+		run = verify(sim, ALL_HOSTS, c->test);
+		require(c->finding ?
+				run.results->verdict == WARNED && says(run.results, c->finding) :
+				run.results->verdict <= PASSED,
+			&run, c->finding ? c->finding : "the rule must not object");
 		finish(&run);
 	}
 }
@@ -178,7 +244,7 @@ static void controls_are_restored_wherever_it_is_interrupted(void **state)
 		for (unsigned after = 1; after < total; after += 1 + total / 150) {
 			sim = sim_create(fixtures[i]);
 			sim->interrupt_after = after;
-			run = verify(sim, 0, NULL);
+			run = verify(sim, HOST_LINUX | HOST_ANDROID, NULL);
 			assert_as_new(sim, fixtures[i]);
 			require(!run_count(&run, FAILED), &run, "an interruption is no failure");
 			assert_in_range(sim->requests, 0, after + 60);
@@ -267,6 +333,8 @@ int main(void)
 		cmocka_unit_test(correct_devices_fail_nothing),
 		cmocka_unit_test(the_class3_device_passes_all_64),
 		cmocka_unit_test(a_hosts_rule_fails_only_under_its_profile),
+		cmocka_unit_test(no_host_objects_to_the_class2_headset),
+		cmocka_unit_test(advice_goes_no_further_than_its_reason),
 		cmocka_unit_test(the_fixture_has_the_application_notes_totals),
 		cmocka_unit_test(controls_are_restored_wherever_it_is_interrupted),
 		cmocka_unit_test(a_silent_device_is_given_up),

@@ -63,6 +63,14 @@ class CommandLine(unittest.TestCase):
         self.assertEqual(results()["windows.2"]["result"], "pass")
         self.assertEqual(results("--speed", "high")["windows.2"]["result"], "warning")
 
+    def test_a_host_adds_advice_without_failing_the_device(self):
+        self.assertEqual(results()["android.1"]["reason"], "applies only with --host android")
+        self.assertEqual(results("--host", "android")["android.1"]["result"], "pass")
+        self.assertEqual(results("--host", "linux")["linux.1"]["reason"], "needs a live device")
+        arguments = "--host", "windows", "--only", "windows.6"
+        self.assertEqual(results(*arguments, dump=CLASS3)["windows.6"]["result"], "warning")
+        self.assertEqual(verify("--file", "-", *arguments, dump=CLASS3).returncode, 0)
+
     def test_a_hostile_file_name_stays_text(self):
         with tempfile.TemporaryDirectory() as folder:
             path = os.fsencode(folder) + b'/<a&"b">\x01\xff'

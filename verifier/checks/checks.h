@@ -36,9 +36,17 @@ check check_extended_packets;
 check check_nokia_class, check_nokia_microphone, check_nokia_speaker, check_nokia_controls,
 	check_nokia_power, check_nokia_buttons;
 /* hosts.c */
-check check_spare_frame, check_macos_synchronisation, check_macos_units, check_macos_engine,
-	check_windows_association, check_windows_interval, check_windows_feedback,
-	check_windows_geometry;
+check check_spare_frame, check_surround_positions, check_surround_stereo;
+/* macos.c */
+check check_macos_synchronisation, check_macos_units, check_macos_engine, check_macos_status,
+	check_macos_silence, check_macos_serial, check_macos_latency;
+/* windows.c */
+check check_windows_association, check_windows_interval, check_windows_feedback,
+	check_windows_geometry, check_windows_configurations;
+/* linux.c */
+check check_linux_gain;
+/* android.c */
+check check_android_terminals, check_android_buttons, check_android_level;
 
 /* Parts of checks that others share. */
 void judge_header_total(struct run *run, unsigned at);

@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* What macOS and Windows expect beyond the class specifications. */
-#include <string.h>
-
+/* What more than one host expects beyond the class specifications. */
 #include "verifier/checks/checks.h"
 #include "verifier/clock.h"
 
@@ -38,152 +36,86 @@ void check_spare_frame(struct run *run)
 					     "only a live device tells its rates");
 }
 
-void check_macos_synchronisation(struct run *run)
-{
-	for_each_stream(s, run->function) {
-		unsigned extra = USB_EP_MAXP_MULT(ENDPOINT(s->data, wMaxPacketSize));
+struct layout {
+	const struct descriptor *descriptor;
+	uint32_t positions;
+	bool named;
+};
 
-		if (stream_is_input(s) && stream_sync(s) == USB_ENDPOINT_SYNC_ADAPTIVE)
-			fail_at(run, s->data,
-				"expected a synchronous or asynchronous source, found adaptive");
-		if (extra)
-			fail_at(run, s->data, "expected one transaction a microframe, found %u",
-				extra + 1);
-	}
+/* Class 1 gives it in the terminal, and Class 2 in each setting. */
+static struct layout stream_layout(const struct function *f, const struct setting *s,
+				   const struct entity *terminal)
+{
+	bool first = f->class == CLASS_1;
+	const struct descriptor *d = first ? terminal->descriptor : s->general;
+	unsigned at = (first ? terminal->channels_at : GENERAL_2_CHANNELS) + 1,
+		 size = first ? 2 : 4;
+
+	return (struct layout){ d, field(d, at, size), byte_at(d, at + size) != 0 };
 }
 
-void check_macos_units(struct run *run)
+/* A studio's outputs are no surround: they end in connectors, or have names and no positions. */
+static bool is_surround(const struct function *f, const struct setting *s, struct layout *layout)
 {
-	const struct function *f = run->function;
+	const struct entity *terminal = stream_terminal(f, s);
+	unsigned channels = stream_format(f, s).channels;
 
-	for_each_entity(unit, f, FEATURE) {
-		const struct entity *before = entity_find(f, entity_source(unit, 0), FEATURE);
-		bool volume = feature_has(f, unit, UAC_FU_VOLUME),
-		     mute = feature_has(f, unit, UAC_FU_MUTE);
-
-		if (before && volume != mute && feature_has(f, before, UAC_FU_VOLUME) == mute &&
-		    feature_has(f, before, UAC_FU_MUTE) == volume)
-			fail_at(run, unit->descriptor,
-				"expected volume and mute in one unit, found one of them in %s",
-				before->descriptor->name);
-	}
+	if (stream_is_input(s) || !terminal || (channels != 4 && channels != 6 && channels != 8))
+		return false;
+	*layout = stream_layout(f, s, terminal);
+	for_each_entity(e, f, OUTPUT_TERMINAL)
+		if (entity_is_speaker(e) && entity_feeds(f, terminal, e))
+			return layout->positions || !layout->named;
+	return false;
 }
 
-static struct rates direction_rates(struct run *run, bool input)
+static void visit_surround(struct run *run,
+			   void (*judge)(struct run *, const struct setting *, struct layout))
 {
-	struct rates all = { 0 };
-	struct clock clock;
-
-	for_each_stream(s, run->function) {
-		if (stream_is_input(s) != input)
-			continue;
-		clock_learn(run, s, &clock);
-		for (unsigned i = 0; i < clock.rates.count; i++)
-			rates_add_range(&all, clock.rates.hz[i], clock.rates.hz[i], 0);
-	}
-	return all;
-}
-
-void check_macos_engine(struct run *run)
-{
-	struct rates rates[2] = { direction_rates(run, false), direction_rates(run, true) };
-	const struct setting *firsts[ID_COUNT] = { 0 };
-
-	if (!rates[0].count || !rates[1].count) {
-		skip_test(run, "it takes a stream each way, with known rates");
-		return;
-	}
-	for (unsigned in = 0; in < 2; in++)
-		for (unsigned i = 0; i < rates[in].count; i++)
-			if (!rates_contain(&rates[!in], rates[in].hz[i])) {
-				warn_at(run, run->function->control->interface,
-					"expected the same rates both ways, found %u Hz only %s",
-					rates[in].hz[i], in ? "IN" : "OUT");
-				break;
-			}
-	for_each_stream(s, run->function) {
-		const struct setting *first = firsts[s->number] ? firsts[s->number] : s;
-
-		if (stream_sync(s) != stream_sync(first))
-			warn_at(run, s->data, "expected it %s as in setting %u, found it %s",
-				sync_name(stream_sync(first)), first->alternate,
-				sync_name(stream_sync(s)));
-		firsts[s->number] = first;
-	}
-}
-
-void check_windows_association(struct run *run)
-{
-	enum {
-		COMPOSITE = USB_CLASS_MISC | 0x02 << 8 | 0x01 << 16
-	};
-	const struct function *f = run->function;
-	const struct configuration *c = f->configuration;
-	const struct descriptor *device = &run->model->device;
-	unsigned class = field(device, offsetof(struct usb_device_descriptor, bDeviceClass), 3);
-
-	for (unsigned i = 0; i < c->descriptor_count; i++) {
-		if (descriptor_type(&c->descriptors[i]) != USB_DT_INTERFACE_ASSOCIATION)
-			continue;
-		if (!f->association)
-			fail_at(run, f->control->interface,
-				"expected an interface association, as another function has one, "
-				"found none");
-		if (device->length && class != COMPOSITE)
-			fail_at(run, device,
-				"expected device class ef/02/01 with interface associations, found "
-				"%02x/%02x/%02x",
-				class & 0xff, class >> 8 & 0xff, class >> 16);
-		return;
-	}
-}
-
-void check_windows_interval(struct run *run)
-{
-	if (run->model->speed < SPEED_HIGH)
-		return;
-	for_each_stream(s, run->function)
-		expect_equal(run, s->data, "bInterval", ENDPOINT(s->data, bInterval), 4);
-}
-
-void check_windows_feedback(struct run *run)
-{
-	for_each_stream(s, run->function) {
-		if (stream_is_input(s) || stream_sync(s) != USB_ENDPOINT_SYNC_ASYNC)
-			continue;
-		if (!s->feedback)
-			fail_at(run, s->data,
-				"expected explicit feedback for this asynchronous sink, found "
-				"none");
-		else if (run->function->class == CLASS_2)
-			expect_within(run, s->feedback, "wMaxPacketSize",
-				      ENDPOINT(s->feedback, wMaxPacketSize), 4, 1024);
-	}
-}
-
-void check_windows_geometry(struct run *run)
-{
-	/* {07FE86C1-8948-4DB5-B184-C5162D4AD314}, then the length of the whole record. */
-	static const uint8_t signature[] = { 0xc1, 0x86, 0xfe, 0x07, 0x48, 0x89, 0xb5, 0x4d,
-					     0xb1, 0x84, 0xc5, 0x16, 0x2d, 0x4a, 0xd3, 0x14 };
-	const struct function *f = run->function;
-	uint8_t data[sizeof(signature) + 2];
+	struct layout layout;
 	bool any = false;
 
-	for_each_entity(e, f, INPUT_TERMINAL) {
-		struct request request = { { CLASS_GET,
-					     f->class == CLASS_1 ? UAC_GET_MEM : REQUEST_MEM, 0,
-					     e->id << 8 | f->control->number, sizeof(data) },
-					   e->descriptor->name };
-
-		if (e->type != UAC_INPUT_TERMINAL_MICROPHONE_ARRAY)
-			continue;
-		any = true;
-		if (request_must_work(run, request, data) &&
-		    memcmp(data, signature, sizeof(signature)) != 0)
-			fail_request(run, request,
-				     "expected the GUID of an array's geometry, found other bytes");
-	}
+	for_each_stream(s, run->function)
+		if (is_surround(run->function, s, &layout)) {
+			any = true;
+			judge(run, s, layout);
+		}
 	if (!any)
-		skip_test(run, "the function has no microphone array");
+		skip_test(run, "the function plays no surround sound");
+}
+
+static void judge_positions(struct run *run, const struct setting *s, struct layout layout)
+{
+	unsigned channels = stream_format(run->function, s).channels;
+
+	if (!layout.positions)
+		warn_at(run, layout.descriptor,
+			"expected positions for %u channels, found a bitmap of 0, so hosts must "
+			"guess; the usual one is 0x%x",
+			channels,
+			channels == 4 ? 0x33 :
+			channels == 6 ? 0x3f :
+					0x63f);
+}
+
+void check_surround_positions(struct run *run)
+{
+	visit_surround(run, judge_positions);
+}
+
+static void judge_stereo(struct run *run, const struct setting *surround, struct layout layout)
+{
+	(void)layout;
+	for_each_stream(s, run->function)
+		if (!stream_is_input(s) && stream_format(run->function, s).channels == 2)
+			return;
+	warn_at(run, NULL,
+		"expected stereo beside the surround of interface %u, found none; add a setting "
+		"with two channels",
+		surround->number);
+}
+
+void check_surround_stereo(struct run *run)
+{
+	visit_surround(run, judge_stereo);
 }

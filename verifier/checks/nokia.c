@@ -4,7 +4,6 @@
 #include "verifier/control.h"
 #include "verifier/format.h"
 #include "verifier/hid.h"
-#include "verifier/memory.h"
 
 #define RATE_HZ 48000
 #define MAX_CURRENT_MA 100
@@ -78,14 +77,6 @@ void check_nokia_speaker(struct run *run)
 	judge_stream(run, false, 2);
 }
 
-static bool reaches(const struct function *f, const struct entity *from, const struct entity *to)
-{
-	bool reached[ID_COUNT] = { 0 };
-
-	entity_upstream(f, to, reached);
-	return from && reached[from->id];
-}
-
 void check_nokia_controls(struct run *run)
 {
 	const struct function *f = run->function;
@@ -97,9 +88,9 @@ void check_nokia_controls(struct run *run)
 	if (ignored(run))
 		return;
 	for_each_entity(unit, f, FEATURE) {
-		if (reaches(f, play, unit))
+		if (entity_feeds(f, play, unit))
 			volume |= entity_bitmap(unit, 0) & UAC_CONTROL_BIT(UAC_FU_VOLUME);
-		else if (reaches(f, unit, record))
+		else if (entity_feeds(f, unit, record))
 			mute |= feature_has(f, unit, UAC_FU_MUTE);
 		else if (!feature_has(f, unit, UAC_FU_VOLUME))
 			warn_at(run, unit->descriptor,
@@ -125,47 +116,28 @@ static const struct {
 	bool relative;
 	const char *name;
 } buttons[] = {
-	{ 0x000b002f, true, "Phone Mute" },	 { 0x000b0020, false, "Hook Switch" },
+	{ 0x000b002f, true, "Phone Mute" },	 { HID_HOOK_SWITCH, false, "Hook Switch" },
 	{ 0x000c00e9, false, "Volume Up" },	 { 0x000c00ea, false, "Volume Down" },
-	{ 0x000c00cd, false, "Play/Pause" },	 { 0x000c00b5, false, "Next Track" },
+	{ HID_PLAY_PAUSE, false, "Play/Pause" }, { 0x000c00b5, false, "Next Track" },
 	{ 0x000c00b6, false, "Previous Track" }, { 0x000c00b7, false, "Stop" },
 };
 
-static void judge_buttons(struct run *run, const struct setting *s, unsigned length)
+static void judge_buttons(struct run *run, struct request request, const uint8_t *report,
+			  void *context)
 {
-	struct request request = { { USB_DIR_IN | USB_RECIP_INTERFACE, USB_REQ_GET_DESCRIPTOR,
-				     HID_REPORT_DESCRIPTOR << 8, s->number, length },
-				   "the HID reports" };
-	uint8_t *report = allocate(length, 1);
-	int status = run->device->ops->claim(run->device, s->number);
+	(void)context;
+	for (size_t i = 0; i < ARRAY_SIZE(buttons); i++) {
+		int flags = hid_input_flags(report, request.setup.length, buttons[i].usage);
 
-	if (status)
-		skip_test(run, "cannot claim the HID interface: %s", outcome(status).text);
-	else if (request_must_work(run, request, report))
-		for (size_t i = 0; i < ARRAY_SIZE(buttons); i++) {
-			int flags = hid_input_flags(report, length, buttons[i].usage);
-
-			if (flags >= 0 && !!(flags & HID_RELATIVE) != buttons[i].relative)
-				fail_request(run, request, "expected %s %s", buttons[i].name,
-					     buttons[i].relative ? "relative, found it absolute" :
-								   "absolute, found it relative");
-		}
-	free(report);
+		if (flags >= 0 && !!(flags & HID_RELATIVE) != buttons[i].relative)
+			fail_request(run, request, "expected %s %s", buttons[i].name,
+				     buttons[i].relative ? "relative, found it absolute" :
+							   "absolute, found it relative");
+	}
 }
 
 void check_nokia_buttons(struct run *run)
 {
-	bool any = false;
-
-	if (ignored(run))
-		return;
-	for_each_setting(s, run->function->configuration)
-		for_each_descriptor(d, s)
-			if (INTERFACE(s->interface, bInterfaceClass) == USB_CLASS_HID &&
-			    descriptor_type(d) == HID_DESCRIPTOR) {
-				any = true;
-				judge_buttons(run, s, word_at(d, HID_REPORT_LENGTH_AT));
-			}
-	if (!any)
-		skip_test(run, "the device has no HID interface");
+	if (!ignored(run))
+		hid_visit_reports(run, judge_buttons, NULL);
 }
