@@ -171,9 +171,13 @@ static void advice_goes_no_further_than_its_reason(void **state)
 		{ "macos.4", application_note, NULL, { { "out endpoint", 3, 0x05 } } },
 		{ "macos.4", application_note, NULL, { { "unit 7", 4, 1 } } },
 		{ "macos.4", class2_interface, "separate clocks" },
+		/* An interface whose settings differ in synchronisation gets its own engine. */
 		{ "macos.4", class2_headset, NULL,
 		  { { "terminal 6", 8, 9 }, { "out endpoint", 3, 0x0d } } },
 		{ "macos.2", class2_interface, NULL, { { "out endpoint", 5, 0x09 } } },
+		{ "windows.6", class3_device, "found 3" },
+		{ "windows.6", class3_device, NULL,
+		  { { "badd configuration", 5, 1 }, { "full configuration", 5, 1 } } },
 		/* A quiet microphone, a sidetone and a speaker may go higher. */
 		{ "linux.1", class2_headset, .knob = { 1, 0x0500, 0x0200 }, .max_db = 12 },
 		{ "linux.1", class2_headset, "+13.0", .knob = { 1, 0x0500, 0x0200 }, .max_db = 13 },

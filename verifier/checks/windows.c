@@ -82,6 +82,15 @@ void check_windows_geometry(struct run *run)
 		skip_test(run, "the function has no microphone array");
 }
 
+static bool repeats_one_configuration(const struct model *model)
+{
+	for (unsigned i = 1; i < model->configuration_count; i++)
+		if (CONFIG(model->configurations[i].descriptors, bConfigurationValue) !=
+		    CONFIG(model->configurations->descriptors, bConfigurationValue))
+			return false;
+	return model->configuration_count > 1;
+}
+
 /* Only a warning, as a maker's INF file can load the composite driver all the same. */
 void check_windows_configurations(struct run *run)
 {
@@ -89,6 +98,9 @@ void check_windows_configurations(struct run *run)
 
 	if (!device->length)
 		skip_test(run, "the dump has no device descriptor");
+	else if (repeats_one_configuration(run->model))
+		note(run, "one configuration is listed again, as makers do on purpose to keep "
+			  "Windows's composite driver away");
 	else if (DEVICE(device, bNumConfigurations) > 1)
 		warn_at(run, device,
 			"expected one configuration, found %u, so Windows may not load its "
