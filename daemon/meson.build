@@ -53,6 +53,7 @@ daemon_sources = gadget_sources + files(
   'service/audio.c',
   'service/dropouts.c',
   'service/headset.c',
+  'service/jacks.c',
   'service/keeper.c',
   'service/link.c',
   'service/memory.c',

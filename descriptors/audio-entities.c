@@ -62,7 +62,7 @@ static void write_terminal(struct writer *writer, const struct model *model,
 	if (input)
 		audio_write_cluster(writer, model, &entity->cluster);
 	if (!is_uac1(model))
-		writer_put(writer, "bmControls", 2, 0);
+		writer_put(writer, "bmControls", 2, entity->has_connector ? ACCESS_READ << 2 : 0);
 	writer_put_string(writer, "iTerminal", entity->name);
 }
 
@@ -70,12 +70,17 @@ static void write_feature_unit(struct writer *writer, const struct model *model,
 			       const struct entity *entity)
 {
 	size_t control_bytes = is_uac1(model) ? 2 : 4;
-	uint32_t master = 0;
+	uint32_t master = 0, each = 0;
 
-	for (enum feature feature = 0; feature <= FEATURE_LOUDNESS; feature++)
-		if (control_find(&model->config->controls, entity->unit, feature, 0))
-			master |= is_uac1(model) ? 1u << feature :
-						   (uint32_t)ACCESS_READ_WRITE << 2 * feature;
+	for (enum feature feature = 0; feature <= FEATURE_LOUDNESS; feature++) {
+		const struct control *control =
+			control_find(&model->config->controls, entity->unit, feature, 0);
+
+		if (control)
+			*(model_is_per_channel(model, control) ? &each : &master) |=
+				is_uac1(model) ? 1u << feature :
+						 (uint32_t)ACCESS_READ_WRITE << 2 * feature;
+	}
 
 	audio_begin_specific(writer, "Feature unit", UAC_FEATURE_UNIT);
 	writer_put(writer, "bUnitID", 1, entity->id);
@@ -83,7 +88,7 @@ static void write_feature_unit(struct writer *writer, const struct model *model,
 	if (is_uac1(model))
 		writer_put(writer, "bControlSize", 1, control_bytes);
 	for (unsigned int channel = 0; channel <= entity->cluster.channels; channel++)
-		writer_put(writer, "bmaControls", control_bytes, channel ? 0 : master);
+		writer_put(writer, "bmaControls", control_bytes, channel ? each : master);
 	writer_put_string(writer, "iFeature", entity->name);
 }
 
@@ -112,6 +117,17 @@ static void write_mixer(struct writer *writer, const struct model *model,
 	writer_put_string(writer, "iMixer", entity->name);
 }
 
+static void write_selector(struct writer *writer, const struct model *model,
+			   const struct entity *entity)
+{
+	audio_begin_specific(writer, "Selector unit", UAC_SELECTOR_UNIT);
+	writer_put(writer, "bUnitID", 1, entity->id);
+	write_sources(writer, entity);
+	if (!is_uac1(model))
+		writer_put(writer, "bmControls", 1, ACCESS_READ_WRITE);
+	writer_put_string(writer, "iSelector", entity->name);
+}
+
 static void write_upmix(struct writer *writer, const struct model *model,
 			const struct entity *entity)
 {
@@ -134,9 +150,10 @@ void audio_write_entities(struct writer *writer, const struct model *model)
 {
 	static void (*const writers[ENTITY_KINDS])(struct writer *, const struct model *,
 						   const struct entity *) = {
-		[ENTITY_CLOCK] = write_clock,	  [ENTITY_INPUT] = write_terminal,
-		[ENTITY_OUTPUT] = write_terminal, [ENTITY_FEATURE] = write_feature_unit,
-		[ENTITY_MIXER] = write_mixer,	  [ENTITY_UPMIX] = write_upmix,
+		[ENTITY_CLOCK] = write_clock,	    [ENTITY_INPUT] = write_terminal,
+		[ENTITY_OUTPUT] = write_terminal,   [ENTITY_FEATURE] = write_feature_unit,
+		[ENTITY_MIXER] = write_mixer,	    [ENTITY_UPMIX] = write_upmix,
+		[ENTITY_SELECTOR] = write_selector,
 	};
 	size_t start = writer->length, total;
 
@@ -150,7 +167,8 @@ void audio_write_entities(struct writer *writer, const struct model *model)
 		for (unsigned int number = 1; number < model->interface_count; number++)
 			writer_put(writer, "baInterfaceNr", 1, writer->first_interface + number);
 	} else {
-		writer_put(writer, "bmControls", 1, 0);
+		/* The latency control, which each terminal and unit then has. */
+		writer_put(writer, "bmControls", 1, ACCESS_READ);
 	}
 	for (unsigned int i = 0; i < model->entity_count; i++)
 		writers[model->entities[i].kind](writer, model, &model->entities[i]);

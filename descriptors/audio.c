@@ -73,13 +73,13 @@ static void write_format(struct writer *writer, const struct model *model,
 		writer_put(writer, "bmControls", 1, 0);
 		writer_put(writer, "bFormatType", 1, UAC_FORMAT_TYPE_I);
 		writer_put(writer, "bmFormats", 4, 1u << (UAC_FORMAT_TYPE_I_PCM - 1));
-		audio_write_cluster(writer, model, &stream->cluster);
+		audio_write_cluster(writer, model, &setting->cluster);
 	}
 
 	audio_begin_specific(writer, "Format", UAC_FORMAT_TYPE);
 	writer_put(writer, "bFormatType", 1, UAC_FORMAT_TYPE_I);
 	if (uac1)
-		writer_put(writer, "bNrChannels", 1, stream->cluster.channels);
+		writer_put(writer, "bNrChannels", 1, setting->cluster.channels);
 	writer_put(writer, uac1 ? "bSubframeSize" : "bSubslotSize", 1, setting->sample_bytes);
 	writer_put(writer, "bBitResolution", 1, 8 * setting->sample_bytes);
 	if (uac1) {
@@ -110,8 +110,9 @@ static void write_endpoints(struct writer *writer, const struct model *model,
 		writer_put(writer, "bmAttributes", 1, uac1 ? UAC_EP_CS_ATTR_SAMPLE_RATE : 0);
 		if (!uac1)
 			writer_put(writer, "bmControls", 1, 0);
-		writer_put(writer, "bLockDelayUnits", 1, 0);
-		writer_put(writer, "wLockDelay", 2, 0);
+		writer_put(writer, "bLockDelayUnits", 1,
+			   stream->lock_delay_ms ? LOCK_DELAY_MILLISECONDS : 0);
+		writer_put(writer, "wLockDelay", 2, stream->lock_delay_ms);
 	}
 	if (stream->feedback_endpoint) {
 		writer_put_endpoint(writer, "Feedback endpoint", stream->feedback_endpoint,

@@ -25,6 +25,8 @@ enum button {
 	BUTTON_MUTE,
 	BUTTON_FLASH,
 	BUTTON_REDIAL,
+	BUTTON_REJECT,
+	BUTTON_HOOK_OR_PLAY, /* It stands for one of those two, and is in no report. */
 	BUTTONS
 };
 

@@ -51,7 +51,8 @@ enum sync {
 };
 enum feedback {
 	FEEDBACK_EXPLICIT,
-	FEEDBACK_IMPLICIT
+	FEEDBACK_IMPLICIT,
+	FEEDBACK_BOTH
 };
 enum codec_format {
 	CODEC_AUTO,
@@ -79,7 +80,30 @@ enum terminal {
 struct volume_config {
 	bool present;
 	double min_db, max_db, step_db, default_db;
+	double host_max_db; /* The top of the host's slider. NAN stands for max_db. */
+	bool per_channel;
 	char control[TEXT_BYTES]; /* An ALSA mixer control; empty for software. */
+};
+
+struct mixer_settings {
+	unsigned int count;
+	struct mixer_setting {
+		char name[64], value[TEXT_BYTES];
+	} items[MAX_MIXER_SETTINGS];
+};
+
+/* One choice of the microphone's selector. */
+struct input_config {
+	char name[CHOICE_BYTES];
+	enum terminal terminal;
+	struct number_list slots;
+	unsigned int first_setting, setting_count; /* Among those of all inputs. */
+};
+
+struct inputs_config {
+	unsigned int count;
+	struct input_config items[MAX_CHOICES];
+	struct mixer_settings mixer;
 };
 
 struct stream_config {
@@ -92,9 +116,11 @@ struct stream_config {
 	enum sync sync;
 	struct volume_config volume;
 	unsigned int effects; /* One bit for each enum feature that is an effect. */
-	unsigned int reported_delay_ms;
+	unsigned int reported_delay_ms, lock_delay_ms;
+	char jack[TEXT_BYTES]; /* An ALSA jack control; empty for none. */
 
 	/* The speaker's alone. */
+	unsigned int positions; /* The class's bitmap. */
 	enum feedback feedback;
 	bool feedback_per_packet;
 	double limit_db;
@@ -103,6 +129,7 @@ struct stream_config {
 	bool echo_cancellation, noise_suppression;
 	unsigned int echo_tail_ms, reference_slot;
 	struct array_config array;
+	struct inputs_config inputs;
 };
 
 /* An input that is heard in the earpiece: the sidetone, or the auxiliary input. */
@@ -119,13 +146,6 @@ struct device_config {
 	bool self_powered, names, status_interrupts, spare_frame, shared_clock;
 };
 
-struct mixer_settings {
-	unsigned int count;
-	struct {
-		char name[64], value[TEXT_BYTES];
-	} items[MAX_MIXER_SETTINGS];
-};
-
 struct codec_config {
 	char device[TEXT_BYTES], devices[DIRECTIONS][TEXT_BYTES];
 	unsigned int rate_hz, channels, idle_seconds;
@@ -139,6 +159,11 @@ struct codec_config {
 struct functions_config {
 	bool serial;
 	enum network network;
+};
+
+/* Whose dislikes `check` reports. */
+struct warn_for_config {
+	bool on_linux, windows, macos, raspberry_pi;
 };
 
 /* Milliseconds that one wake-up moves, and that it may then be late by. */
@@ -158,6 +183,7 @@ struct config {
 	struct functions_config functions;
 	struct latency latency;
 	char socket_group[TEXT_BYTES];
+	struct warn_for_config warn_for;
 	struct control_table controls; /* Derived from the rest, once that has passed its checks. */
 };
 

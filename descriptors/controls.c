@@ -3,6 +3,7 @@
 
 #include <math.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "descriptors/class-codes.h"
 #include "descriptors/config.h"
@@ -21,14 +22,18 @@ static const char *const band_names[CONTROL_BANDS] = { "31", "63", "125", "250",
 static const struct {
 	const char *name;
 	enum quantity quantity;
-	int32_t min, max, step;
+	int32_t min, max, step, initial;
+	bool read_only;
 } features[FEATURE_COUNT] = {
 	[FEATURE_MUTE] = { "mute", SWITCH },
 	[FEATURE_VOLUME] = { "volume", QUANTITY_DB },
 	[FEATURE_CROSSPOINT] = { "mix", QUANTITY_DB, -60 * CONTROL_SCALE, 0, CONTROL_SCALE },
+	[FEATURE_INPUT] = { "input", QUANTITY_CHOICE, .step = 1 },
+	[FEATURE_JACK] = { "jack", SWITCH, true, .read_only = true },
 	[FEATURE_POWER] = { NULL, QUANTITY_CHOICE, POWER_FULL, POWER_LOWEST, 1 },
 	[FEATURE_OVERRIDE] = { NULL, QUANTITY_CHOICE, OVERRIDE_NONE, OVERRIDE_OPEN, 1 },
 	[FEATURE_RINGING] = { NULL, SWITCH },
+	[FEATURE_CLOCK_VALID] = { NULL, SWITCH, true, .read_only = true },
 	FOR_EACH_EFFECT(EFFECT_ROW)
 };
 
@@ -53,6 +58,10 @@ static struct control *add(struct control_table *table, enum unit unit, enum fea
 		.min = features[feature].min,
 		.max = features[feature].max,
 		.step = features[feature].step,
+		.initial = features[feature].initial,
+		.host_max = features[feature].max,
+		.channels = 1,
+		.read_only = features[feature].read_only,
 	};
 	if (!features[feature].name)
 		return control;
@@ -62,9 +71,9 @@ static struct control *add(struct control_table *table, enum unit unit, enum fea
 	return control;
 }
 
-static void add_volume(struct control_table *table, enum unit unit,
-		       const struct volume_config *volume)
+static void add_volume(struct control_table *table, enum unit unit, const struct config *config)
 {
+	const struct volume_config *volume = unit_volume(config, unit);
 	struct control *control = add(table, unit, FEATURE_VOLUME, 0, NULL);
 	int32_t span = lround((volume->max_db - volume->min_db) * CONTROL_SCALE);
 
@@ -73,6 +82,22 @@ static void add_volume(struct control_table *table, enum unit unit,
 	control->max = lround(volume->max_db * CONTROL_SCALE);
 	control->min = control->max - span / control->step * control->step;
 	control->initial = control_snap(control, lround(volume->default_db * CONTROL_SCALE));
+	control->host_max = control->max;
+	if (!isnan(volume->host_max_db))
+		control->host_max =
+			MAX(control_snap(control, lround(volume->host_max_db * CONTROL_SCALE)),
+			    control->min + control->step);
+	if (unit <= UNIT_MICROPHONE && (volume->per_channel || config->audio_class == CLASS_UAC3))
+		control->channels = config->streams[unit].channels;
+}
+
+static void add_selector(struct control_table *table, const struct inputs_config *inputs)
+{
+	struct control *control = add(table, UNIT_MICROPHONE, FEATURE_INPUT, 0, NULL);
+
+	control->max = control->host_max = (int32_t)inputs->count - 1;
+	for (unsigned int i = 0; i < inputs->count; i++)
+		memcpy(control->choices[i], inputs->items[i].name, CHOICE_BYTES);
 }
 
 static void add_effects(struct control_table *table, enum unit unit, unsigned int effects)
@@ -111,7 +136,7 @@ void control_table_build(struct control_table *table, const struct config *confi
 			continue;
 		mute = add(table, unit, FEATURE_MUTE, 0, NULL);
 		if (volume->present)
-			add_volume(table, unit, volume);
+			add_volume(table, unit, config);
 		if (unit <= UNIT_MICROPHONE)
 			add_effects(table, unit, config->streams[unit].effects);
 		else
@@ -119,9 +144,15 @@ void control_table_build(struct control_table *table, const struct config *confi
 		if (config->programmable_mixer && unit != UNIT_MICROPHONE)
 			for (unsigned int out = 0; out < config->streams[SPEAKER].channels; out++)
 				add(table, unit, FEATURE_CROSSPOINT, out, out ? "right" : "left");
+		if (unit == UNIT_MICROPHONE && config->streams[unit].inputs.count)
+			add_selector(table, &config->streams[unit].inputs);
+		if (unit <= UNIT_MICROPHONE && config->streams[unit].jack[0])
+			add(table, unit, FEATURE_JACK, 0, NULL);
 	}
-	for (enum unit unit = 0; unit <= UNIT_MICROPHONE; unit++)
+	for (enum unit unit = 0; unit <= UNIT_MICROPHONE; unit++) {
 		add(table, unit, FEATURE_POWER, 0, NULL);
+		add(table, unit, FEATURE_CLOCK_VALID, 0, NULL);
+	}
 	add(table, UNIT_MICROPHONE, FEATURE_OVERRIDE, 0, NULL);
 	add(table, UNIT_SPEAKER, FEATURE_RINGING, 0, NULL);
 }

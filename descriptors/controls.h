@@ -6,6 +6,7 @@
 #ifndef DESCRIPTORS_CONTROLS_H
 #define DESCRIPTORS_CONTROLS_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 struct config;
@@ -15,6 +16,8 @@ struct volume_config;
 #define CONTROL_SCALE 256
 #define MAX_CONTROLS 64
 #define CONTROL_BANDS 10
+#define MAX_CHOICES 4
+#define CHOICE_BYTES 32
 
 enum unit {
 	UNIT_SPEAKER,
@@ -44,11 +47,14 @@ enum feature {
 	FEATURE_VOLUME,
 	FOR_EACH_EFFECT(EFFECT_FEATURE)
 	FEATURE_CROSSPOINT, /* The mixer's gain from a unit's signal to one output channel. */
+	FEATURE_INPUT, /* The selector's. */
+	FEATURE_JACK, /* Whether something is plugged in. */
 
 	/* These have no name, and no user sets them. */
 	FEATURE_POWER, /* The state of BADD's power domain. */
 	FEATURE_OVERRIDE, /* An enum mute_override. */
 	FEATURE_RINGING,
+	FEATURE_CLOCK_VALID,
 	FEATURE_COUNT
 };
 // clang-format on
@@ -75,6 +81,10 @@ struct control {
 	unsigned int index; /* The equaliser's band, or the crosspoint's output channel. */
 	enum quantity quantity;
 	int32_t min, max, step, initial;
+	int32_t host_max; /* The host is offered no more. */
+	unsigned int channels; /* That each have a value of their own. */
+	bool read_only;
+	char choices[MAX_CHOICES][CHOICE_BYTES];
 };
 
 struct control_table {

@@ -84,6 +84,9 @@ static uint64_t digest_descriptors(const struct config *config, enum transport_k
 		device_write_configuration(&writer, config, index, SPEED_HIGH);
 		if (config->buttons.present)
 			hid_write_report_descriptor(&writer, &config->buttons);
+		for (size_t i = 0; i < writer.field_count; i++)
+			if (!strcmp(writer.fields[i].name, "bDelay"))
+				writer.bytes[writer.fields[i].offset] = 0;
 		digest_bytes(&digest, writer.bytes, writer.length);
 	}
 	model_build(&model, config, 0, SPEED_HIGH);
@@ -104,9 +107,9 @@ static uint64_t digest_descriptors(const struct config *config, enum transport_k
 }
 
 void device_identity(struct identity *identity, const struct config *config,
-		     enum transport_kind transport)
+		     enum transport_kind transport, const char *machine_id)
 {
-	uint64_t digest = digest_descriptors(config, transport);
+	uint64_t digest = digest_descriptors(config, transport), serial = digest;
 	struct model model;
 
 	*identity = (struct identity){ .release = config->device.release,
@@ -117,10 +120,11 @@ void device_identity(struct identity *identity, const struct config *config,
 		identity->subclass = ASSOCIATION_SUBCLASS;
 		identity->protocol = ASSOCIATION_PROTOCOL;
 	}
+	digest_text(&serial, machine_id);
 	if (config->device.serial[0])
 		memcpy(identity->serial, config->device.serial, sizeof(identity->serial));
 	else
-		snprintf(identity->serial, sizeof(identity->serial), "%016" PRIX64, digest);
+		snprintf(identity->serial, sizeof(identity->serial), "%016" PRIX64, serial);
 	if (identity->release == UNSET) {
 		identity->release = 0;
 		for (int digit = 0; digit < 4; digit++, digest /= 10)
@@ -132,7 +136,7 @@ void device_write(struct writer *writer, const struct config *config)
 {
 	struct identity identity;
 
-	device_identity(&identity, config, TRANSPORT_FUNCTIONFS);
+	device_identity(&identity, config, TRANSPORT_FUNCTIONFS, "");
 	writer_begin(writer, "Device", USB_DT_DEVICE);
 	writer_put(writer, "bcdUSB", 2, DEVICE_USB_VERSION);
 	writer_put(writer, "bDeviceClass", 1, identity.class_code);

@@ -19,10 +19,11 @@ struct identity {
 
 /*
  * Windows caches formats and names by identity. So the serial and the release, unless configured,
- * are a digest of all that the host is told, which differs between the transports.
+ * are a digest of all that the host is told but the delay, which differs between the transports.
+ * The serial also takes in `machine_id`, since macOS wants no two devices alike.
  */
 void device_identity(struct identity *identity, const struct config *config,
-		     enum transport_kind transport);
+		     enum transport_kind transport, const char *machine_id);
 
 void device_write(struct writer *writer, const struct config *config);
 

@@ -56,6 +56,8 @@ const char *const button_names[BUTTONS + 1] = {
 	[BUTTON_MUTE] = "mute",
 	[BUTTON_FLASH] = "flash",
 	[BUTTON_REDIAL] = "redial",
+	[BUTTON_REJECT] = "reject",
+	[BUTTON_HOOK_OR_PLAY] = "hook-or-play",
 };
 
 static const uint8_t button_usages[BUTTONS] = {
@@ -63,7 +65,7 @@ static const uint8_t button_usages[BUTTONS] = {
 	[BUTTON_NEXT] = 0xb5,	      [BUTTON_PREVIOUS] = 0xb6,	   [BUTTON_STOP] = 0xb7,
 	[BUTTON_FAST_FORWARD] = 0xb3, [BUTTON_REWIND] = 0xb4,	   [BUTTON_VOICE_COMMAND] = 0xcf,
 	[BUTTON_HOOK] = 0x20,	      [BUTTON_MUTE] = 0x2f,	   [BUTTON_FLASH] = 0x21,
-	[BUTTON_REDIAL] = 0x24,
+	[BUTTON_REDIAL] = 0x24,	      [BUTTON_REJECT] = 0x26,
 };
 
 static const uint8_t led_usages[CALL_LEDS] = {
@@ -81,7 +83,8 @@ static const struct {
 } collections[] = {
 	[REPORT_CONSUMER] = { PAGE_CONSUMER, USAGE_CONSUMER_CONTROL, BUTTON_VOLUME_UP,
 			      BUTTON_HOOK - BUTTON_VOLUME_UP },
-	[REPORT_TELEPHONY] = { PAGE_TELEPHONY, USAGE_HEADSET, BUTTON_HOOK, BUTTONS - BUTTON_HOOK },
+	[REPORT_TELEPHONY] = { PAGE_TELEPHONY, USAGE_HEADSET, BUTTON_HOOK,
+			       BUTTON_HOOK_OR_PLAY - BUTTON_HOOK },
 };
 
 /* Every value here fits one byte. */

@@ -21,16 +21,26 @@ unsigned int model_add_string(struct model *model, const char *text)
 }
 
 static struct packet_plan plan(const struct model *model, const struct stream_model *stream,
-			       unsigned int rate_hz, unsigned int bits)
+			       unsigned int rate_hz, unsigned int frame_bytes)
 {
-	return packet_plan(model->speed, rate_hz, stream->cluster.channels * bits / 8,
-			   packet_has_spare_frame(model->config, stream->sync));
+	struct packet_plan needed =
+		packet_plan(model->speed, rate_hz, frame_bytes,
+			    packet_has_spare_frame(model->config, stream->sync));
+	struct packet_plan roomy = packet_plan(model->speed, rate_hz, frame_bytes, true);
+
+	/* Windows wants a spare frame of every Class 2 endpoint, even one that never uses it. */
+	return model->audio_class == CLASS_UAC2 && model->config->device.spare_frame &&
+			       roomy.per_ms == needed.per_ms &&
+			       roomy.bytes <= packet_limit_bytes(model->speed) ?
+		       roomy :
+		       needed;
 }
 
 static bool fits(const struct model *model, const struct stream_model *stream, unsigned int rate_hz,
 		 unsigned int bits)
 {
-	return plan(model, stream, rate_hz, bits).bytes <= packet_limit_bytes(model->speed);
+	return plan(model, stream, rate_hz, stream->cluster.channels * bits / 8).bytes <=
+	       packet_limit_bytes(model->speed);
 }
 
 static const struct number_list *wanted_bits(const struct model *model, enum stream_id id)
@@ -55,6 +65,20 @@ static bool rate_fits(const struct model *model, enum stream_id id, unsigned int
 	return true;
 }
 
+static void add_settings(const struct model *model, struct stream_model *stream,
+			 const struct number_list *bits, struct cluster cluster)
+{
+	unsigned int rate_hz = number_list_max(&stream->rates);
+
+	for (unsigned int i = 0; i < bits->count; i++)
+		if (fits(model, stream, rate_hz, bits->items[i]))
+			stream->settings[stream->setting_count++] =
+				(struct setting){ bits->items[i] / 8,
+						  plan(model, stream, rate_hz,
+						       cluster.channels * bits->items[i] / 8),
+						  cluster };
+}
+
 /*
  * A high-speed gadget may still meet a full-speed port. There it keeps the formats that fit, or
  * failing that offers the highest common rate that does.
@@ -67,7 +91,6 @@ static void choose_formats(struct model *model, enum stream_id id)
 	const struct number_list *rates =
 		model->audio_class == CLASS_UAC3 ? &badd_rates : &model->config->streams[id].rates;
 	struct stream_model *stream = &model->streams[id];
-	unsigned int highest;
 
 	for (unsigned int i = 0; i < rates->count; i++)
 		if (rate_fits(model, id, rates->items[i]))
@@ -76,12 +99,10 @@ static void choose_formats(struct model *model, enum stream_id id)
 		if (rate_fits(model, id, common_rates[i]))
 			stream->rates.items[stream->rates.count++] = common_rates[i];
 
-	highest = number_list_max(&stream->rates);
-	for (unsigned int i = 0; i < bits->count; i++)
-		if (fits(model, stream, highest, bits->items[i]))
-			stream->settings[stream->setting_count++] =
-				(struct setting){ bits->items[i] / 8,
-						  plan(model, stream, highest, bits->items[i]) };
+	add_settings(model, stream, bits, stream->cluster);
+	if (stream->cluster.channels > 2 &&
+	    (stream->cluster.positions & POSITIONS_STEREO) == POSITIONS_STEREO)
+		add_settings(model, stream, bits, (struct cluster){ 2, POSITIONS_STEREO });
 }
 
 /* Implicit feedback pairs packets one to one, so both directions need the same interval. */
@@ -98,7 +119,8 @@ static void share_interval(struct model *model)
 
 		for (unsigned int i = 0; i < stream->setting_count; i++)
 			stream->settings[i].packet =
-				(struct packet_plan){ frames * stream->cluster.channels *
+				(struct packet_plan){ frames *
+							      stream->settings[i].cluster.channels *
 							      stream->settings[i].sample_bytes,
 						      per_ms };
 	}
@@ -125,7 +147,9 @@ static struct cluster build_cluster(struct model *model, enum stream_id id)
 		if (!i)
 			cluster.first_name = name;
 	}
-	if (!cluster.first_name && wanted->channels <= 2 && wanted->terminal != TERMINAL_ARRAY)
+	if (id == SPEAKER && !cluster.first_name)
+		cluster.positions = wanted->positions;
+	else if (!cluster.first_name && wanted->channels <= 2 && wanted->terminal != TERMINAL_ARRAY)
 		cluster.positions = wanted->channels == 1 ? POSITION_CENTRE : POSITIONS_STEREO;
 	return cluster;
 }
@@ -148,7 +172,10 @@ static unsigned int category(const struct model *model)
 	if (!badd)
 		return speaker->terminal == TERMINAL_HEADSET ? CATEGORY_HEADSET : CATEGORY_IO_BOX;
 	if (config->sidetone.present && microphone->channels == 1)
-		return BADD_HEADSET;
+		return (speaker->jack[0] || microphone->jack[0]) && speaker->channels == 2 &&
+				       config->device.status_interrupts ?
+			       BADD_HEADSET_ADAPTER :
+			       BADD_HEADSET;
 	return speaker->channels == 1 && microphone->channels == 1 ? BADD_SPEAKERPHONE :
 								     BADD_GENERIC_IO;
 }
@@ -169,7 +196,7 @@ void model_build(struct model *model, const struct config *config, unsigned int 
 		.associated = config->audio_class != CLASS_UAC1 || config->functions.serial ||
 			      config->functions.network != NETWORK_NONE,
 		.implicit_feedback = config->streams[SPEAKER].present &&
-				     config->streams[SPEAKER].feedback == FEEDBACK_IMPLICIT,
+				     config->streams[SPEAKER].feedback != FEEDBACK_EXPLICIT,
 		.interface_count = 1,
 	};
 	model->shared_clock = badd || config->device.shared_clock;
@@ -187,8 +214,10 @@ void model_build(struct model *model, const struct config *config, unsigned int 
 		stream->endpoint = (id == SPEAKER ? USB_DIR_OUT : USB_DIR_IN) | 1;
 		stream->sync = badd ? badd_sync(config) : config->streams[id].sync;
 		stream->delay_ms = config->streams[id].reported_delay_ms;
+		stream->lock_delay_ms = config->streams[id].lock_delay_ms;
 		stream->cluster = build_cluster(model, id);
-		if (id == SPEAKER && stream->sync == SYNC_ASYNCHRONOUS && !model->implicit_feedback)
+		if (id == SPEAKER && stream->sync == SYNC_ASYNCHRONOUS &&
+		    config->streams[id].feedback != FEEDBACK_IMPLICIT)
 			stream->feedback_endpoint = ++in_address;
 	}
 	if (config->device.status_interrupts)

@@ -7,9 +7,11 @@
  *                                        ^   ^
  *                          [up-mix 20] --+   +-- feature unit 22 <- 21 <- auxiliary input
  *                               ^
- *                        feature unit 7
- *                               ^
- *   USB IN <- 6 <- feature unit 5 <- 4 <- microphone
+ *                        feature unit 7 <--+
+ *                                          |
+ *   USB IN <- 6 <- feature unit 5 <- [selector 23] <- 4 <- microphone
+ *                                          ^
+ *                                          +-- 24 to 26 <- its other inputs
  */
 #ifndef DESCRIPTORS_MODEL_H
 #define DESCRIPTORS_MODEL_H
@@ -20,9 +22,9 @@
 #include "descriptors/controls.h"
 #include "descriptors/packet.h"
 
-#define MAX_ENTITIES 16
-#define MAX_SETTINGS 3
-#define MAX_STRINGS (8 + STREAMS * MAX_CHANNELS)
+#define MAX_ENTITIES 20
+#define MAX_SETTINGS 6 /* Three sample sizes, in surround and in stereo. */
+#define MAX_STRINGS (8 + MAX_CHOICES + STREAMS * MAX_CHANNELS)
 #define BADD_RATE_HZ 48000
 
 /* 1 to 11 are fixed by BADD; 20 is the Nokia requirements'. */
@@ -42,6 +44,8 @@ enum entity_id {
 	ID_UPMIX = 20,
 	ID_AUXILIARY,
 	ID_AUXILIARY_UNIT,
+	ID_SELECTOR,
+	ID_SECOND_INPUT,
 };
 
 enum entity_kind {
@@ -50,6 +54,7 @@ enum entity_kind {
 	ENTITY_OUTPUT,
 	ENTITY_FEATURE,
 	ENTITY_MIXER,
+	ENTITY_SELECTOR,
 	ENTITY_UPMIX,
 	ENTITY_POWER,
 	ENTITY_KINDS
@@ -63,22 +68,24 @@ struct cluster {
 struct entity {
 	enum entity_kind kind;
 	unsigned int id, name;
-	unsigned int sources[3], source_count;
+	unsigned int sources[MAX_CHOICES], source_count;
 	struct cluster cluster;
 	unsigned int terminal_type, associated, clock; /* Of a terminal. */
+	bool has_connector; /* The host can ask a terminal whether something is plugged in. */
 	enum unit unit; /* Of a feature unit. */
-	enum stream_id stream; /* Of a clock or a power domain. */
+	enum stream_id stream; /* Of a clock, a power domain or a terminal. */
 };
 
 /* Alternate setting n is settings[n - 1]; setting 0 is idle. */
 struct setting {
 	unsigned int sample_bytes;
 	struct packet_plan packet;
+	struct cluster cluster;
 };
 
 struct stream_model {
 	bool present;
-	unsigned int interface, terminal, endpoint, feedback_endpoint, delay_ms;
+	unsigned int interface, terminal, endpoint, feedback_endpoint, delay_ms, lock_delay_ms;
 	enum sync sync;
 	struct cluster cluster;
 	struct number_list rates;
@@ -109,6 +116,10 @@ void model_build(struct model *model, const struct config *config, unsigned int 
 
 const struct entity *model_entity(const struct model *model, unsigned int id);
 unsigned int model_unit_id(enum unit unit);
+unsigned int model_clock_id(const struct model *model, enum stream_id stream);
+
+/* Whether a feature unit has this control on each of its channels, and not on the master. */
+bool model_is_per_channel(const struct model *model, const struct control *control);
 unsigned int model_mixer_inputs(const struct model *model);
 
 /* Whether the mixer joins these channels, counted from 0; if so, whose signal the input is. */

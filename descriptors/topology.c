@@ -44,7 +44,7 @@ static struct entity *add_feature_unit(struct model *model, enum unit unit, unsi
 	return entity;
 }
 
-static unsigned int clock_id(const struct model *model, enum stream_id stream)
+unsigned int model_clock_id(const struct model *model, enum stream_id stream)
 {
 	return stream == SPEAKER || model->shared_clock || !model->streams[SPEAKER].present ?
 		       ID_CLOCK :
@@ -57,7 +57,8 @@ static struct entity *add_terminal(struct model *model, unsigned int id, unsigne
 	struct entity *entity = add(model, source ? ENTITY_OUTPUT : ENTITY_INPUT, id, source);
 
 	entity->terminal_type = type;
-	entity->clock = clock_id(model, stream);
+	entity->stream = stream;
+	entity->clock = model_clock_id(model, stream);
 	entity->cluster = model->streams[stream].cluster;
 	return entity;
 }
@@ -67,8 +68,7 @@ static bool is_paired(enum terminal terminal)
 	return terminal == TERMINAL_HEADSET || terminal == TERMINAL_SPEAKERPHONE;
 }
 
-/* The earpiece or the microphone itself. */
-static void add_transducer(struct model *model, enum stream_id stream, unsigned int source)
+static unsigned int terminal_type(const struct config *config, enum terminal terminal)
 {
 	static const unsigned int types[] = {
 		[TERMINAL_HEADSET] = TYPE_HEADSET,
@@ -79,20 +79,59 @@ static void add_transducer(struct model *model, enum stream_id stream, unsigned 
 		[TERMINAL_MICROPHONE] = UAC_INPUT_TERMINAL_MICROPHONE,
 		[TERMINAL_ARRAY] = UAC_INPUT_TERMINAL_MICROPHONE_ARRAY,
 	};
-	const struct stream_config *streams = model->config->streams, *own = &streams[stream];
-	bool cancelled = streams[MICROPHONE].present && streams[MICROPHONE].echo_cancellation;
-	struct entity *entity = add_terminal(model, stream == SPEAKER ? ID_SPEAKER : ID_MICROPHONE,
-					     source, stream, types[own->terminal]);
+	const struct stream_config *microphone = &config->streams[MICROPHONE];
+	bool cancelled = microphone->present && microphone->echo_cancellation;
+
+	/* A headset stays one: the class has no type for both, and Android looks for this. */
+	if (cancelled && terminal == TERMINAL_SPEAKERPHONE)
+		return TYPE_ECHO_CANCELLING_SPEAKERPHONE;
+	if (cancelled && terminal == TERMINAL_ARRAY)
+		return UAC_INPUT_TERMINAL_PROC_MICROPHONE_ARRAY;
+	return types[terminal];
+}
+
+/* The earpiece or the microphone itself. */
+static void add_transducer(struct model *model, enum stream_id stream, unsigned int source,
+			   enum terminal terminal, const char *name)
+{
+	const struct stream_config *streams = model->config->streams;
+	struct entity *entity =
+		add_terminal(model, stream == SPEAKER ? ID_SPEAKER : ID_MICROPHONE, source, stream,
+			     terminal_type(model->config, terminal));
+	enum terminal other = stream == SPEAKER && streams[MICROPHONE].inputs.count ?
+				      streams[MICROPHONE].inputs.items[0].terminal :
+				      streams[!stream].terminal;
 
 	/* Linux names each control after this string. On the unit, it would name them all alike. */
-	entity->name = model_add_string(model, own->name);
-	if (is_paired(own->terminal) && streams[!stream].present &&
-	    streams[!stream].terminal == own->terminal)
+	entity->name = model_add_string(model, name);
+	if (is_paired(terminal) && streams[!stream].present && other == terminal)
 		entity->associated = stream == SPEAKER ? ID_MICROPHONE : ID_SPEAKER;
-	if (cancelled && is_paired(own->terminal))
-		entity->terminal_type = TYPE_ECHO_CANCELLING_SPEAKERPHONE;
-	if (cancelled && own->terminal == TERMINAL_ARRAY)
-		entity->terminal_type = UAC_INPUT_TERMINAL_PROC_MICROPHONE_ARRAY;
+	entity->has_connector = model->audio_class == CLASS_UAC3 ?
+					model->category == BADD_HEADSET_ADAPTER :
+					model->audio_class == CLASS_UAC2 && streams[stream].jack[0];
+}
+
+/* Returns the entity that carries the microphone's signal. */
+static unsigned int add_inputs(struct model *model)
+{
+	const struct stream_config *microphone = &model->config->streams[MICROPHONE];
+	const struct input_config *inputs = microphone->inputs.items;
+	struct entity *selector;
+
+	if (!microphone->inputs.count || model->audio_class == CLASS_UAC3) {
+		add_transducer(model, MICROPHONE, 0, microphone->terminal, microphone->name);
+		return ID_MICROPHONE;
+	}
+	add_transducer(model, MICROPHONE, 0, inputs[0].terminal, inputs[0].name);
+	for (unsigned int i = 1; i < microphone->inputs.count; i++)
+		add_terminal(model, ID_SECOND_INPUT + i - 1, 0, MICROPHONE,
+			     terminal_type(model->config, inputs[i].terminal))
+			->name = model_add_string(model, inputs[i].name);
+	selector = add(model, ENTITY_SELECTOR, ID_SELECTOR, ID_MICROPHONE);
+	selector->name = model_add_string(model, microphone->name);
+	for (unsigned int i = 1; i < microphone->inputs.count; i++)
+		selector->sources[selector->source_count++] = ID_SECOND_INPUT + i - 1;
+	return ID_SELECTOR;
 }
 
 /* Returns the entity that feeds the speaker's feature unit. */
@@ -100,13 +139,15 @@ static unsigned int add_mixer(struct model *model)
 {
 	const struct config *config = model->config;
 	bool badd = model->audio_class == CLASS_UAC3;
-	bool sidetone = badd ? model->category == BADD_HEADSET : config->sidetone.present;
+	bool sidetone = config->sidetone.present && (!badd || model->category == BADD_HEADSET ||
+						     model->category == BADD_HEADSET_ADAPTER);
 	bool auxiliary = !badd && config->auxiliary.present;
 	unsigned int sidetone_id = ID_SIDETONE_UNIT;
 	struct entity *entity;
 
 	if (sidetone) {
-		entity = add_feature_unit(model, UNIT_SIDETONE, ID_MICROPHONE);
+		entity = add_feature_unit(model, UNIT_SIDETONE,
+					  model_entity(model, ID_MICROPHONE_UNIT)->sources[0]);
 		entity->name = model_add_string(model, "Sidetone");
 		if (auxiliary && entity->cluster.channels == 1 &&
 		    model->streams[SPEAKER].cluster.channels == 2) {
@@ -132,26 +173,36 @@ static unsigned int add_mixer(struct model *model)
 
 void model_add_entities(struct model *model)
 {
+	const struct stream_config *speaker = &model->config->streams[SPEAKER];
+
 	for (enum stream_id id = 0; id < STREAMS; id++) {
 		if (!model->streams[id].present)
 			continue;
-		if (model->audio_class != CLASS_UAC1 && !model_entity(model, clock_id(model, id)))
-			add(model, ENTITY_CLOCK, clock_id(model, id), 0)->stream = id;
+		if (model->audio_class != CLASS_UAC1 &&
+		    !model_entity(model, model_clock_id(model, id)))
+			add(model, ENTITY_CLOCK, model_clock_id(model, id), 0)->stream = id;
 		if (model->audio_class == CLASS_UAC3)
 			add(model, ENTITY_POWER, ID_SPEAKER_POWER + id, 0)->stream = id;
 	}
 	if (model->streams[SPEAKER].present)
 		add_terminal(model, ID_USB_OUT, 0, SPEAKER, UAC_TERMINAL_STREAMING);
 	if (model->streams[MICROPHONE].present) {
-		add_transducer(model, MICROPHONE, 0);
-		add_feature_unit(model, UNIT_MICROPHONE, ID_MICROPHONE);
+		add_feature_unit(model, UNIT_MICROPHONE, add_inputs(model));
 		add_terminal(model, ID_USB_IN, ID_MICROPHONE_UNIT, MICROPHONE,
 			     UAC_TERMINAL_STREAMING);
 	}
 	if (model->streams[SPEAKER].present) {
 		add_feature_unit(model, UNIT_SPEAKER, add_mixer(model));
-		add_transducer(model, SPEAKER, ID_SPEAKER_UNIT);
+		add_transducer(model, SPEAKER, ID_SPEAKER_UNIT, speaker->terminal, speaker->name);
 	}
+}
+
+bool model_is_per_channel(const struct model *model, const struct control *control)
+{
+	if (control->feature != FEATURE_VOLUME)
+		return false;
+	return model->audio_class == CLASS_UAC3 ||
+	       (control->channels > 1 && unit_volume(model->config, control->unit)->per_channel);
 }
 
 unsigned int model_mixer_inputs(const struct model *model)

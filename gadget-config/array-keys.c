@@ -196,5 +196,5 @@ void array_advise(const struct config *config, const struct warnings *warnings)
 				       "positions; list them in microphones");
 	else if (config->transport == TRANSPORT_KERNEL)
 		warnings_add(warnings, "microphone.array: the \"kernel\" transport cannot tell the "
-				       "host the geometry");
+				       "host the geometry; use \"auto\"");
 }

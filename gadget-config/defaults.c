@@ -4,17 +4,22 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "descriptors/class-codes.h"
 #include "gadget-config/array-keys.h"
 #include "gadget-config/buttons-keys.h"
+#include "gadget-config/input-keys.h"
 #include "gadget-config/schema.h"
+
+#define MICROPHONE_MAX_DB 30
+#define HOST_HEADROOM_DB 6
 
 void schema_set_defaults(struct config *config)
 {
 	static const struct stream_config stream = {
 		.present = true,
-		.rates = { 3, { 48000, 32000, 16000 } },
 		.bits = { 1, { 16 } },
-		.volume = { true, -60, 0, 1, NAN },
+		.volume = { true, -60, 0, 1, NAN, NAN },
+		.positions = UNSET,
 		.reported_delay_ms = UNSET,
 		.echo_tail_ms = 64,
 		.reference_slot = UNSET,
@@ -49,18 +54,65 @@ void schema_set_defaults(struct config *config)
 	snprintf(microphone->name, TEXT_BYTES, "Mic");
 	microphone->sync = SYNC_SYNCHRONOUS;
 	microphone->volume.min_db = -30;
-	microphone->volume.max_db = 30;
+	microphone->volume.max_db = NAN;
 	config->sidetone = (struct monitor_config){ .present = true, .volume = stream.volume };
 	config->auxiliary = (struct monitor_config){ .always = true, .volume = stream.volume };
 	buttons_set_defaults(&config->buttons);
 	config->latency = (struct latency){ 2, 2 };
 	snprintf(config->socket_group, TEXT_BYTES, "audio");
+	config->warn_for = (struct warn_for_config){ true, true, true, true };
 }
 
 static void complete_volume(struct volume_config *volume, double default_db)
 {
 	if (isnan(volume->default_db))
 		volume->default_db = fmin(fmax(default_db, volume->min_db), volume->max_db);
+}
+
+/* Desktops start a new microphone at the top of its slider. */
+static void complete_microphone_volume(struct volume_config *volume)
+{
+	bool has_max = !isnan(volume->max_db);
+
+	if (!has_max)
+		volume->max_db = MICROPHONE_MAX_DB;
+	complete_volume(volume, 0);
+	if (isnan(volume->host_max_db) && has_max)
+		volume->host_max_db = volume->max_db;
+	else if (isnan(volume->host_max_db))
+		volume->host_max_db =
+			fmin(volume->max_db, fmax(volume->default_db, 0) + HOST_HEADROOM_DB);
+}
+
+/*
+ * With the same rates both ways, macOS opens the microphone for any playback. So the speaker has
+ * one more, unless the two must match.
+ */
+static void complete_rates(struct config *config)
+{
+	static const struct number_list common = { 3, { 48000, 32000, 16000 } };
+	static const struct number_list with_cd = { 4, { 48000, 44100, 32000, 16000 } };
+	struct stream_config *speaker = &config->streams[SPEAKER];
+	struct stream_config *microphone = &config->streams[MICROPHONE];
+	bool must_match = microphone->present &&
+			  (config->device.shared_clock || speaker->feedback != FEEDBACK_EXPLICIT);
+
+	if (!speaker->rates.count)
+		speaker->rates = must_match ? common : with_cd;
+	if (!microphone->rates.count)
+		microphone->rates = common;
+}
+
+static void complete_positions(struct stream_config *speaker, bool has_names)
+{
+	static const unsigned int usual[MAX_CHANNELS + 1] = {
+		[1] = POSITION_CENTRE, [2] = POSITIONS_STEREO, [4] = POSITIONS_QUADRAPHONIC,
+		[6] = POSITIONS_5_1,   [8] = POSITIONS_7_1,
+	};
+
+	if (speaker->positions == UNSET)
+		speaker->positions =
+			has_names && speaker->channel_names.count ? 0 : usual[speaker->channels];
 }
 
 static void complete_stream(struct config *config, enum stream_id id)
@@ -91,12 +143,18 @@ void schema_complete(struct config *config)
 	bool duplex = speaker->present && microphone->present;
 
 	array_complete(&config->streams[MICROPHONE]);
+	complete_rates(config);
+	complete_positions(&config->streams[SPEAKER], config->device.names);
+	complete_microphone_volume(&config->streams[MICROPHONE].volume);
+	if (!microphone->slots.count)
+		config->streams[MICROPHONE].slots = microphone->inputs.items[0].slots;
 	for (enum stream_id id = 0; id < STREAMS; id++)
 		complete_stream(config, id);
+	inputs_complete(&config->streams[MICROPHONE]);
 	if (!duplex)
 		config->sidetone.present = false;
 	complete_volume(&config->sidetone.volume, -20);
 	complete_volume(&config->auxiliary.volume, config->auxiliary.volume.present ? -12 : 0);
-	if (duplex && config->audio_class == CLASS_UAC2 && speaker->feedback == FEEDBACK_IMPLICIT)
+	if (duplex && config->audio_class == CLASS_UAC2 && speaker->feedback != FEEDBACK_EXPLICIT)
 		config->device.shared_clock = true;
 }

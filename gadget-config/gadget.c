@@ -40,7 +40,8 @@ static bool describe(struct gadget *gadget, enum transport_kind transport, struc
 	struct identity identity;
 	int status;
 
-	device_identity(&identity, gadget->config, transport);
+	device_identity(&identity, gadget->config, transport,
+			file_read_machine_id((char[MACHINE_ID_BYTES]){ 0 }));
 	status = usbg_create_gadget(gadget->state, GADGET_NAME,
 				    &(struct usbg_gadget_attrs){
 					    .bcdUSB = DEVICE_USB_VERSION,
@@ -158,12 +159,10 @@ static bool add_network(struct gadget *gadget, const char *type, struct error *e
 {
 	struct attribute ends[] = { { "dev_addr", .optional = true },
 				    { "host_addr", .optional = true } };
-	char machine[40];
+	char machine[MACHINE_ID_BYTES];
 	uint32_t mixed = 0;
 
-	/* Mixed, because the machine's ID is not meant to be shown on a network. */
-	file_read_line(machine, sizeof(machine), "/etc/machine-id");
-	for (const char *c = machine; *c; c++)
+	for (const char *c = file_read_machine_id(machine); *c; c++)
 		mixed = mixed * 1000003 + (unsigned char)*c;
 	/* 02 marks an address as locally administered. */
 	for (unsigned int i = 0; i < ARRAY_SIZE(ends); i++)

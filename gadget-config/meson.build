@@ -6,6 +6,7 @@ subdir('overlays')
 
 profiles = []
 foreach name : [
+  'android',
   'beaglebone-audio-cape',
   'console',
   'high-resolution-dac',
@@ -30,6 +31,7 @@ config_sources = [overlays_inc, profiles_inc] + files(
   'defaults.c',
   'embedded.c',
   'dwc2-advice.c',
+  'input-keys.c',
   'json-text.c',
   'keys.c',
   'layers.c',

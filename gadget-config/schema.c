@@ -3,6 +3,7 @@
 
 #include "gadget-config/array-keys.h"
 #include "gadget-config/buttons-keys.h"
+#include "gadget-config/input-keys.h"
 #include "gadget-config/layers.h"
 #include "gadget-config/overlay-keys.h"
 
@@ -52,16 +53,23 @@ static const struct key codec_keys[] = {
 
 static const struct key monitor_volume_keys[] = { VOLUME_KEYS, { NULL } };
 
-static const struct key stream_volume_keys[] = {
-	VOLUME_KEYS,
-	{ "control", &key_text, IN(volume_config, control) },
+#define STREAM_VOLUME_KEYS \
+	VOLUME_KEYS, \
+	{ "per_channel", &key_bool, IN(volume_config, per_channel) }, \
+	{ "control", &key_text, IN(volume_config, control) }
+
+static const struct key speaker_volume_keys[] = { STREAM_VOLUME_KEYS, { NULL } };
+
+static const struct key microphone_volume_keys[] = {
+	STREAM_VOLUME_KEYS,
+	{ "host_max_db", &key_number, IN(volume_config, host_max_db), -127, 60 },
 	{ NULL }
 };
 
 /* By enum feature. Every stream has a mute, and its volume has a key of its own. */
 static const char *const effect_names[] = { "", "", FOR_EACH_EFFECT(EFFECT_NAME) NULL };
 
-#define STREAM_KEYS \
+#define STREAM_KEYS(volume_keys) \
 	{ "name", &key_text, IN(stream_config, name) }, \
 	{ "rates", &key_wholes, IN(stream_config, rates), MIN_RATE_HZ, MAX_RATE_HZ }, \
 	{ "channels", &key_whole, IN(stream_config, channels), 1, MAX_CHANNELS }, \
@@ -69,24 +77,29 @@ static const char *const effect_names[] = { "", "", FOR_EACH_EFFECT(EFFECT_NAME)
 	{ "bits", &key_wholes, IN(stream_config, bits), 16, 32 }, \
 	{ "sync", &key_word, IN(stream_config, sync), \
 	  WORDS("adaptive", "synchronous", "asynchronous") }, \
-	{ "volume", &key_part, IN(stream_config, volume), .children = stream_volume_keys }, \
+	{ "volume", &key_part, IN(stream_config, volume), .children = (volume_keys) }, \
 	{ "slots", &key_wholes, IN(stream_config, slots), 0, MAX_SLOTS - 1 }, \
 	{ "effects", &key_word_set, IN(stream_config, effects), \
 	  .words = effect_names }, \
-	{ "reported_delay_ms", &key_whole, IN(stream_config, reported_delay_ms), 0, 255 }
+	{ "reported_delay_ms", &key_whole, IN(stream_config, reported_delay_ms), 0, 255 }, \
+	{ "lock_delay_ms", &key_whole, IN(stream_config, lock_delay_ms), 0, 65535 }, \
+	{ "jack", &key_text, IN(stream_config, jack) }
 
 static const struct key speaker_keys[] = {
-	STREAM_KEYS,
+	STREAM_KEYS(speaker_volume_keys),
+	{ "positions", &key_positions, IN(stream_config, positions) },
 	{ "terminal", &key_word, IN(stream_config, terminal),
 	  WORDS("headset", "speakerphone", "line", "headphones", "speaker") },
-	{ "feedback", &key_word, IN(stream_config, feedback), WORDS("explicit", "implicit") },
+	{ "feedback", &key_word, IN(stream_config, feedback),
+	  WORDS("explicit", "implicit", "both") },
 	{ "feedback_per_packet", &key_bool, IN(stream_config, feedback_per_packet) },
 	{ "limit_db", &key_number, IN(stream_config, limit_db), -60, 0 },
 	{ NULL }
 };
 
 static const struct key microphone_keys[] = {
-	STREAM_KEYS,
+	STREAM_KEYS(microphone_volume_keys),
+	{ "inputs", &key_inputs, IN(stream_config, inputs) },
 	{ "terminal", &key_word, IN(stream_config, terminal),
 	  WORDS("headset", "speakerphone", "line", "", "", "microphone", "array") },
 	{ "array", &key_array, IN(stream_config, array) },
@@ -117,6 +130,14 @@ static const struct key functions_keys[] = {
 	{ NULL }
 };
 
+static const struct key warn_for_keys[] = {
+	{ "linux", &key_bool, IN(warn_for_config, on_linux) },
+	{ "windows", &key_bool, IN(warn_for_config, windows) },
+	{ "macos", &key_bool, IN(warn_for_config, macos) },
+	{ "raspberry_pi", &key_bool, IN(warn_for_config, raspberry_pi) },
+	{ NULL }
+};
+
 static const struct key root_keys[] = {
 	{ "device", &key_object, IN(config, device), .children = device_keys },
 	{ "class", &key_word, IN(config, audio_class), WORDS("uac1", "uac2", "uac3") },
@@ -131,6 +152,7 @@ static const struct key root_keys[] = {
 	{ "functions", &key_object, IN(config, functions), .children = functions_keys },
 	{ "latency", &key_latency, IN(config, latency) },
 	{ "socket_group", &key_text, IN(config, socket_group) },
+	{ "warn_for", &key_object, IN(config, warn_for), .children = warn_for_keys },
 	{ "include", &key_include },
 	{ "overlays", &key_overlays },
 	{ "$schema", &key_ignored },

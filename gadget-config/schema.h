@@ -10,7 +10,7 @@
 #define MAX_RATE_HZ 192000
 
 extern const struct key schema_root;
-extern const struct key_type key_latency, key_mixer_settings;
+extern const struct key_type key_latency, key_mixer_settings, key_positions;
 
 /* Before the file is read. */
 void schema_set_defaults(struct config *config);

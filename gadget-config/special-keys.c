@@ -81,9 +81,10 @@ static bool read_mixer_settings(struct reader *reader, const struct key *key,
 		return reader_fail(reader,
 				   "%s is not allowed; use { \"control's name\": value, ... }",
 				   reader_quote(value));
-	if (json_object_object_length(value) > MAX_MIXER_SETTINGS)
-		return reader_fail(reader, "has %d controls; %d are allowed",
-				   json_object_object_length(value), MAX_MIXER_SETTINGS);
+	if (settings->count + json_object_object_length(value) > MAX_MIXER_SETTINGS)
+		return reader_fail(reader, "has %d controls; %u are allowed",
+				   json_object_object_length(value),
+				   MAX_MIXER_SETTINGS - settings->count);
 	json_object_object_foreach(value, name, member) {
 		size_t room = sizeof(settings->items[0].name);
 
@@ -113,5 +114,44 @@ static struct json_object *write_mixer_settings(const struct key *key, const voi
 	return object;
 }
 
+/* By their bits in the class's bitmap, under ALSA's names. */
+static const struct key position_key = {
+	.type = &key_word,
+	.words = (const char *const[]){ "FL", "FR", "FC", "LFE", "RL", "RR", "FLC", "FRC", "RC",
+					"SL", "SR", "TC", "TFL", "TFC", "TFR", "TRL", "TRC", "TRR",
+					NULL },
+};
+
+static bool read_positions(struct reader *reader, const struct key *key, struct json_object *value,
+			   void *field)
+{
+	bool is_list = json_object_is_type(value, json_type_array);
+	unsigned int *positions = field, bit;
+
+	(void)key;
+	*positions = 0;
+	for (size_t i = 0; i < key_list_length(value); i++) {
+		if (!reader_descend(reader, NULL, i, &position_key,
+				    is_list ? json_object_array_get_idx(value, i) : value, &bit))
+			return false;
+		if (*positions >> bit)
+			return reader_fail(
+				reader,
+				"\"%s\" is out of order; USB has FL, FR, FC, LFE, RL, RR, "
+				"FLC, FRC, RC, SL, SR and then the top ones, each once. Use "
+				"\"slots\" for the codec's order",
+				position_key.words[bit]);
+		*positions |= 1u << bit;
+	}
+	return true;
+}
+
+static struct json_object *write_positions(const struct key *key, const void *field)
+{
+	(void)key;
+	return key_word_set.write(&position_key, field);
+}
+
+const struct key_type key_positions = { read_positions, write_positions };
 const struct key_type key_latency = { read_latency, write_latency };
 const struct key_type key_mixer_settings = { read_mixer_settings, write_mixer_settings };

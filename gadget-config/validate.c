@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "descriptors/class-codes.h"
 #include "descriptors/packet.h"
 #include "gadget-config/array-keys.h"
 #include "gadget-config/buttons-keys.h"
@@ -24,6 +25,11 @@ static bool check_volume(const struct volume_config *volume, const char *owner, 
 		return fail(error,
 			    "%s.volume.default_db: %g is not allowed; use a number from %g to %g",
 			    owner, volume->default_db, volume->min_db, volume->max_db);
+	if (volume->host_max_db < volume->default_db || volume->host_max_db > volume->max_db)
+		return fail(error,
+			    "%s.volume.host_max_db: %g is not allowed; use a number from "
+			    "default_db (%g) to max_db (%g)",
+			    owner, volume->host_max_db, volume->default_db, volume->max_db);
 	return true;
 }
 
@@ -83,6 +89,11 @@ static bool check_stream(const struct config *config, enum stream_id id, struct 
 			    "%s.channel_names: has %u entries; it needs one for each of the %u "
 			    "channels",
 			    name, stream->channel_names.count, stream->channels);
+	if (stream->lock_delay_ms && stream->sync == SYNC_ASYNCHRONOUS)
+		return fail(error,
+			    "%s.lock_delay_ms: an asynchronous stream locks to nothing; leave the "
+			    "key out",
+			    name);
 	if (config->audio_class == CLASS_UAC3 && stream->channels > 2)
 		return fail(error, "%s.channels: %u is not allowed with \"uac3\"; BADD has 1 or 2",
 			    name, stream->channels);
@@ -92,6 +103,59 @@ static bool check_stream(const struct config *config, enum stream_id id, struct 
 			    name);
 	return check_slots(config, number_list_max(&stream->slots), name, "slots", error) &&
 	       check_volume(&stream->volume, name, error);
+}
+
+static bool check_positions(const struct config *config, struct error *error)
+{
+	const struct stream_config *speaker = &config->streams[SPEAKER];
+	unsigned int count = __builtin_popcount(speaker->positions);
+
+	if (!speaker->present || !count)
+		return true;
+	if (count != speaker->channels)
+		return fail(error,
+			    "speaker.positions: has %u entries; it needs one for each of the %u "
+			    "channels, or none",
+			    count, speaker->channels);
+	if (speaker->channel_names.count && config->device.names)
+		return fail(error, "speaker.positions: a channel has a position or a name; leave "
+				   "this key or channel_names out");
+	if (config->audio_class != CLASS_UAC2 && speaker->positions > POSITIONS_OF_CLASS_1)
+		return fail(error,
+			    "speaker.positions: those after \"TC\" need \"class\": \"uac2\"");
+	return true;
+}
+
+static bool check_inputs(const struct config *config, struct error *error)
+{
+	const struct stream_config *microphone = &config->streams[MICROPHONE];
+	const struct inputs_config *inputs = &microphone->inputs;
+
+	if (!microphone->present || !inputs->count)
+		return true;
+	if (microphone->terminal == TERMINAL_ARRAY)
+		return fail(error, "microphone.inputs: an array has no other input; leave one of "
+				   "the two out");
+	for (const struct input_config *input = inputs->items;
+	     input < inputs->items + inputs->count; input++) {
+		char path[32 + CHOICE_BYTES];
+
+		snprintf(path, sizeof(path), "microphone.inputs.%.*s", CHOICE_BYTES, input->name);
+		if (input != inputs->items && input->terminal <= TERMINAL_SPEAKERPHONE)
+			return fail(
+				error,
+				"%s.terminal: only the first input can pair with the speaker; use "
+				"\"microphone\" or \"line\"",
+				path);
+		if (input->slots.count != microphone->channels)
+			return fail(error,
+				    "%s.slots: has %u entries; it needs one for each of the %u "
+				    "channels",
+				    path, input->slots.count, microphone->channels);
+		if (!check_slots(config, number_list_max(&input->slots), path, "slots", error))
+			return false;
+	}
+	return true;
 }
 
 static bool check_synchronisation(const struct config *config, struct error *error)
@@ -104,23 +168,28 @@ static bool check_synchronisation(const struct config *config, struct error *err
 		return fail(error,
 			    "microphone.sync: \"adaptive\" is not allowed, as hosts do not steer a "
 			    "source's rate; use \"synchronous\" or \"asynchronous\"");
-	if (speaker->present && speaker->feedback == FEEDBACK_IMPLICIT) {
+	if (speaker->present && speaker->feedback != FEEDBACK_EXPLICIT) {
+		const char *word = speaker->feedback == FEEDBACK_BOTH ? "both" : "implicit";
+
 		if (!duplex || speaker->sync != SYNC_ASYNCHRONOUS ||
 		    microphone->sync != SYNC_ASYNCHRONOUS)
-			return fail(
-				error,
-				"speaker.feedback: \"implicit\" needs a speaker and a microphone "
-				"whose sync is \"asynchronous\"");
+			return fail(error,
+				    "speaker.feedback: \"%s\" needs a speaker and a microphone "
+				    "whose sync is \"asynchronous\"",
+				    word);
 		if (config->audio_class == CLASS_UAC3 || config->transport == TRANSPORT_KERNEL)
-			return fail(
-				error,
-				"speaker.feedback: \"implicit\" is not allowed with \"uac3\" or "
-				"the \"kernel\" transport, which have none; use \"explicit\"");
+			return fail(error,
+				    "speaker.feedback: \"%s\" is not allowed with \"uac3\" or "
+				    "the \"kernel\" transport, which have no implicit feedback; "
+				    "use \"explicit\"",
+				    word);
 		if (!number_lists_match(&speaker->rates, &microphone->rates) ||
 		    !number_lists_match(&speaker->bits, &microphone->bits))
-			return fail(error, "speaker.feedback: \"implicit\" needs the same rates "
-					   "and bits for the "
-					   "speaker and the microphone");
+			return fail(
+				error,
+				"speaker.feedback: \"%s\" needs the same rates and bits for the "
+				"speaker and the microphone",
+				word);
 	}
 	if (config->device.shared_clock && config->audio_class != CLASS_UAC2)
 		return fail(error,
@@ -242,7 +311,8 @@ bool config_validate(struct config *config, struct error *error)
 	for (enum stream_id id = 0; id < STREAMS; id++)
 		if (config->streams[id].present && !check_stream(config, id, error))
 			return false;
-	if (!(check_synchronisation(config, error) && check_transport(config, error) &&
+	if (!(check_positions(config, error) && check_inputs(config, error) &&
+	      check_synchronisation(config, error) && check_transport(config, error) &&
 	      check_mixing(config, error) && check_mixer_size(config, error) &&
 	      buttons_validate(config, error) && check_codec(config, error)))
 		return false;

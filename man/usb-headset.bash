@@ -51,7 +51,7 @@ _usb_headset() {
 			[[ $("$1" get "$prev" 2>/dev/null) != o* ]] || offers+=(on off)
 			;;
 		press:*)
-			offers=(volume-up volume-down mute hook flash redial play-pause next previous stop
+			offers=(volume-up volume-down mute hook reject hook-or-play flash redial play-pause next previous stop
 				fast-forward rewind voice-command)
 			;;
 		esac

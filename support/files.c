@@ -98,3 +98,10 @@ bool directory_make(const char *path)
 	}
 	return true;
 }
+
+const char *file_read_machine_id(char id[MACHINE_ID_BYTES])
+{
+	if (!file_read_line(id, MACHINE_ID_BYTES, "/etc/machine-id"))
+		id[0] = '\0';
+	return id;
+}

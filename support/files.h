@@ -18,6 +18,11 @@ bool file_write_text(const char *text, const char *path_format, ...) PRINTF_LIKE
  */
 char *file_read_all(const char *path, size_t limit, size_t *length);
 
+#define MACHINE_ID_BYTES 40
+
+/* Returns `id`, which is empty if the machine has none. Only a digest of it may be shown. */
+const char *file_read_machine_id(char id[MACHINE_ID_BYTES]);
+
 /* Like mkdir -p. */
 bool directory_make(const char *path);
 

@@ -7,6 +7,7 @@ core_tests = [
   'daemon/buttons/hid-request',
   'daemon/buttons/keypad',
   'daemon/buttons/mute',
+  'daemon/control/hosts',
   'daemon/control/mix',
   'daemon/control/protocol',
   'daemon/control/request',
@@ -58,8 +59,8 @@ daemon_tests = [
 # These also run under ThreadSanitizer.
 threaded_tests = ['calls', 'rt-thread', 'state', 'voice-worker']
 
-# Minutes of simulated calls. A sanitizer is five times slower, and an emulator fifty.
-call_minutes = get_option('b_sanitize') == 'none' ? '180' : '120'
+# Minutes of simulated calls. ASan is five times slower, TSan ten, and an emulator fifty.
+call_minutes = {'none': '180', 'thread': '60'}.get(get_option('b_sanitize'), '120')
 if meson.is_cross_build()
   call_minutes = '6'
 endif

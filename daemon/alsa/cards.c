@@ -107,6 +107,16 @@ enum pcm_result cards_choose(char device[TEXT_BYTES], const struct config *confi
 	return !fitting ? PCM_UNAVAILABLE : fitting == 1 ? PCM_OK : PCM_UNSUITABLE;
 }
 
+int cards_number(const char *device)
+{
+	const char *keyed = strstr(device, "CARD="), *colon = strchr(device, ':');
+	const char *start = keyed ? keyed + strlen("CARD=") : colon ? colon + 1 : "";
+	char name[TEXT_BYTES];
+
+	snprintf(name, sizeof(name), "%.*s", (int)strcspn(start, ","), start);
+	return name[0] ? snd_card_get_index(name) : -1;
+}
+
 static void ignore(const char *file, int line, const char *function, int status, const char *format,
 		   ...)
 {

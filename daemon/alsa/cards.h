@@ -16,4 +16,7 @@ enum pcm_result cards_choose(char device[TEXT_BYTES], const struct config *confi
 /* Stops alsa-lib from printing; our own messages say more. */
 void cards_silence_library(void);
 
+/* The card in a name such as hw:Codec,0 or plughw:CARD=1; negative if there is none. */
+int cards_number(const char *device);
+
 #endif

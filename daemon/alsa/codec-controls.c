@@ -2,6 +2,8 @@
 /* The codec's controls that the configuration names: routing, volumes and the clock's trim. */
 #include "daemon/alsa/codec.h"
 
+#define INPUTS_KEY "microphone.inputs"
+
 _Static_assert(MAX_MIXER_SETTINGS <= 64, "each setting has a bit");
 
 static struct element *element_of(struct mixer_control *control)
@@ -37,6 +39,28 @@ static bool fail_missing(const char *key, const char *name, struct error *error)
 	return fail(error,
 		    "%s: the codec has no control \"%s\"; `amixer controls` lists those it has",
 		    key, name);
+}
+
+static bool fail_setting(const char *key, const struct mixer_setting *setting, struct error *error)
+{
+	error_prefix(error, setting->name);
+	error_prefix(error, key);
+	return false;
+}
+
+/* Now, so that a mistake does not wait for its input to be chosen. */
+static bool check_inputs(struct codec *codec, const struct mixer_settings *settings,
+			 struct error *error)
+{
+	struct element element;
+
+	for (unsigned int i = 0; i < settings->count; i++) {
+		if (!element_find(&element, codec->ctl, settings->items[i].name))
+			return fail_missing(INPUTS_KEY, settings->items[i].name, error);
+		if (!element_check_text(&element, settings->items[i].value, error))
+			return fail_setting(INPUTS_KEY, &settings->items[i], error);
+	}
+	return true;
 }
 
 /* By its whole name, or by the short one that alsamixer shows. */
@@ -79,8 +103,9 @@ bool codec_find_controls(struct codec *codec, const struct config *config, struc
 			codec->found_settings |= (uint64_t)1 << i;
 	if (config->codec.clock_control[0])
 		element_find(&codec->clock, codec->ctl, config->codec.clock_control);
-	return !stream->present || !stream->volume.control[0] ||
-	       find_volume(codec, stream->volume.control, error);
+	return !stream->present ||
+	       (check_inputs(codec, &stream->inputs.mixer, error) &&
+		(!stream->volume.control[0] || find_volume(codec, stream->volume.control, error)));
 }
 
 bool codecs_have_controls(const struct codec codecs[DIRECTIONS], const struct config *config,
@@ -97,45 +122,37 @@ bool codecs_have_controls(const struct codec codecs[DIRECTIONS], const struct co
 	       fail_missing("codec.clock_control", config->codec.clock_control, error);
 }
 
-bool codec_route(struct codec *codec, const struct config *config, struct error *error)
+/* Passes over those that are on another card. */
+static bool write_settings(struct codec *codec, const struct mixer_setting *settings, size_t count,
+			   const char *key, struct error *error)
 {
-	const struct mixer_settings *settings = &config->codec.mixer;
 	struct element element;
 
-	for (unsigned int i = 0; i < settings->count; i++) {
-		if (element_find(&element, codec->ctl, settings->items[i].name) &&
-		    !element_write_text(&element, settings->items[i].value, error)) {
-			error_prefix(error, settings->items[i].name);
-			error_prefix(error, "codec.mixer");
-			return false;
-		}
-	}
+	for (const struct mixer_setting *setting = settings; setting < settings + count; setting++)
+		if (element_find(&element, codec->ctl, setting->name) &&
+		    !element_write_text(&element, setting->value, error))
+			return fail_setting(key, setting, error);
 	return true;
+}
+
+bool codec_route(struct codec *codec, const struct config *config, struct error *error)
+{
+	return write_settings(codec, config->codec.mixer.items, config->codec.mixer.count,
+			      "codec.mixer", error);
+}
+
+bool codec_select_input(struct codec *codec, const struct config *config, unsigned int input,
+			struct error *error)
+{
+	const struct inputs_config *inputs = &config->streams[MICROPHONE].inputs;
+
+	return write_settings(codec, inputs->mixer.items + inputs->items[input].first_setting,
+			      inputs->items[input].setting_count, INPUTS_KEY, error);
 }
 
 struct mixer_control *codec_volume(struct codec *codec)
 {
 	return codec->volume.ctl ? &codec->volume_control : NULL;
-}
-
-int codec_watch_controls(struct codec *codec)
-{
-	struct pollfd descriptor = { .fd = -1 };
-
-	snd_ctl_subscribe_events(codec->ctl, 1);
-	snd_ctl_poll_descriptors(codec->ctl, &descriptor, 1);
-	return descriptor.fd;
-}
-
-bool codec_clear_events(struct codec *codec)
-{
-	snd_ctl_event_t *event;
-	int status;
-
-	snd_ctl_event_alloca(&event);
-	while ((status = snd_ctl_read(codec->ctl, event)) > 0)
-		continue;
-	return !status || status == -EAGAIN;
 }
 
 bool codec_trim_clock(struct codec *codec, long steps)

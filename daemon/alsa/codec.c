@@ -17,6 +17,8 @@ static unsigned int channels_needed(const struct config *config, enum direction 
 	const struct stream_config *stream = &config->streams[direction_stream(direction)];
 	unsigned int highest = stream->present ? number_list_max(&stream->slots) : 0;
 
+	for (unsigned int i = 0; stream->present && i < stream->inputs.count; i++)
+		highest = MAX(highest, number_list_max(&stream->inputs.items[i].slots));
 	if (direction == CAPTURE && config->auxiliary.present)
 		highest = MAX(highest, number_list_max(&config->auxiliary.slots));
 	if (stream->present && stream->echo_cancellation && stream->reference_slot != UNSET)

@@ -33,12 +33,12 @@ bool codecs_have_controls(const struct codec codecs[DIRECTIONS], const struct co
 /* Writes those of the configuration's mixer settings that are on this card. */
 bool codec_route(struct codec *codec, const struct config *config, struct error *error);
 
+/* Writes the mixer settings of one of the microphone's inputs. */
+bool codec_select_input(struct codec *codec, const struct config *config, unsigned int input,
+			struct error *error);
+
 /* NULL if the volume is in software. */
 struct mixer_control *codec_volume(struct codec *codec);
-
-/* A file that becomes readable when any of the card's controls changes; and what empties it. */
-int codec_watch_controls(struct codec *codec);
-bool codec_clear_events(struct codec *codec);
 
 /* Speeds the clock up by this many of its control's steps. False if the write fails. */
 bool codec_trim_clock(struct codec *codec, long steps);

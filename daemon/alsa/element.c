@@ -15,6 +15,26 @@ snd_ctl_t *element_open_card(int card)
 	return card < 0 || snd_ctl_open(&ctl, name, SND_CTL_NONBLOCK) ? NULL : ctl;
 }
 
+int element_watch_card(snd_ctl_t *ctl)
+{
+	struct pollfd descriptor = { .fd = -1 };
+
+	snd_ctl_subscribe_events(ctl, 1);
+	snd_ctl_poll_descriptors(ctl, &descriptor, 1);
+	return descriptor.fd;
+}
+
+bool element_clear_events(snd_ctl_t *ctl)
+{
+	snd_ctl_event_t *event;
+	int status;
+
+	snd_ctl_event_alloca(&event);
+	while ((status = snd_ctl_read(ctl, event)) > 0)
+		continue;
+	return !status || status == -EAGAIN;
+}
+
 static bool describe(const struct element *element, snd_ctl_elem_info_t *info)
 {
 	snd_ctl_elem_info_set_numid(info, element->number);
@@ -125,14 +145,11 @@ static bool check_item(const struct element *element, snd_ctl_elem_info_t *info,
 	}
 }
 
-bool element_write_text(const struct element *element, const char *text, struct error *error)
+bool element_check_text(const struct element *element, const char *text, struct error *error)
 {
-	snd_ctl_elem_value_t *values;
 	snd_ctl_elem_info_t *info;
 	char items[256], *rest = items;
-	int status;
 
-	snd_ctl_elem_value_alloca(&values);
 	snd_ctl_elem_info_alloca(&info);
 	if (!describe(element, info))
 		return fail(error, "has gone");
@@ -140,6 +157,20 @@ bool element_write_text(const struct element *element, const char *text, struct 
 	while (rest)
 		if (!check_item(element, info, strsep(&rest, ","), error))
 			return false;
+	return true;
+}
+
+bool element_write_text(const struct element *element, const char *text, struct error *error)
+{
+	snd_ctl_elem_value_t *values;
+	snd_ctl_elem_info_t *info;
+	int status;
+
+	snd_ctl_elem_value_alloca(&values);
+	snd_ctl_elem_info_alloca(&info);
+	if (!element_check_text(element, text, error))
+		return false;
+	describe(element, info);
 	snd_ctl_elem_value_set_numid(values, element->number);
 	snd_ctl_elem_read(element->ctl, values);
 	status = snd_ctl_ascii_value_parse(element->ctl, values, info, text);

@@ -16,6 +16,12 @@ struct element {
 /* NULL if the card cannot be opened. It does not block, and is closed with snd_ctl_close. */
 snd_ctl_t *element_open_card(int card);
 
+/* A file that becomes readable when any of the card's controls changes. */
+int element_watch_card(snd_ctl_t *ctl);
+
+/* Empties that file. False if the card has gone. */
+bool element_clear_events(snd_ctl_t *ctl);
+
 /* By its whole name, as `amixer controls` gives it, in any letter case. */
 bool element_find(struct element *element, snd_ctl_t *ctl, const char *name);
 
@@ -27,6 +33,7 @@ bool element_read_extremes(const struct element *element, long *lowest, long *hi
 bool element_write(const struct element *element, long value);
 
 /* A value in amixer's words: "on", "80%", "3,5", or an item's name. */
+bool element_check_text(const struct element *element, const char *text, struct error *error);
 bool element_write_text(const struct element *element, const char *text, struct error *error);
 
 /* The lowest value of at least `gain_db`, and its gain. False if the element has no dB scale. */

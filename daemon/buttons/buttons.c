@@ -113,10 +113,9 @@ static void on_volume_step(struct keypad_owner *owner, int direction)
 	const struct control *volume = buttons->volume;
 	double step = buttons->leds.config->volume_step_db * CONTROL_SCALE;
 	int64_t steps = MAX(lround(step / volume->step), 1);
-	int32_t value =
-		control_snap(volume, value_of(buttons, volume) + direction * steps * volume->step);
 
-	values_set(buttons->context->values, volume, ALL_CHANNELS, value, ORIGIN_BUTTON);
+	values_shift(buttons->context->values, volume, direction * steps * volume->step,
+		     ORIGIN_BUTTON);
 }
 
 static void on_written(struct control_listener *listener, const struct control_write *write)

@@ -67,9 +67,22 @@ static void release(struct keypad *keypad, enum button button)
 		outbox_set(&keypad->outbox, button, false);
 }
 
-static void on_button(struct gesture_sink *sink, enum button button, bool down, double now_s)
+static enum button meaning(struct keypad *keypad, enum button button, bool down)
+{
+	bool in_call = host_shows(keypad, CALL_LED_RING) || host_shows(keypad, CALL_LED_OFF_HOOK) ||
+		       host_shows(keypad, CALL_LED_HOLD);
+
+	if (button != BUTTON_HOOK_OR_PLAY)
+		return button;
+	if (down)
+		keypad->hook_or_play = in_call ? BUTTON_HOOK : BUTTON_PLAY_PAUSE;
+	return keypad->hook_or_play;
+}
+
+static void on_button(struct gesture_sink *sink, enum button pressed, bool down, double now_s)
 {
 	struct keypad *keypad = container_of(sink, struct keypad, sink);
+	enum button button = meaning(keypad, pressed, down);
 	enum route route = keypad_route(keypad, button);
 
 	if (!down) {

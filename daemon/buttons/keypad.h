@@ -40,6 +40,7 @@ struct keypad {
 	struct key_state keys[MAX_BINDINGS + BUTTONS];
 	double script_releases_s[BUTTONS];
 
+	enum button hook_or_play; /* What its last press stood for. */
 	enum button repeating; /* A volume button that is held, and acts locally. */
 	double repeat_s;
 

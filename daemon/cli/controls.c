@@ -119,8 +119,8 @@ const struct command command_press = {
 	"press",
 	"BUTTON [--hold MS]",
 	"Presses one of the headset's buttons",
-	"BUTTON is volume-up, volume-down, mute, hook, flash, redial, play-pause, next,\n"
-	"previous, stop, fast-forward, rewind or voice-command.\n\n"
+	"BUTTON is volume-up, volume-down, mute, hook, reject, flash, redial, play-pause,\n"
+	"hook-or-play, next, previous, stop, fast-forward, rewind or voice-command.\n\n"
 	"  --hold  keep it down for this many milliseconds\n",
 	.min_words = 1,
 	.max_words = 1,

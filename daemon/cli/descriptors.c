@@ -9,6 +9,7 @@
 #include "descriptors/model.h"
 #include "gadget-config/config-file.h"
 #include "support/bytes.h"
+#include "support/files.h"
 #include "support/spelling.h"
 
 enum {
@@ -37,7 +38,8 @@ static void print_device(const struct config *config)
 
 	device_write(&writer, config);
 	print_fields(&writer);
-	device_identity(&identity, config, TRANSPORT_FUNCTIONFS);
+	device_identity(&identity, config, TRANSPORT_FUNCTIONFS,
+			file_read_machine_id((char[MACHINE_ID_BYTES]){ 0 }));
 	printf("Strings\n     1  %s\n     2  %s\n     3  %s\n", config->device.manufacturer,
 	       config->device.product, identity.serial);
 }

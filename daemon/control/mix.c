@@ -73,34 +73,67 @@ static bool monitor_sounds(const struct config *config, const struct control_val
 	return context->microphone_open && !mix_is_muted(values, UNIT_MICROPHONE);
 }
 
+static bool is_silent(const struct control_values *values, enum unit unit, enum feature feature,
+		      unsigned int index, unsigned int channel)
+{
+	const struct control *control = control_find(values->table, unit, feature, index);
+
+	return control && values_is_silent(values, control, channel);
+}
+
+static float volume_gain(const struct config *config, const struct control_values *values,
+			 enum unit unit, unsigned int channel, double less_db)
+{
+	return is_silent(values, unit, FEATURE_VOLUME, 0, channel) ?
+		       0 :
+		       linear(mix_volume_db(config, values, unit, channel) - less_db);
+}
+
+static float crosspoint_gain(const struct control_values *values, enum unit unit, unsigned int side)
+{
+	return is_silent(values, unit, FEATURE_CROSSPOINT, side, ALL_CHANNELS) ?
+		       0 :
+		       linear(number(values, unit, FEATURE_CROSSPOINT, side));
+}
+
+static void compute_mixer(struct mix *mix, const struct config *config,
+			  const struct control_values *values, const struct mix_context *context,
+			  unsigned int side)
+{
+	if (!is_on(values, UNIT_SPEAKER, FEATURE_POWER))
+		mix->stream[side] = crosspoint_gain(values, UNIT_SPEAKER, side);
+	for (enum monitor_kind monitor = 0; monitor < MONITORS; monitor++) {
+		enum unit unit = UNIT_SIDETONE + monitor;
+		/* The sidetone is tapped before the microphone's volume, wherever that is applied.
+		 */
+		double undo_db = unit == UNIT_SIDETONE ? context->highest_hardware_db[CAPTURE] : 0;
+
+		if (monitor_sounds(config, values, unit, context))
+			mix->monitors[monitor][side] =
+				volume_gain(config, values, unit, side, undo_db) *
+				crosspoint_gain(values, unit, side);
+	}
+}
+
 void mix_compute(struct mix *mix, const struct config *config, const struct control_values *values,
 		 const struct mix_context *context)
 {
 	memset(mix, 0, sizeof(*mix));
-	for (unsigned int side = 0; side < 2; side++) {
-		if (!is_on(values, UNIT_SPEAKER, FEATURE_POWER))
-			mix->stream[side] =
-				linear(number(values, UNIT_SPEAKER, FEATURE_CROSSPOINT, side));
-		for (enum direction d = 0; d < DIRECTIONS; d++)
-			if (!mix_is_muted(values, (enum unit)d))
-				mix->volumes[d][side] =
-					linear(mix_volume_db(config, values, (enum unit)d, side) -
-					       context->hardware_db[d]);
-		if (is_on(values, UNIT_MICROPHONE, FEATURE_POWER))
-			mix->volumes[CAPTURE][side] = 0;
-		for (enum monitor_kind monitor = 0; monitor < MONITORS; monitor++) {
-			enum unit unit = UNIT_SIDETONE + monitor;
-			/* The sidetone is tapped before the microphone's volume, wherever that is
-			 * applied. */
-			double undo_db =
-				unit == UNIT_SIDETONE ? context->highest_hardware_db[CAPTURE] : 0;
+	for (unsigned int side = 0; side < 2; side++)
+		compute_mixer(mix, config, values, context, side);
+	for (enum direction d = 0; d < DIRECTIONS; d++) {
+		enum unit unit = (enum unit)direction_stream(d);
 
-			if (monitor_sounds(config, values, unit, context))
-				mix->monitors[monitor][side] =
-					linear(mix_volume_db(config, values, unit, side) - undo_db +
-					       number(values, unit, FEATURE_CROSSPOINT, side));
-		}
+		if (mix_is_muted(values, unit) ||
+		    (d == CAPTURE && is_on(values, unit, FEATURE_POWER)))
+			continue;
+		for (unsigned int channel = 0; channel < MAX_CHANNELS; channel++)
+			mix->volumes[d][channel] =
+				volume_gain(config, values, unit, channel, context->hardware_db[d]);
 	}
+	mix->input_is_changing = context->input < 0;
+	if (!mix->input_is_changing)
+		mix->input_slots = config->streams[MICROPHONE].inputs.items[context->input].slots;
 	for (enum direction d = 0; d < DIRECTIONS; d++)
 		mix->effects[d] = effects_of(config, values, (enum unit)d);
 	mix->ceiling = linear(-fmax(context->highest_hardware_db[PLAYBACK], 0));
@@ -110,6 +143,8 @@ void mix_compute(struct mix *mix, const struct config *config, const struct cont
 
 bool mix_has_local_sound(const struct mix *mix)
 {
-	return mix->monitors[MONITOR_SIDETONE][0] > 0 || mix->monitors[MONITOR_AUXILIARY][0] > 0 ||
-	       mix->ring_tone > 0;
+	for (enum monitor_kind monitor = 0; monitor < MONITORS; monitor++)
+		if (mix->monitors[monitor][0] > 0 || mix->monitors[monitor][1] > 0)
+			return true;
+	return mix->ring_tone > 0;
 }

@@ -12,11 +12,13 @@ enum monitor_kind {
 	MONITORS
 };
 
-/* Each gain is a pair, left and right. */
+/* The gains into the mixer are pairs, left and right. */
 struct mix {
 	float stream[2]; /* The host's audio into the mixer. */
 	float monitors[MONITORS][2];
-	float volumes[DIRECTIONS][2];
+	float volumes[DIRECTIONS][MAX_CHANNELS];
+	struct number_list input_slots; /* Of the selected input; none without a selector. */
+	bool input_is_changing; /* The microphone is silent meanwhile. */
 	float ceiling; /* Lowers the limiter's, by any gain that the codec adds after it. */
 	float ring_tone;
 	struct effect_settings effects[DIRECTIONS];
@@ -27,6 +29,7 @@ struct mix_context {
 	/* The part of each volume that the codec's own mixer applies. */
 	double hardware_db[DIRECTIONS];
 	double highest_hardware_db[DIRECTIONS]; /* The most that it may be applying just now. */
+	int input; /* The one that the codec is set to; negative while that changes. */
 };
 
 void mix_compute(struct mix *mix, const struct config *config, const struct control_values *values,

@@ -25,6 +25,8 @@ struct json_object *protocol_value(const struct control *control, int32_t value)
 {
 	if (control->quantity == QUANTITY_SWITCH)
 		return json_object_new_boolean(value);
+	if (control->quantity == QUANTITY_CHOICE)
+		return json_object_new_string(control->choices[value]);
 	return protocol_number(control_to_number(control, value), 3);
 }
 
@@ -125,6 +127,10 @@ static struct json_object *answer_set(const struct protocol_host *host, struct j
 	if (!name || !text)
 		return protocol_refusal(true, "set needs \"control\" and \"value\"");
 	control = values_find(host->values, name, &error);
+	if (control && control->read_only) {
+		error_set(&error, "%s can only be read", control->name);
+		control = NULL;
+	}
 	if (control && spelling_equal(text, "default"))
 		values_set(host->values, control, ALL_CHANNELS, control->initial, ORIGIN_DEFAULT);
 	else if (control && control_from_text(control, text, &value, &error))

@@ -62,10 +62,12 @@ static int32_t read_attribute(const struct function *function, const struct targ
 	const struct control *control = target->control;
 
 	if (control) {
-		const int32_t values[] = { values_get(function->values, control, target->channel),
-					   control->min, control->max, control->step };
+		const int32_t values[] = { values_get_for_host(function->values, control,
+							       target->channel),
+					   control->min, control->host_max, control->step };
 
-		return values[attribute] * target->up / target->down;
+		return values[attribute] * target->up / target->down +
+		       (attribute == RESOLUTION ? 0 : target->offset);
 	}
 	if (target->kind == TARGET_RATE) {
 		const uint32_t values[] = { function->rates_hz[target->stream],
@@ -107,6 +109,35 @@ static size_t put_bands(uint8_t *reply, const struct function *function, struct 
 	return le_put(reply, BAND_MAP_BYTES, present) + CONTROL_BANDS;
 }
 
+/* Class 2 gives the channels that are connected, and Class 3 a bitmap of the one connector. */
+static size_t put_connector(uint8_t *reply, const struct function *function,
+			    const struct target *target)
+{
+	bool plugged =
+		!target->control || values_get(function->values, target->control, ALL_CHANNELS);
+	uint8_t *end = reply;
+
+	if (function->model->audio_class == CLASS_UAC3) {
+		end += le_put(end, 1, 1);
+		end += le_put(end, 1, plugged);
+	} else {
+		end += le_put(end, 1, plugged ? target->cluster.channels : 0);
+		end += le_put(end, 4, plugged ? target->cluster.positions : 0);
+		end += le_put(end, 1, 0);
+	}
+	return end - reply;
+}
+
+/* macOS acknowledges an interrupt with this, and reads no more of them if it stalls. */
+static int get_status(const struct model *model, const struct usb_ctrlrequest *setup)
+{
+	unsigned int index = le16toh(setup->wIndex);
+	bool exists = setup->bRequestType == (USB_DIR_IN | USB_TYPE_CLASS | USB_RECIP_INTERFACE) &&
+		      !(index & 0xff) && model_entity(model, index >> 8);
+
+	return exists && !setup->wValue ? 0 : REQUEST_STALL;
+}
+
 /* Windows reads an array's geometry from the memory of an entity on the microphone's path. */
 static int get_memory(const struct model *model, const struct usb_ctrlrequest *setup,
 		      uint8_t *reply)
@@ -136,6 +167,8 @@ int request_get(const struct function *function, const struct usb_ctrlrequest *s
 	if (setup->bRequest ==
 	    (function->model->audio_class == CLASS_UAC1 ? UAC_GET_MEM : UAC2_MEM))
 		return get_memory(function->model, setup, reply);
+	if (setup->bRequest == UAC_GET_STAT && function->model->audio_class == CLASS_UAC1)
+		return get_status(function->model, setup);
 	if (!(setup->bRequestType & USB_DIR_IN) || !wanted || attribute == NO_ATTRIBUTE ||
 	    !target_find(&target, function->model, setup) ||
 	    (attribute != CUR && !target.has_range))
@@ -148,6 +181,8 @@ int request_get(const struct function *function, const struct usb_ctrlrequest *s
 		for (enum attribute part = MIN_VALUE; part <= RESOLUTION; part++)
 			length += le_put(reply + length, target.size,
 					 read_attribute(function, &target, part));
+	} else if (target.kind == TARGET_CONNECTOR) {
+		length = put_connector(reply, function, &target);
 	} else if (target.kind == TARGET_EQUALIZER) {
 		length = put_bands(reply, function, target, attribute);
 	} else {
@@ -183,7 +218,7 @@ static void set_control(struct function *function, const struct target *target, 
 					    (int64_t)le_get(data, target->size);
 
 	values_set(function->values, target->control, target->channel,
-		   value * target->down / target->up, ORIGIN_HOST);
+		   (value - target->offset) * target->down / target->up, ORIGIN_HOST);
 }
 
 /* The host sends a value for each band that it marks, ours or not. */
@@ -226,27 +261,53 @@ void request_set(struct function *function, const struct usb_ctrlrequest *setup,
 		set_rate(function, &target, le_get(data, target.size));
 }
 
+/* The entity that has the control, and in Class 2 or 3 its selector. */
+static struct usb_ctrlrequest address_of(const struct model *model, const struct control *control,
+					 unsigned int channel)
+{
+	unsigned int id = model_unit_id(control->unit), selector = control->feature + 1;
+
+	if (control->feature == FEATURE_CROSSPOINT) {
+		id = ID_MIXER;
+	} else if (control->feature == FEATURE_INPUT) {
+		id = ID_SELECTOR;
+		selector = SELECTOR_CONTROL;
+	} else if (control->feature == FEATURE_JACK) {
+		id = control->unit == UNIT_SPEAKER ? ID_SPEAKER : ID_MICROPHONE;
+		selector = model->audio_class == CLASS_UAC2 ? UAC2_CONNECTOR_CONTROL :
+							      UAC3_INSERTION_CONTROL;
+	} else if (control->feature == FEATURE_CLOCK_VALID) {
+		id = model_clock_id(model, (enum stream_id)control->unit);
+		selector = CLOCK_VALID_CONTROL;
+	}
+	return (struct usb_ctrlrequest){ USB_TYPE_CLASS | USB_RECIP_INTERFACE,
+					 .wValue = htole16(selector << 8 | channel),
+					 .wIndex = htole16(id << 8) };
+}
+
 size_t request_interrupt(const struct function *function, const struct control *control,
 			 unsigned int channel, uint8_t message[6])
 {
 	const struct model *model = function->model;
-	unsigned int id =
-		control->feature == FEATURE_CROSSPOINT ? ID_MIXER : model_unit_id(control->unit);
-	unsigned int value = (control->feature + 1) << 8 | channel;
-	struct usb_ctrlrequest setup = { USB_TYPE_CLASS | USB_RECIP_INTERFACE,
-					 .wValue = htole16(value), .wIndex = htole16(id << 8) };
+	struct usb_ctrlrequest setup = address_of(model, control, channel);
 	struct target target;
 
 	if (!model->interrupt_endpoint)
 		return 0;
 	if (model->audio_class == CLASS_UAC1) {
 		message[0] = UAC1_STATUS_TYPE_IRQ_PENDING | UAC1_STATUS_TYPE_ORIG_AUDIO_CONTROL_IF;
-		message[1] = id;
-		return channel ? 0 : audio_interrupt_bytes(CLASS_UAC1);
+		message[1] = le16toh(setup.wIndex) >> 8;
+		return channel || control->feature > FEATURE_INPUT ?
+			       0 :
+			       audio_interrupt_bytes(CLASS_UAC1);
 	}
 	message[0] = 0; /* From an interface, about one of the class's own controls. */
 	message[1] = UAC2_CUR;
-	le_put(message + 2, 2, value);
-	le_put(message + 4, 2, id << 8);
-	return target_find(&target, model, &setup) ? audio_interrupt_bytes(model->audio_class) : 0;
+	le_put(message + 2, 2, le16toh(setup.wValue));
+	le_put(message + 4, 2, le16toh(setup.wIndex));
+	return target_find(&target, model, &setup) && target.control &&
+			       target.control->feature == control->feature &&
+			       target.control->unit == control->unit ?
+		       audio_interrupt_bytes(model->audio_class) :
+		       0;
 }

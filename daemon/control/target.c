@@ -22,10 +22,11 @@ static bool set_constant(struct target *target, size_t size, int32_t constant)
 static bool set_control(struct target *target, const struct model *model,
 			const struct control *control, unsigned int channel)
 {
-	*target = (struct target){ TARGET_CONTROL,     1,	true,	  .control = control,
+	*target = (struct target){ TARGET_CONTROL,     1,	.control = control,
 				   .channel = channel, .up = 1, .down = 1 };
 	if (!control)
 		return false;
+	target->writable = !control->read_only;
 	target->has_range = control->quantity > QUANTITY_CHOICE;
 	target->is_signed = control->quantity == QUANTITY_DB;
 	if (control->feature == FEATURE_VOLUME || control->feature == FEATURE_CROSSPOINT) {
@@ -53,10 +54,12 @@ static bool find_in_feature_unit(struct target *target, const struct address *at
 	if (!at->selector || feature > FEATURE_LOUDNESS)
 		return false;
 	control = control_find(&at->model->config->controls, at->entity->unit, feature, 0);
-	if (at->model->audio_class != CLASS_UAC3 || feature == FEATURE_MUTE)
+	/* BADD has no effects. */
+	if (!control || (at->model->audio_class == CLASS_UAC3 && feature > FEATURE_VOLUME))
+		return false;
+	if (!model_is_per_channel(at->model, control))
 		return !at->channel && set_control(target, at->model, control, ALL_CHANNELS);
-	/* BADD has a master mute, a volume for each channel, and nothing else. */
-	return feature == FEATURE_VOLUME && at->channel && at->channel <= channels &&
+	return at->channel && at->channel <= channels &&
 	       set_control(target, at->model, control,
 			   channels == 1 ? ALL_CHANNELS : at->channel - 1);
 }
@@ -85,6 +88,34 @@ static bool find_in_mixer(struct target *target, const struct address *at)
 	       set_constant(target, 2, 0);
 }
 
+static const struct control *stream_control(const struct address *at, enum feature feature)
+{
+	return control_find(&at->model->config->controls, (enum unit)at->entity->stream, feature,
+			    0);
+}
+
+/* Pins count from 1. Only Class 1 asks for their range. */
+static bool find_in_selector(struct target *target, const struct address *at)
+{
+	bool uac1 = at->model->audio_class == CLASS_UAC1;
+
+	set_control(target, at->model,
+		    control_find(&at->model->config->controls, UNIT_MICROPHONE, FEATURE_INPUT, 0),
+		    ALL_CHANNELS);
+	target->offset = 1;
+	target->has_range = uac1;
+	return !at->channel && at->selector == (uac1 ? 0 : SELECTOR_CONTROL);
+}
+
+static bool find_in_terminal(struct target *target, const struct address *at)
+{
+	*target = (struct target){ TARGET_CONNECTOR, .control = stream_control(at, FEATURE_JACK),
+				   .cluster = at->entity->cluster };
+	return at->entity->has_connector && !at->channel &&
+	       at->selector == (at->model->audio_class == CLASS_UAC2 ? UAC2_CONNECTOR_CONTROL :
+								       UAC3_INSERTION_CONTROL);
+}
+
 static bool find_in_clock(struct target *target, const struct address *at)
 {
 	enum stream_id id = at->entity->stream;
@@ -92,7 +123,8 @@ static bool find_in_clock(struct target *target, const struct address *at)
 	if (at->channel)
 		return false;
 	if (at->selector == CLOCK_VALID_CONTROL && at->model->audio_class == CLASS_UAC2)
-		return set_constant(target, 1, true);
+		return set_control(target, at->model, stream_control(at, FEATURE_CLOCK_VALID),
+				   ALL_CHANNELS);
 	*target = (struct target){ TARGET_RATE, 4, at->model->streams[id].rates.count > 1, true,
 				   .stream = id };
 	return at->selector == CLOCK_FREQUENCY_CONTROL;
@@ -101,25 +133,26 @@ static bool find_in_clock(struct target *target, const struct address *at)
 static bool find_in_power_domain(struct target *target, const struct address *at)
 {
 	return at->selector == POWER_DOMAIN_CONTROL && !at->channel &&
-	       set_control(target, at->model,
-			   control_find(&at->model->config->controls, (enum unit)at->entity->stream,
-					FEATURE_POWER, 0),
-			   ALL_CHANNELS);
+	       set_control(target, at->model, stream_control(at, FEATURE_POWER), ALL_CHANNELS);
 }
 
-/* BADD asks each terminal and unit for its delay. All of ours is in the USB terminals' buffers. */
+/* Each terminal and unit is asked for its delay. All of ours is in the USB terminals' buffers. */
 static bool find_latency(struct target *target, const struct address *at)
 {
-	static const unsigned int selectors[ENTITY_KINDS] = {
-		[ENTITY_INPUT] = TERMINAL_LATENCY_CONTROL,
-		[ENTITY_OUTPUT] = TERMINAL_LATENCY_CONTROL,
-		[ENTITY_FEATURE] = FEATURE_LATENCY_CONTROL,
-		[ENTITY_MIXER] = MIXER_LATENCY_CONTROL,
+	static const unsigned int selectors[ENTITY_KINDS][CLASS_UAC3 + 1] = {
+		[ENTITY_INPUT] = { 0, UAC2_TERMINAL_LATENCY_CONTROL,
+				   UAC3_TERMINAL_LATENCY_CONTROL },
+		[ENTITY_OUTPUT] = { 0, UAC2_TERMINAL_LATENCY_CONTROL,
+				    UAC3_TERMINAL_LATENCY_CONTROL },
+		[ENTITY_FEATURE] = { 0, FEATURE_LATENCY_CONTROL, FEATURE_LATENCY_CONTROL },
+		[ENTITY_MIXER] = { 0, UAC2_MIXER_LATENCY_CONTROL, UAC3_MIXER_LATENCY_CONTROL },
+		[ENTITY_SELECTOR] = { 0, UAC2_SELECTOR_LATENCY_CONTROL },
+		[ENTITY_UPMIX] = { 0, UAC2_UPMIX_LATENCY_CONTROL },
 	};
 	int32_t latency_ns = 0;
 
-	if (at->model->audio_class != CLASS_UAC3 || at->channel || !at->selector ||
-	    at->selector != selectors[at->entity->kind])
+	if (at->channel || !at->selector ||
+	    at->selector != selectors[at->entity->kind][at->model->audio_class])
 		return false;
 	for (enum stream_id id = 0; id < STREAMS; id++)
 		if (at->model->streams[id].terminal == at->entity->id)
@@ -145,9 +178,9 @@ bool target_find(struct target *target, const struct model *model,
 		 const struct usb_ctrlrequest *setup)
 {
 	static bool (*const finders[ENTITY_KINDS])(struct target *, const struct address *) = {
-		[ENTITY_CLOCK] = find_in_clock,
-		[ENTITY_FEATURE] = find_in_feature_unit,
-		[ENTITY_MIXER] = find_in_mixer,
+		[ENTITY_CLOCK] = find_in_clock,	       [ENTITY_INPUT] = find_in_terminal,
+		[ENTITY_OUTPUT] = find_in_terminal,    [ENTITY_FEATURE] = find_in_feature_unit,
+		[ENTITY_SELECTOR] = find_in_selector,  [ENTITY_MIXER] = find_in_mixer,
 		[ENTITY_POWER] = find_in_power_domain,
 	};
 	unsigned int value = le16toh(setup->wValue), index = le16toh(setup->wIndex);

@@ -9,6 +9,7 @@ enum target_kind {
 	TARGET_CONTROL,
 	TARGET_EQUALIZER,
 	TARGET_RATE,
+	TARGET_CONNECTOR,
 	TARGET_CONSTANT
 };
 
@@ -21,10 +22,13 @@ struct target {
 	unsigned int channel;
 	/* On the wire the value is multiplied by `up` and divided by `down`. */
 	int32_t up, down;
+	int32_t offset; /* Then this is added. */
 	bool is_signed;
 
 	enum stream_id stream; /* Of a rate. */
 	int32_t constant;
+	struct cluster
+		cluster; /* Of a connector, whose control is NULL if it is always plugged in. */
 };
 
 /* False if the function describes no such thing. */

@@ -9,9 +9,7 @@
 #include "descriptors/config.h"
 #include "support/error.h"
 
-/* Only BADD has a volume for each channel. Everything else writes both. */
-#define VALUE_CHANNELS 2
-#define ALL_CHANNELS VALUE_CHANNELS
+#define ALL_CHANNELS MAX_CHANNELS
 
 enum origin {
 	ORIGIN_HOST,
@@ -19,6 +17,7 @@ enum origin {
 	ORIGIN_DEFAULT, /* `set CONTROL default` */
 	ORIGIN_BUTTON,
 	ORIGIN_SAVED,
+	ORIGIN_CODEC,
 };
 
 struct control_write {
@@ -34,7 +33,12 @@ struct control_listener {
 
 struct control_values {
 	const struct control_table *table;
-	int32_t values[MAX_CONTROLS][VALUE_CHANNELS];
+	int32_t values[MAX_CONTROLS][MAX_CHANNELS];
+	/*
+	 * What the top of the host's slider stands for: host_max, or a higher value that was set on
+	 * the board. Hosts write back what they have read, and that must not undo it.
+	 */
+	int32_t host_tops[MAX_CONTROLS];
 	struct control_listener *listeners;
 };
 
@@ -45,9 +49,15 @@ void values_init(struct control_values *values, const struct config *config);
 void values_listen(struct control_values *values, struct control_listener *listener);
 void values_unlisten(struct control_values *values, struct control_listener *listener);
 
-/* ALL_CHANNELS reads the louder one. */
+/* ALL_CHANNELS reads the loudest. A gain that the host has silenced reads as its minimum. */
 int32_t values_get(const struct control_values *values, const struct control *control,
 		   unsigned int channel);
+bool values_is_silent(const struct control_values *values, const struct control *control,
+		      unsigned int channel);
+
+/* Within the range that the host is offered, or VOLUME_SILENCE. */
+int32_t values_get_for_host(const struct control_values *values, const struct control *control,
+			    unsigned int channel);
 
 /* A control that does not exist reads as 0: flat, or off. */
 int32_t values_get_feature(const struct control_values *values, enum unit unit,
@@ -57,18 +67,22 @@ int32_t values_get_feature(const struct control_values *values, enum unit unit,
 void values_set(struct control_values *values, const struct control *control, unsigned int channel,
 		int64_t value, enum origin origin);
 
+/* Moves every channel alike, and so keeps their balance. */
+void values_shift(struct control_values *values, const struct control *control, int64_t change,
+		  enum origin origin);
+
 /* In decibels or milliseconds; a switch is 0 or 1. */
 double control_to_number(const struct control *control, int32_t value);
 bool control_from_number(const struct control *control, double number, int32_t *value,
 			 struct error *error);
 
-#define CONTROL_TEXT_BYTES 24
+#define CONTROL_TEXT_BYTES CHOICE_BYTES
 
 /* Returns `text`. */
 const char *control_to_text(const struct control *control, int32_t value,
 			    char text[CONTROL_TEXT_BYTES]);
 
-/* "on", "off", "-20", "-20 dB". */
+/* "on", "off", "-20", "-20 dB", or a choice's name. */
 bool control_from_text(const struct control *control, const char *text, int32_t *value,
 		       struct error *error);
 

@@ -4,48 +4,67 @@
 #include <string.h>
 
 /* An S-curve: a straight ramp's two corners would each tick. */
-static float present_gain(const struct gain *gain, unsigned int side)
+static float progress(const struct gain *gain)
 {
-	float t;
+	float t = 1 - (float)gain->frames_left / (float)gain->ramp_frames;
 
-	if (!gain->frames_left)
-		return gain->to[side];
-	t = 1 - (float)gain->frames_left / (float)gain->ramp_frames;
-	return gain->from[side] + (gain->to[side] - gain->from[side]) * t * t * (3 - 2 * t);
+	return t * t * (3 - 2 * t);
 }
 
-void gain_set(struct gain *gain, const float to[2], unsigned int ramp_frames)
+static float present_gain(const struct gain *gain, unsigned int channel)
 {
-	if (ramp_frames && gain->to[0] == to[0] && gain->to[1] == to[1])
-		return;
-	*gain = (struct gain){ { present_gain(gain, 0), present_gain(gain, 1) },
-			       { to[0], to[1] },
-			       ramp_frames,
-			       ramp_frames };
+	if (!gain->frames_left)
+		return gain->to[channel];
+	return gain->from[channel] + (gain->to[channel] - gain->from[channel]) * progress(gain);
+}
+
+struct gain gain_unity(void)
+{
+	struct gain gain = { 0 };
+
+	gain_set(&gain, &(float){ 1 }, 1, 0);
+	return gain;
+}
+
+void gain_set(struct gain *gain, const float *to, unsigned int count, unsigned int ramp_frames)
+{
+	struct gain next = { ramp_frames, ramp_frames };
+	bool changes = false;
+
+	for (unsigned int channel = 0; channel < GAIN_CHANNELS; channel++) {
+		next.from[channel] = present_gain(gain, channel);
+		next.to[channel] = to[channel % count];
+		next.ends_uneven |= next.to[channel] != to[0];
+		changes |= next.to[channel] != gain->to[channel];
+	}
+	if (changes || !ramp_frames)
+		*gain = next;
 }
 
 void gain_fade_in(struct gain *gain, unsigned int ramp_frames)
 {
-	gain->from[0] = gain->from[1] = 0;
+	memset(gain->from, 0, sizeof(gain->from));
 	gain->ramp_frames = gain->frames_left = ramp_frames;
 }
 
 void gain_apply(struct gain *gain, float *samples, size_t frames, unsigned int channels)
 {
 	const float even = gain->to[0];
-	bool balanced = channels == 1 || even == gain->to[1];
 
-	for (; frames && (gain->frames_left || !balanced); frames--, samples += channels) {
-		const float pair[2] = { present_gain(gain, 0), present_gain(gain, 1) };
+	for (; frames && gain->frames_left; frames--, gain->frames_left--) {
+		const float share = progress(gain);
 
-		for (unsigned int channel = 0; channel < channels; channel++)
-			samples[channel] *= pair[channel & 1];
-		if (gain->frames_left)
-			gain->frames_left--;
+		for (unsigned int c = 0; c < channels; c++)
+			*samples++ *= gain->from[c] + (gain->to[c] - gain->from[c]) * share;
 	}
-	if (even != 1)
+	if (gain->ends_uneven) {
+		for (; frames; frames--)
+			for (unsigned int c = 0; c < channels; c++)
+				*samples++ *= gain->to[c];
+	} else if (even != 1) {
 		for (size_t i = 0; i < frames * channels; i++)
 			samples[i] *= even;
+	}
 }
 
 void gain_mix(struct gain *gain, float *restrict to, unsigned int to_channels,

@@ -6,21 +6,25 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#define DECAY_MAX_CHANNELS 16
+#define GAIN_CHANNELS 16
 
-/* A pair: for even and for odd channels. All zeros is silence. */
+/* One for each channel. All zeros is silence. */
 struct gain {
-	float from[2], to[2];
 	unsigned int ramp_frames, frames_left;
+	bool ends_uneven;
+	float to[GAIN_CHANNELS], from[GAIN_CHANNELS];
 };
 
-static inline struct gain gain_unity(void)
-{
-	return (struct gain){ .to = { 1, 1 } };
-}
+struct gain gain_unity(void);
 
-/* A ramp of no frames is a jump. */
-void gain_set(struct gain *gain, const float to[2], unsigned int ramp_frames);
+/* The `count` values are repeated over the channels. A ramp of no frames is a jump. */
+void gain_set(struct gain *gain, const float *to, unsigned int count, unsigned int ramp_frames);
+
+/* Jumps to the end of the ramp. */
+static inline void gain_finish(struct gain *gain)
+{
+	gain->frames_left = 0;
+}
 
 /* Starts again from silence, toward the same value. */
 void gain_fade_in(struct gain *gain, unsigned int ramp_frames);
@@ -32,12 +36,12 @@ void gain_mix(struct gain *gain, float *to, unsigned int to_channels, const floa
 
 static inline bool gain_rests_at(const struct gain *gain, float value)
 {
-	return !gain->frames_left && gain->to[0] == value && gain->to[1] == value;
+	return !gain->frames_left && !gain->ends_uneven && gain->to[0] == value;
 }
 
 /* Continues from the last frame down to zero. All zeros is silence. */
 struct decay {
-	float last[DECAY_MAX_CHANNELS];
+	float last[GAIN_CHANNELS];
 	unsigned int frames, frames_left;
 };
 

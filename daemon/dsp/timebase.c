@@ -103,7 +103,8 @@ static void fit(struct timebase *timebase)
 		timebase->rate_hz = rate_hz;
 		return;
 	}
-	timebase->rate_hz += (rate_hz - timebase->rate_hz) / (is_full ? SETTLED_FITS : TRUSTED_EDGES);
+	timebase->rate_hz +=
+		(rate_hz - timebase->rate_hz) / (is_full ? SETTLED_FITS : TRUSTED_EDGES);
 	for (unsigned int i = 0; i < corners; i++)
 		if (lateness_frames(timebase, hull[i]) < 0)
 			timebase->anchor = *hull[i];

@@ -24,7 +24,7 @@ struct capture {
 	struct loopback *loopback;
 	struct voice_worker *voice;
 	struct effects *effects;
-	struct gain volume;
+	struct gain input_gain, volume;
 	struct meter meter;
 	int64_t processed_end; /* The captured frame after the last one that went to the host. */
 };
@@ -101,8 +101,13 @@ void capture_free(struct capture *capture)
 
 void capture_set_mix(struct capture *capture, const struct mix *mix, double ramp_s)
 {
-	gain_set(&capture->volume, mix->volumes[CAPTURE],
-		 NEAREST(ramp_s * capture->device->rate_hz));
+	unsigned int ramp_frames = NEAREST(ramp_s * capture->device->rate_hz);
+	struct number_list *slots = &capture->microphone.slots;
+
+	if (mix->input_slots.count == slots->count)
+		*slots = mix->input_slots;
+	gain_set(&capture->input_gain, &(float){ !mix->input_is_changing }, 1, ramp_frames);
+	gain_set(&capture->volume, mix->volumes[CAPTURE], MAX(slots->count, 1), ramp_frames);
 	if (capture->effects)
 		effects_set(capture->effects, &mix->effects[CAPTURE]);
 }
@@ -164,6 +169,9 @@ size_t capture_read(struct capture *capture)
 		input_decode(&capture->reference, frames, area, piece);
 		device->ops->commit(device, piece);
 	}
+	if (!gain_rests_at(&capture->input_gain, 1))
+		gain_apply(&capture->input_gain, capture->microphone.block, frames,
+			   capture->microphone.slots.count);
 	for (enum monitor_kind kind = 0; kind < MONITORS; kind++)
 		loopback_feed(capture->loopback, kind, sources[kind]->block, frames,
 			      sources[kind]->slots.count);
@@ -180,7 +188,7 @@ static void forget(struct capture *capture)
 		voice_worker_discard(capture->voice);
 	if (capture->effects)
 		effects_reset(capture->effects);
-	gain_set(&capture->volume, capture->volume.to, 0);
+	gain_finish(&capture->volume);
 }
 
 float *capture_process(struct capture *capture, size_t frames)

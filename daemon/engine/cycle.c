@@ -5,7 +5,7 @@
 #define TUNE_INTERVAL_S 0.025 /* For trims that another thread must write. */
 #define METER_INTERVAL_S 0.1
 /* On 32 bits, ALSA's pointers may be at most a few hours apart. */
-#define UNUSED_TIMEOUT_S 600
+#define UNUSED_TIMEOUT_S 600.0
 
 struct device_clock *parts_clock(const struct parts *parts, enum direction direction)
 {
@@ -101,6 +101,18 @@ static void follow(struct stream *stream, const struct stream *leader)
 		fifo_follow(&stream->fifo, stream_signed(stream, leader->history->drift.value));
 }
 
+/* A host with both kinds of feedback may ignore our pitch, and then the level tells no drift. */
+static void borrow_estimate(struct stream *stream, const struct stream *lender)
+{
+	struct drift_estimate estimate;
+
+	if (!stream_is_flowing(lender))
+		return;
+	estimate = lender->history->drift;
+	estimate.value = stream_signed(stream, estimate.value);
+	drift_adopt(&stream->fifo.drift, estimate);
+}
+
 /*
  * Passes each loop's trim to what it acts on. The codec has one clock: the first stream steers it,
  * and the others ride along. Returns whether there is a trim for another thread to write.
@@ -118,6 +130,8 @@ static bool steer(struct cycle *cycle)
 		trim = stream_signed(stream, stream->fifo.drift.trim);
 		if (stream->fifo.steering == STEER_HOST) {
 			pitch += trim;
+			if (stream->port->format.follows_capture)
+				borrow_estimate(stream, cycle->parts.streams[MICROPHONE]);
 		} else if (stream->fifo.steering == STEER_NOTHING) {
 			follow(stream, first_steering(&cycle->parts, STEER_HOST));
 		} else if (stream->fifo.steering == STEER_CODEC) {

@@ -64,7 +64,7 @@ void monitor_free(struct monitor *monitor)
 
 void monitor_set_gain(struct monitor *monitor, const float gain[2], double ramp_s)
 {
-	gain_set(&monitor->gain, gain, NEAREST(ramp_s * monitor->playback->device->rate_hz));
+	gain_set(&monitor->gain, gain, 2, NEAREST(ramp_s * monitor->playback->device->rate_hz));
 	monitor->on |= !gain_rests_at(&monitor->gain, 0);
 }
 

@@ -2,6 +2,7 @@
 #include "daemon/engine/playback.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "daemon/dsp/gain.h"
 #include "daemon/dsp/limiter.h"
@@ -77,8 +78,8 @@ void playback_set_mix(struct playback *playback, const struct mix *mix, double r
 {
 	unsigned int ramp_frames = NEAREST(ramp_s * playback->device->rate_hz);
 
-	gain_set(&playback->stream_gain, mix->stream, ramp_frames);
-	gain_set(&playback->volume, mix->volumes[PLAYBACK], ramp_frames);
+	gain_set(&playback->stream_gain, mix->stream, 2, ramp_frames);
+	gain_set(&playback->volume, mix->volumes[PLAYBACK], playback->channels, ramp_frames);
 	playback->limiter.ceiling = playback->ceiling * mix->ceiling;
 	ring_tone_set(&playback->ring_tone, mix->ring_tone);
 	if (playback->effects)
@@ -229,13 +230,26 @@ static void render(struct playback *playback, size_t frames, const int32_t *exac
 	write_tail(playback, playback->block + (frames - 1) * channels);
 }
 
-void playback_play(struct playback *playback, struct resampler *source, const int32_t *exact,
-		   size_t frames)
+/* A stereo stream takes the first two channels of a surround speaker. */
+static void widen(float *block, size_t frames, unsigned int from, unsigned int to)
+{
+	while (frames--) {
+		memmove(block + frames * to, block + frames * from, from * sizeof(float));
+		memset(block + frames * to + from, 0, (to - from) * sizeof(float));
+	}
+}
+
+void playback_play(struct playback *playback, struct resampler *source, unsigned int channels,
+		   const int32_t *exact, size_t frames)
 {
 	size_t got = resampler_read(source, playback->block, playback->capacity_frames);
 
 	if (!got)
 		return;
+	if (channels < playback->channels) {
+		widen(playback->block, got, channels, playback->channels);
+		exact = NULL;
+	}
 	decay_hold(&playback->decay, playback->block + (got - 1) * playback->channels,
 		   playback->channels, decay_frames(playback->device->rate_hz));
 	render(playback, got, got == frames ? exact : NULL);
@@ -247,8 +261,8 @@ static void restart(struct playback *playback, double level_s)
 	device_seek(playback->device,
 		    NEAREST(playback->clock.position + level_s * playback->device->rate_hz));
 	playback->decay.frames_left = 0;
-	gain_set(&playback->stream_gain, playback->stream_gain.to, 0);
-	gain_set(&playback->volume, playback->volume.to, 0);
+	gain_finish(&playback->stream_gain);
+	gain_finish(&playback->volume);
 	if (playback->effects)
 		effects_reset(playback->effects);
 	loopback_restart(playback->loopback);

@@ -39,8 +39,8 @@ double playback_target_s(const struct playback *playback);
 void playback_set_target(struct playback *playback, double target_s);
 
 /* Plays all that the FIFO can give. `exact` may hold the same `frames` as 32-bit integers. */
-void playback_play(struct playback *playback, struct resampler *source, const int32_t *exact,
-		   size_t frames);
+void playback_play(struct playback *playback, struct resampler *source, unsigned int channels,
+		   const int32_t *exact, size_t frames);
 
 /* Keeps the fade that ends the last sound, which the next block would overwrite. */
 void playback_finish_decay(struct playback *playback);

@@ -16,7 +16,7 @@ struct port_format {
 	double block_s; /* Between wake-ups: the configured block, or more if it must be. */
 	double hidden_s; /* Queued in the kernel, beyond the block and the slack. */
 	bool has_pitch; /* The stream's rate can be trimmed: by feedback, or by packet sizes. */
-	bool follows_capture; /* Implicit feedback. */
+	bool follows_capture; /* Implicit feedback; with has_pitch, as the host chooses. */
 };
 
 /* One packet, or several that lie together. It is valid until the port is asked again. */

@@ -50,7 +50,8 @@ static void play(struct stream *stream, struct playback *playback, struct receiv
 	first *= channels;
 	gain_apply(&stream->fade, block->samples + first, frames, channels);
 	resampler_write(fifo->resampler, block->samples + first, frames);
-	playback_play(playback, fifo->resampler, exact ? block->exact + first : NULL, frames);
+	playback_play(playback, fifo->resampler, channels, exact ? block->exact + first : NULL,
+		      frames);
 
 	step_s = stream_observe(stream, playback_level_s(playback) + fifo_readable_s(fifo));
 	if ((step_s && !receiver_mend_step(stream->receiver, step_s)) ||
@@ -66,6 +67,9 @@ bool stream_run_playback(struct stream *stream, struct playback *playback, bool 
 	if (!stream_is_flowing(stream)) {
 		size_t first;
 
+		/* A host whose packets keep failing has not gone idle. */
+		if (block->any_lost && stream->has_paused)
+			stream->packets_s = stream->clock->now_s;
 		if (!moved || !woken_by_packets || block->any_lost ||
 		    !device_clock_is_ready(stream->clock))
 			return moved;

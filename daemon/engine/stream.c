@@ -12,10 +12,10 @@
 
 static enum steering choose_steering(const struct config *config, const struct port_format *format)
 {
-	if (format->follows_capture)
-		return STEER_NOTHING;
 	if (format->has_pitch)
 		return STEER_HOST;
+	if (format->follows_capture)
+		return STEER_NOTHING;
 	return config->codec.clock_control[0] ? STEER_CODEC : STEER_RESAMPLER;
 }
 

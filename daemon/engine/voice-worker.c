@@ -172,7 +172,7 @@ static bool keeps_up(struct voice_worker *worker, size_t given, size_t frames)
  */
 static void hold_step(struct voice_worker *worker, size_t given)
 {
-	float processed[DECAY_MAX_CHANNELS], step[DECAY_MAX_CHANNELS];
+	float processed[GAIN_CHANNELS], step[GAIN_CHANNELS];
 	float sign = voice_worker_is_bypassed(worker) ? 1 : -1;
 
 	take(worker, worker->samples, given - worker->lag_frames - 1, processed, 1);

@@ -23,10 +23,10 @@ static void put_levels(struct json_object *object, const struct device_status *d
 
 	for (unsigned int channel = 0; active && channel < device->channels; channel++) {
 		json_object_array_add(levels,
-				      protocol_number(20 * log10(device->peaks[channel]), 1));
+				      protocol_number(20 * log10f(device->peaks[channel]), 1));
 		loudest = fmaxf(loudest, device->peaks[channel]);
 	}
-	protocol_put_number(object, "level_dbfs", true, 20 * log10(loudest), 1);
+	protocol_put_number(object, "level_dbfs", true, 20 * log10f(loudest), 1);
 	json_object_object_add(object, "channel_levels_dbfs", levels);
 	protocol_put_number(object, "clipped", true, (double)device->clipped, 0);
 }
@@ -76,7 +76,7 @@ static void put_controls(struct json_object *object, enum stream_id id,
 		mix_volume_db(context->config, context->values, (enum unit)id, ALL_CHANNELS), 2);
 	protocol_put_bool(object, "muted", mix_is_muted(context->values, (enum unit)id));
 	if (stream_direction(id) == PLAYBACK)
-		protocol_put_number(object, "limiter_db", true, 20 * log10(status->limiter_gain),
+		protocol_put_number(object, "limiter_db", true, 20 * log10f(status->limiter_gain),
 				    1);
 	else
 		protocol_put_text(object, "voice_processing",

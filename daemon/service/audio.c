@@ -12,6 +12,7 @@
 #include "support/clock.h"
 
 #define SETTLE_S 0.2 /* Linux tries each volume's extremes as it probes, and then puts it back. */
+#define POWER_DOWN_S 0.15 /* The sound has faded by then, at any latency. */
 
 struct audio {
 	const struct context *context;
@@ -26,7 +27,7 @@ struct audio {
 
 	struct keeper_owner keeper_owner;
 	struct keeper *keeper;
-	ev_timer idle, loan;
+	ev_timer idle, loan, power_down;
 
 	struct control_listener listener;
 	struct control_values applied;
@@ -87,6 +88,14 @@ static void read_status(struct audio *audio)
 	keeper_follow(audio->keeper, &audio->status);
 }
 
+/* A host that is told of an invalid clock opens no stream, so nothing else would seek the codec. */
+static bool must_seek_codec(const struct audio *audio)
+{
+	return audio->context->config->audio_class == CLASS_UAC2 &&
+	       (keeper_is_missing(audio->keeper, PLAYBACK) ||
+		keeper_is_missing(audio->keeper, CAPTURE));
+}
+
 static void on_idle(struct ev_loop *loop, ev_timer *timer, int events)
 {
 	struct audio *audio = container_of(timer, struct audio, idle);
@@ -95,8 +104,10 @@ static void on_idle(struct ev_loop *loop, ev_timer *timer, int events)
 	ev_timer_stop(loop, timer);
 	read_status(audio);
 	/* Whatever ends these starts the timer again. */
-	if (!audio->context->config->codec.keep_clock && !audio->has_local_sound &&
-	    !is_streaming(audio))
+	if (must_seek_codec(audio))
+		restart_idle_timer(audio);
+	else if (!audio->context->config->codec.keep_clock && !audio->has_local_sound &&
+		 !is_streaming(audio))
 		keeper_want(audio->keeper, false);
 }
 
@@ -126,7 +137,8 @@ static double volume_db(const struct audio *audio, enum direction direction)
 
 static void update_mix(struct audio *audio, double ramp_s)
 {
-	struct mix_context context = { .microphone_open = audio->open[MICROPHONE] };
+	struct mix_context context = { audio->open[MICROPHONE],
+				       .input = keeper_input(audio->keeper) };
 	struct mix mix;
 
 	for (enum direction d = 0; d < DIRECTIONS; d++) {
@@ -142,13 +154,42 @@ static void update_mix(struct audio *audio, double ramp_s)
 	audio->has_local_sound = mix_has_local_sound(&mix);
 }
 
+static bool needs_power(const struct audio *audio, enum direction direction)
+{
+	return !values_get_feature(&audio->applied, (enum unit)direction_stream(direction),
+				   FEATURE_POWER) ||
+	       audio->has_local_sound || audio->context->config->codec.keep_clock;
+}
+
+static void on_power_down(struct ev_loop *loop, ev_timer *timer, int events)
+{
+	struct audio *audio = container_of(timer, struct audio, power_down);
+
+	(void)loop, (void)events;
+	for (enum direction d = 0; d < DIRECTIONS; d++)
+		keeper_set_power(audio->keeper, d, needs_power(audio, d));
+}
+
+static void follow_power(struct audio *audio)
+{
+	for (enum direction d = 0; d < DIRECTIONS; d++) {
+		if (needs_power(audio, d))
+			keeper_set_power(audio->keeper, d, true);
+		else
+			timer_fire_in(audio->context->loop, &audio->power_down, POWER_DOWN_S);
+	}
+}
+
 static void apply_controls(struct audio *audio)
 {
 	ev_timer_stop(audio->context->loop, &audio->settle);
 	audio->applied = *audio->context->values;
 	for (enum direction d = 0; d < DIRECTIONS; d++)
 		keeper_set_volume(audio->keeper, d, volume_db(audio, d));
+	keeper_set_input(audio->keeper,
+			 values_get_feature(&audio->applied, UNIT_MICROPHONE, FEATURE_INPUT));
 	update_mix(audio, ENGINE_RAMP_S);
+	follow_power(audio);
 }
 
 static void follow_controls(struct audio *audio)
@@ -171,6 +212,8 @@ static void on_written(struct control_listener *listener, const struct control_w
 	struct audio *audio = container_of(listener, struct audio, listener);
 	bool any_open = false;
 
+	if (write->control->read_only)
+		return;
 	for (enum stream_id id = 0; id < STREAMS; id++)
 		any_open |= audio->open[id];
 	if (write->changed && write->origin == ORIGIN_HOST && !any_open)
@@ -179,7 +222,7 @@ static void on_written(struct control_listener *listener, const struct control_w
 		follow_controls(audio);
 }
 
-static void on_volume_changed(struct keeper_owner *owner, double ramp_s)
+static void on_mixer_changed(struct keeper_owner *owner, double ramp_s)
 {
 	update_mix(container_of(owner, struct audio, keeper_owner), ramp_s);
 }
@@ -191,6 +234,16 @@ static void on_codec_changed(struct keeper_owner *owner)
 
 	keeper_describe(audio->keeper, event);
 	context_publish(audio->context, event);
+	for (enum stream_id id = 0; id < STREAMS; id++) {
+		struct control_values *values = audio->context->values;
+		bool valid = !keeper_is_missing(audio->keeper, stream_direction(id));
+
+		if (valid != values_get_feature(values, (enum unit)id, FEATURE_CLOCK_VALID))
+			values_set(
+				values,
+				control_find(values->table, (enum unit)id, FEATURE_CLOCK_VALID, 0),
+				ALL_CHANNELS, valid, ORIGIN_CODEC);
+	}
 }
 
 static void on_loan_ended(struct ev_loop *loop, ev_timer *timer, int events)
@@ -321,10 +374,11 @@ struct audio *audio_new(const struct context *context, struct error *error)
 	}
 	*audio = (struct audio){ .context = context,
 				 .caller = { call },
-				 .keeper_owner = { on_codec_changed, on_volume_changed },
+				 .keeper_owner = { on_codec_changed, on_mixer_changed },
 				 .listener = { on_written } };
 	ev_timer_init(&audio->idle, on_idle, 0, context->config->codec.idle_seconds);
 	ev_init(&audio->loan, on_loan_ended);
+	ev_init(&audio->power_down, on_power_down);
 	ev_timer_init(&audio->settle, on_settled, 0, SETTLE_S);
 	ev_async_init(&audio->status_changed, on_status_changed);
 	ev_async_start(context->loop, &audio->status_changed);
@@ -345,6 +399,7 @@ void audio_free(struct audio *audio)
 		rt_thread_free(audio->thread);
 	ev_timer_stop(audio->context->loop, &audio->idle);
 	ev_timer_stop(audio->context->loop, &audio->loan);
+	ev_timer_stop(audio->context->loop, &audio->power_down);
 	ev_timer_stop(audio->context->loop, &audio->settle);
 	ev_async_stop(audio->context->loop, &audio->status_changed);
 	dropouts_free(audio->dropouts);

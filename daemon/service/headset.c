@@ -4,12 +4,13 @@
 #include <stdlib.h>
 
 #include "daemon/log.h"
+#include "daemon/service/jacks.h"
 #include "daemon/service/link.h"
 #include "daemon/service/notify.h"
 #include "daemon/service/recovery.h"
 #include "daemon/service/server.h"
 
-/* Each part is NULL until it is made, and `buttons` if there are none. */
+/* Each part is NULL until it is made, and `jacks` and `buttons` if there are none. */
 struct headset {
 	struct context context;
 	struct control_values values;
@@ -20,6 +21,7 @@ struct headset {
 	struct state *state;
 	struct recovery *recovery;
 	struct audio *audio;
+	struct jacks *jacks;
 	struct buttons *buttons;
 	struct usb_link *link;
 	struct server *server;
@@ -48,11 +50,10 @@ static void publish(struct publisher *publisher, struct json_object *event)
 
 static void on_written(struct control_listener *listener, const struct control_write *write)
 {
-	static const char *const sources[] = { [ORIGIN_HOST] = "host",
-					       [ORIGIN_SET] = "set",
-					       [ORIGIN_DEFAULT] = "set",
-					       [ORIGIN_BUTTON] = "button",
-					       [ORIGIN_SAVED] = "set" };
+	static const char *const sources[] = {
+		[ORIGIN_HOST] = "host",	    [ORIGIN_SET] = "set",   [ORIGIN_DEFAULT] = "set",
+		[ORIGIN_BUTTON] = "button", [ORIGIN_SAVED] = "set", [ORIGIN_CODEC] = "codec"
+	};
 	struct headset *headset = container_of(listener, struct headset, listener);
 	const struct control *control = write->control;
 	struct json_object *event;
@@ -124,6 +125,11 @@ static bool start(struct headset *headset, struct error *error)
 	headset->audio = audio_new(context, error);
 	if (!headset->audio)
 		return false;
+	if (jacks_are_wanted(context->config)) {
+		headset->jacks = jacks_new(context, error);
+		if (!headset->jacks)
+			return false;
+	}
 	values_listen(context->values, &headset->listener);
 	if (context->config->buttons.present) {
 		headset->buttons = buttons_new(context, error);
@@ -173,6 +179,7 @@ void headset_free(struct headset *headset)
 	headset->link = NULL;
 	link_free(link);
 	buttons_free(headset->buttons);
+	jacks_free(headset->jacks);
 	server_free(headset->server);
 	headset->server = NULL;
 	audio_free(headset->audio);

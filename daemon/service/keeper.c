@@ -10,6 +10,8 @@
 
 #define RETRY_S 0.25
 #define QUICK_RAMP_S 0.002
+#define INPUT_SETTLE_S 0.02 /* For the thump of an analogue switch to pass the ADC. */
+#define NO_INPUT (-1)
 
 #define FAULT_MOVED                                                                         \
 	"another program moved the codec's control \"%s\", and it was put back; stop that " \
@@ -27,7 +29,8 @@ enum codec_state {
 struct side {
 	struct keeper *keeper;
 	enum direction direction;
-	bool needed, open, failed, routed;
+	bool needed, unpowered, open, failed, routed;
+	bool missing; /* As the owner was last told. */
 	unsigned int asked_hz;
 	double due_s; /* For the next try or, while it is open, the volume's next step. */
 	double volume_db;
@@ -41,6 +44,7 @@ struct task {
 	struct side *side;
 	double volume_db, seconds;
 	long trim_steps;
+	int input;
 	enum pcm_result result;
 	struct volume_report volume;
 	struct error error;
@@ -59,6 +63,8 @@ struct keeper {
 	bool wanted;
 	unsigned int rate_hz;
 	long trim_steps, written_steps;
+	int input, wanted_input;
+	double input_due_s;
 	double wake_s;
 	struct error *refusal; /* During the first opening. */
 };
@@ -68,6 +74,17 @@ static void proceed(struct keeper *keeper);
 static struct codec *codec_of(const struct side *side)
 {
 	return &side->keeper->codecs[side->direction];
+}
+
+static bool is_wanted(const struct side *side)
+{
+	return side->keeper->wanted && side->needed && !side->unpowered;
+}
+
+/* How long software takes to make a change heard. */
+static double software_delay_s(const struct config *config)
+{
+	return ENGINE_RAMP_S + (config->latency.block_ms + config->latency.slack_ms) * 1e-3;
 }
 
 /* On the worker's thread */
@@ -91,7 +108,7 @@ static void step_volume(void *context)
 {
 	struct task *task = &((struct keeper *)context)->task;
 
-	task->result = codec_clear_events(codec_of(task->side)) ? PCM_OK : PCM_UNAVAILABLE;
+	task->result = element_clear_events(codec_of(task->side)->ctl) ? PCM_OK : PCM_UNAVAILABLE;
 	task->volume = volume_ramp_step(&task->side->ramp, task->volume_db, clock_now_s());
 }
 
@@ -106,16 +123,16 @@ static enum pcm_result open_side(struct keeper *keeper, struct side *side, struc
 		result = codec_open(codec, config, side->direction, config->codec.rate_hz, error);
 	if (result != PCM_OK)
 		return result;
-	if (!route(keeper, side, error))
+	if (!route(keeper, side, error) ||
+	    (side->direction == CAPTURE &&
+	     !codec_select_input(codec, config, keeper->task.input, error)))
 		return PCM_UNSUITABLE;
 	if (codec_volume(codec)) {
 		/* Gain after the limiter would let the host lift its ceiling. */
 		volume_ramp_init(&side->ramp, codec_volume(codec),
 				 side->direction == PLAYBACK ? 0 : INFINITY,
-				 ENGINE_RAMP_S +
-					 (config->latency.block_ms + config->latency.slack_ms) *
-						 1e-3);
-		ev_io_set(&side->mixer_events, codec_watch_controls(codec), EV_READ);
+				 software_delay_s(config));
+		ev_io_set(&side->mixer_events, element_watch_card(codec->ctl), EV_READ);
 		step_volume(keeper);
 	}
 	return codec_start(codec, error) ? PCM_OK : PCM_UNAVAILABLE;
@@ -145,6 +162,18 @@ static void write_trim(void *context)
 		codec_trim_clock(codec_of(task->side), task->trim_steps) ? PCM_OK : PCM_UNAVAILABLE;
 }
 
+static void select_input(void *context)
+{
+	struct keeper *keeper = context;
+	struct task *task = &keeper->task;
+
+	task->result = codec_select_input(codec_of(task->side), keeper->context->config,
+					  task->input, &task->error) ?
+			       PCM_OK :
+			       PCM_UNAVAILABLE;
+	usleep(INPUT_SETTLE_S * 1e6);
+}
+
 /* On the control thread */
 
 static void lose(struct side *side, const char *reason)
@@ -162,7 +191,7 @@ static void take_volume(struct keeper *keeper, struct side *side)
 	bool is_quick = volume->fault || volume->software_db == side->volume.software_db;
 
 	side->volume = *volume;
-	keeper->owner->volume_changed(keeper->owner, is_quick ? QUICK_RAMP_S : ENGINE_RAMP_S);
+	keeper->owner->mixer_changed(keeper->owner, is_quick ? QUICK_RAMP_S : ENGINE_RAMP_S);
 	side->due_s = volume->next_step_s < 0 ? INFINITY : clock_now_s() + volume->next_step_s;
 	if (side->volume_db != keeper->task.volume_db)
 		side->due_s = 0;
@@ -176,6 +205,29 @@ static void take_volume(struct keeper *keeper, struct side *side)
 	}
 	if (volume->next_step_s < 0 || volume->fault == VOLUME_FAILED)
 		ev_io_start(keeper->context->loop, &side->mixer_events);
+}
+
+static void take_input(struct keeper *keeper)
+{
+	keeper->input = keeper->task.input;
+	problems_clear(keeper->context->problems, PROBLEM_INPUT);
+	keeper->owner->mixer_changed(keeper->owner, ENGINE_RAMP_S);
+}
+
+static void on_selected(void *context)
+{
+	struct keeper *keeper = context;
+
+	if (keeper->task.result == PCM_OK) {
+		take_input(keeper);
+	} else {
+		problems_raise(keeper->context->problems, PROBLEM_INPUT,
+			       "%s; the microphone is silent until it can be, so check the codec's "
+			       "I2C wiring",
+			       keeper->task.error.text);
+		keeper->input_due_s = clock_now_s() + RETRY_S;
+	}
+	proceed(keeper);
 }
 
 static void on_opened(void *context)
@@ -197,6 +249,8 @@ static void on_opened(void *context)
 		problems_clear(keeper->context->problems, PROBLEM_CODEC + side->direction);
 		if (codec_volume(codec_of(side)))
 			take_volume(keeper, side);
+		if (side->direction == CAPTURE)
+			take_input(keeper);
 		if (!engine_set_device(keeper->engine, keeper->context->config, side->direction,
 				       &codec_of(side)->pcm.device))
 			lose(side, "out of memory");
@@ -249,9 +303,10 @@ static void on_trimmed(void *context)
 
 static void begin(struct keeper *keeper, struct side *side, const struct job *job)
 {
-	if (job->work != write_trim)
+	if (job->work != write_trim && job->work != select_input)
 		ev_io_stop(keeper->context->loop, &side->mixer_events);
-	keeper->task = (struct task){ side, side->volume_db, .trim_steps = keeper->trim_steps };
+	keeper->task = (struct task){ side, side->volume_db, .trim_steps = keeper->trim_steps,
+				      .input = keeper->wanted_input };
 	worker_start(keeper->worker, job);
 }
 
@@ -261,13 +316,14 @@ static void begin_next_job(struct keeper *keeper)
 	static const struct job closing = { close_codec, on_closed },
 				stepping = { step_volume, on_stepped },
 				trimming = { write_trim, on_trimmed },
+				selecting = { select_input, on_selected },
 				opening = { open_codec, on_opened };
 	struct side *side, *end = keeper->sides + DIRECTIONS;
 	double now_s = clock_now_s(), due_s = INFINITY;
 
 	for (side = keeper->sides; side < end; side++) {
 		if (!side->open ||
-		    (keeper->wanted && !side->failed && side->asked_hz == keeper->rate_hz))
+		    (is_wanted(side) && !side->failed && side->asked_hz == keeper->rate_hz))
 			continue;
 		engine_set_device(keeper->engine, keeper->context->config, side->direction, NULL);
 		side->open = false;
@@ -281,40 +337,61 @@ static void begin_next_job(struct keeper *keeper)
 		if (side->open && codec_of(side)->clock.ctl &&
 		    keeper->trim_steps != keeper->written_steps)
 			return begin(keeper, side, &trimming);
-	for (side = keeper->sides; keeper->wanted && side < end; side++) {
-		if (side->needed && !side->open && side->due_s <= now_s) {
+	if (keeper->sides[CAPTURE].open && keeper->input != keeper->wanted_input) {
+		if (keeper->input_due_s <= now_s) {
+			keeper->input = NO_INPUT;
+			return begin(keeper, &keeper->sides[CAPTURE], &selecting);
+		}
+		due_s = keeper->input_due_s;
+	}
+	for (side = keeper->sides; side < end; side++) {
+		if (!is_wanted(side))
+			continue;
+		if (!side->open && side->due_s <= now_s) {
 			side->asked_hz = keeper->rate_hz;
 			return begin(keeper, side, &opening);
 		}
-		if (side->needed)
-			due_s = fmin(due_s, side->due_s);
+		due_s = fmin(due_s, side->due_s);
 	}
 	ev_timer_stop(keeper->context->loop, &keeper->timer);
 	if (due_s < INFINITY)
 		timer_fire_in(keeper->context->loop, &keeper->timer, due_s - now_s);
 }
 
+static enum codec_state side_state(const struct side *side)
+{
+	if (side->failed && is_wanted(side))
+		return CODEC_MISSING;
+	return side->open ? CODEC_OPEN : CODEC_RELEASED;
+}
+
 static enum codec_state present_state(const struct keeper *keeper)
 {
-	enum codec_state state = CODEC_OPEN;
+	bool any_open = false, any_awaited = false;
 
 	for (const struct side *side = keeper->sides; side < keeper->sides + DIRECTIONS; side++) {
-		if (side->failed && keeper->wanted)
+		if (side_state(side) == CODEC_MISSING)
 			return CODEC_MISSING;
-		if (side->needed && !side->open)
-			state = CODEC_RELEASED;
+		any_open |= side->open;
+		any_awaited |= side->needed && !side->unpowered && !side->open;
 	}
-	return state;
+	return any_open && !any_awaited ? CODEC_OPEN : CODEC_RELEASED;
 }
 
 static void proceed(struct keeper *keeper)
 {
+	bool changed;
+
 	if (!worker_is_busy(keeper->worker))
 		begin_next_job(keeper);
-	if (present_state(keeper) == keeper->state)
-		return;
+	changed = present_state(keeper) != keeper->state;
 	keeper->state = present_state(keeper);
-	keeper->owner->state_changed(keeper->owner);
+	for (struct side *side = keeper->sides; side < keeper->sides + DIRECTIONS; side++) {
+		changed |= side->missing != (side_state(side) == CODEC_MISSING);
+		side->missing = side_state(side) == CODEC_MISSING;
+	}
+	if (changed)
+		keeper->owner->state_changed(keeper->owner);
 }
 
 static void on_timer(struct ev_loop *loop, ev_timer *timer, int events)
@@ -385,6 +462,28 @@ void keeper_want(struct keeper *keeper, bool wanted)
 	proceed(keeper);
 }
 
+void keeper_set_power(struct keeper *keeper, enum direction direction, bool powered)
+{
+	keeper->sides[direction].unpowered = !powered;
+	if (!powered)
+		problems_clear(keeper->context->problems, PROBLEM_CODEC + direction);
+	proceed(keeper);
+}
+
+void keeper_set_input(struct keeper *keeper, int input)
+{
+	if (input == keeper->wanted_input)
+		return;
+	keeper->wanted_input = input;
+	keeper->input_due_s = clock_now_s() + software_delay_s(keeper->context->config);
+	proceed(keeper);
+}
+
+int keeper_input(const struct keeper *keeper)
+{
+	return keeper->input == keeper->wanted_input ? keeper->input : NO_INPUT;
+}
+
 void keeper_set_rate(struct keeper *keeper, unsigned int rate_hz)
 {
 	keeper->rate_hz = rate_hz;
@@ -419,6 +518,11 @@ const char *keeper_state_name(const struct keeper *keeper)
 	static const char *const names[] = { "released", "open", "missing" };
 
 	return names[keeper->state];
+}
+
+bool keeper_is_missing(const struct keeper *keeper, enum direction direction)
+{
+	return keeper->sides[direction].missing;
 }
 
 const struct volume_report *keeper_volume(const struct keeper *keeper, enum direction direction)

@@ -14,8 +14,8 @@
 struct keeper_owner {
 	void (*state_changed)(struct keeper_owner *owner);
 
-	/* A report of keeper_volume has changed, and software should follow within `ramp_s`. */
-	void (*volume_changed)(struct keeper_owner *owner, double ramp_s);
+	/* keeper_volume or keeper_input has changed, and software should follow within `ramp_s`. */
+	void (*mixer_changed)(struct keeper_owner *owner, double ramp_s);
 };
 
 struct keeper;
@@ -29,13 +29,23 @@ void keeper_free(struct keeper *keeper);
 bool keeper_start(struct keeper *keeper, struct error *error);
 
 void keeper_want(struct keeper *keeper, bool wanted);
+
+/* A direction without power stays released, even while the codec is wanted. */
+void keeper_set_power(struct keeper *keeper, enum direction direction, bool powered);
 void keeper_set_rate(struct keeper *keeper, unsigned int rate_hz);
 void keeper_set_volume(struct keeper *keeper, enum direction direction, double volume_db);
+
+/* The mixer is written once the microphone has had time to fall silent. */
+void keeper_set_input(struct keeper *keeper, int input);
+
+/* The input that the codec is set to; negative while that is not the one that is wanted. */
+int keeper_input(const struct keeper *keeper);
 
 /* Acts on a device that has failed, and on the trim for the codec's clock. */
 void keeper_follow(struct keeper *keeper, const struct engine_status *status);
 
 const char *keeper_state_name(const struct keeper *keeper);
+bool keeper_is_missing(const struct keeper *keeper, enum direction direction);
 
 /* NULL unless the direction is open, and its volume is in the codec's mixer. */
 const struct volume_report *keeper_volume(const struct keeper *keeper, enum direction direction);

@@ -65,7 +65,7 @@ static void on_written(struct control_listener *listener, const struct control_w
 {
 	struct transport *transport = container_of(listener, struct usb_link, listener)->transport;
 
-	if (write->changed && write->origin != ORIGIN_HOST && write->control->name[0])
+	if (write->changed && write->origin != ORIGIN_HOST)
 		transport->ops->announce(transport, write->control);
 }
 

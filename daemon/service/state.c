@@ -134,6 +134,8 @@ static void apply(const struct state *state)
 		int32_t value = control->initial;
 		struct json_object *saved;
 
+		if (control->read_only)
+			continue;
 		if (json_object_object_get_ex(state_controls(state), control->name, &saved) &&
 		    !settings_value(control, saved, &value, &text))
 			log_warning("%s: a saved value is not used, because %s", state->path,
@@ -222,8 +224,8 @@ bool state_explain(struct json_object *controls, const struct config *config, st
 		struct error unused;
 		int32_t value;
 
-		if (!saved || !settings_value(control, saved, &value, &unused) ||
-		    value == control->initial)
+		if (!saved || control->read_only ||
+		    !settings_value(control, saved, &value, &unused) || value == control->initial)
 			continue;
 		error_append(text, "%s %s is %s, not %s", last ? ";" : "", control->name,
 			     control_to_text(control, value, ours),

@@ -5,7 +5,7 @@
 #include "descriptors/device.h"
 #include "tests/lib/rig.h"
 
-/* Table 5 of Apple's TN2274. */
+/* Table 5 of Apple's TN2274. Windows wants a spare frame of a synchronous endpoint too. */
 static void packets_have_apples_worked_sizes(void **state)
 {
 	static const struct {
@@ -33,9 +33,15 @@ static void packets_have_apples_worked_sizes(void **state)
 			rig_start(&rig, json);
 			at = cursor_find(&rig.writer, "Audio endpoint", "bEndpointAddress", 0x01);
 			assert_int_equal(cursor_get(&at, "wMaxPacketSize"),
-					 sync ? examples[i].other_bytes :
-						examples[i].synchronous_bytes);
+					 examples[i].other_bytes);
 			assert_int_equal(cursor_get(&at, "bInterval"), 1);
+			if (sync)
+				continue;
+			rig.config.device.spare_frame = false;
+			rig_plug(&rig, 0, config_speed(&rig.config));
+			at = cursor_find(&rig.writer, "Audio endpoint", "bEndpointAddress", 0x01);
+			assert_int_equal(cursor_get(&at, "wMaxPacketSize"),
+					 examples[i].synchronous_bytes);
 		}
 	}
 }
@@ -69,8 +75,9 @@ static void a_full_speed_port_gets_the_formats_that_fit(void **state)
 	rig_plug(&rig, 0, SPEED_FULL);
 	assert_int_equal(speaker->rates.count, 1);
 	assert_int_equal(speaker->rates.items[0], 48000);
-	assert_int_equal(speaker->setting_count, 1);
+	assert_int_equal(speaker->setting_count, 2);
 	assert_int_equal(speaker->settings[0].sample_bytes, 2);
+	assert_int_equal(speaker->settings[1].cluster.channels, 2);
 }
 
 static void badd_takes_the_profile_of_its_shape(void **state)
@@ -109,7 +116,7 @@ static void assert_streams_fit(const struct model *model)
 				number_list_max(&stream->rates) / 1e3 / setting->packet.per_ms;
 
 			assert_between(setting->packet.bytes,
-				       ceil(frames) * stream->cluster.channels *
+				       ceil(frames) * stream->settings[i].cluster.channels *
 					       setting->sample_bytes,
 				       model->speed == SPEED_FULL ? 1023 : 1024);
 			assert_true(setting->packet.per_ms == 1 || model->speed == SPEED_HIGH);
@@ -228,7 +235,7 @@ static struct identity identity_of(const char *json, enum transport_kind transpo
 	struct config config;
 
 	unit_config(&config, json);
-	device_identity(&identity, &config, transport);
+	device_identity(&identity, &config, transport, "");
 	return identity;
 }
 

@@ -64,8 +64,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	assert(reads_back);
 	text_again = print(&again);
 	assert(!strcmp(text, text_again));
-	device_identity(&identity, &config, TRANSPORT_FUNCTIONFS);
-	device_identity(&identity_again, &again, TRANSPORT_FUNCTIONFS);
+	device_identity(&identity, &config, TRANSPORT_FUNCTIONFS, "");
+	device_identity(&identity_again, &again, TRANSPORT_FUNCTIONFS, "");
 	assert(!strcmp(identity.serial, identity_again.serial));
 	free(text);
 	free(text_again);

@@ -32,7 +32,7 @@ static inline void fuzz_check_values(const struct control_values *values)
 	for (unsigned int id = 0; id < values->table->count; id++) {
 		const struct control *control = &values->table->rows[id];
 
-		for (unsigned int channel = 0; channel < VALUE_CHANNELS; channel++) {
+		for (unsigned int channel = 0; channel < MAX_CHANNELS; channel++) {
 			int32_t value = values_get(values, control, channel);
 
 			assert(value >= control->min && value <= control->max);

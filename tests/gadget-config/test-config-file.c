@@ -19,18 +19,20 @@ static void an_empty_object_is_the_documented_headset(void **state)
 
 	(void)state;
 	unit_config(&empty, "{}");
-	unit_config(&spelt_out,
-		    "{'device': {'product': 'USB Headset', 'speed': 'auto'}, 'class': 'uac1',"
-		    " 'transport': 'auto', 'codec': {'device': 'auto', 'rate': 48000},"
-		    " 'speaker': {'rates': [48000, 32000, 16000], 'channels': 2, 'bits': [16],"
-		    "  'sync': 'adaptive', 'slots': [0, 1], 'effects': [],"
-		    "  'volume': {'min_db': -60, 'max_db': 0, 'step_db': 1, 'default_db': -12}},"
-		    " 'microphone': {'rates': [48000, 32000, 16000], 'channels': 1, 'bits': [16],"
-		    "  'sync': 'synchronous', 'slots': [0],"
-		    "  'volume': {'min_db': -30, 'max_db': 30, 'step_db': 1, 'default_db': 0}},"
-		    " 'sidetone': {'muted': false,"
-		    "  'volume': {'min_db': -60, 'max_db': 0, 'step_db': 1, 'default_db': -20}},"
-		    " 'buttons': {}, 'latency': 'normal'}");
+	unit_config(
+		&spelt_out,
+		"{'device': {'product': 'USB Headset', 'speed': 'auto'}, 'class': 'uac1',"
+		" 'transport': 'auto', 'codec': {'device': 'auto', 'rate': 48000},"
+		" 'speaker': {'rates': [48000, 44100, 32000, 16000], 'channels': 2, 'bits': [16],"
+		"  'sync': 'adaptive', 'slots': [0, 1], 'effects': [],"
+		"  'volume': {'min_db': -60, 'max_db': 0, 'step_db': 1, 'default_db': -12}},"
+		" 'microphone': {'rates': [48000, 32000, 16000], 'channels': 1, 'bits': [16],"
+		"  'sync': 'synchronous', 'slots': [0],"
+		"  'volume': {'min_db': -30, 'max_db': 30, 'step_db': 1, 'default_db': 0,"
+		"   'host_max_db': 6}},"
+		" 'sidetone': {'muted': false,"
+		"  'volume': {'min_db': -60, 'max_db': 0, 'step_db': 1, 'default_db': -20}},"
+		" 'buttons': {}, 'latency': 'normal'}");
 	assert_same(&empty, &spelt_out);
 	assert_int_equal(config_speed(&empty), SPEED_FULL);
 }

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: MIT
 /* The rules that join several keys: what is refused, what follows, and what earns a warning. */
+#include "gadget-config/embedded.h"
 #include "tests/lib/unit.h"
 
 #define ASYNCHRONOUS_MICROPHONE "'microphone': {'sync': 'asynchronous'}"
@@ -23,7 +24,34 @@ static void what_cannot_work_is_refused(void **state)
 		{ "{" IMPLICIT "}", "whose sync is" },
 		{ "{" IMPLICIT ", 'microphone': {'sync': 'asynchronous', 'rates': 8000}}",
 		  "the same rates" },
-		{ "{" IMPLICIT "," ASYNCHRONOUS_MICROPHONE ", 'class': 'uac3'}", "have none" },
+		{ "{" IMPLICIT "," ASYNCHRONOUS_MICROPHONE ", 'class': 'uac3'}",
+		  "have no implicit" },
+		{ "{'speaker': {'feedback': 'both'}}",
+		  "\"both\" needs a speaker and a microphone" },
+		{ "{'microphone': {'volume': {'host_max_db': 31}}}", "host_max_db: 31" },
+		{ "{'microphone': {'volume': {'host_max_db': 3, 'default_db': 4}}}",
+		  "default_db (4)" },
+		{ "{'speaker': {'volume': {'host_max_db': -3}}}", "unknown key" },
+		{ "{'speaker': {'sync': 'asynchronous', 'lock_delay_ms': 2}}", "locks to nothing" },
+		{ "{'speaker': {'positions': ['FL']}}", "speaker.positions: has 1" },
+		{ "{'speaker': {'positions': ['FR', 'FL']}}", "\"FL\" is out of order" },
+		{ "{'speaker': {'positions': ['FL', 'FL']}}", "\"FL\" is out of order" },
+		{ "{'speaker': {'positions': ['FL', 'left']}}", "speaker.positions[1]" },
+		{ "{'speaker': {'positions': ['TFL', 'TFR']}}", "need \"class\": \"uac2\"" },
+		{ "{'speaker': {'positions': ['FL', 'FR'], 'channel_names': ['A', 'B']}}",
+		  "a position or a name" },
+		{ "{'microphone': {'inputs': {'A': {}}}}", "has 1 inputs; 2 to 4" },
+		{ "{'microphone': {'inputs': ['A', 'B']}}", "microphone.inputs: " },
+		{ "{'microphone': {'inputs': {'A': {}, 'Default': {}}}}",
+		  "has a meaning for `set`" },
+		{ "{'microphone': {'inputs': {'A': {}, '': {}}}}", "has 0 bytes" },
+		{ "{'microphone': {'inputs': {'A': {}, 'B': {'slots': [0, 1]}}}}",
+		  "microphone.inputs.B.slots: has 2" },
+		{ "{'microphone': {'inputs': {'A': {}, 'B': {'terminal': 'headset'}}}}",
+		  "only the first" },
+		{ "{'codec': {'channels': 2}, 'microphone': {'inputs': {'A': {}, 'B': {'slots': "
+		  "2}}}}",
+		  "microphone.inputs.B.slots: slot 2" },
 		{ "{'device': {'shared_clock': true}}", "device.shared_clock: needs \"class\"" },
 		{ "{'class': 'uac2', 'device': {'shared_clock': true}, 'speaker': {'rates': 8000}}",
 		  "device.shared_clock: needs the same rates" },
@@ -112,33 +140,46 @@ static void assert_advice(const char *const cases[][2], size_t count, const char
 	}
 }
 
-/* TN2274: equal sets of rates, one clock domain, and the sync types of its table 3. */
-static void macos_is_advised_by_its_engine_criteria(void **state)
+static void one_engine_on_macos_is_advised_against_with_sidetone(void **state)
 {
+#define SAME_RATES "'rates': [16000, 32000, 48000]"
 	static const char *const cases[][2] = {
-		{ "{" SYNCHRONOUS "}", NULL },
-		{ "{" ASYNCHRONOUS_MICROPHONE "}", NULL },
-		{ "{'speaker': {'sync': 'asynchronous'}," ASYNCHRONOUS_MICROPHONE "}", NULL },
-		{ "{}", "two engines, because their sync differs" },
-		{ "{'speaker': {'sync': 'asynchronous'}}", "their sync differs" },
-		{ "{" SYNCHRONOUS "," ASYNCHRONOUS_MICROPHONE "}", "their sync differs" },
-		{ "{" SYNCHRONOUS ", 'microphone': {'rates': [16000, 32000, 48000]}}", NULL },
-		{ "{" SYNCHRONOUS ", 'microphone': {'rates': [48000]}}", "their rates differ" },
-		{ "{" SYNCHRONOUS ", 'microphone': {'bits': 24}}", NULL },
-		{ "{" SYNCHRONOUS ", 'class': 'uac2'}", "device.shared_clock is false" },
-		{ "{" SYNCHRONOUS ", 'class': 'uac2', 'device': {'shared_clock': true}}", NULL },
+		{ "{}", NULL },
+		{ "{'speaker': {" SAME_RATES "}}", "give the speaker a rate that" },
+		{ "{'speaker': {" SAME_RATES "}, 'sidetone': false}", NULL },
+		{ "{'speaker': {" SAME_RATES "}, 'sidetone': {'muted': true}}", NULL },
+		{ "{'speaker': {" SAME_RATES "}, 'warn_for': {'macos': false}}", NULL },
+		{ "{'speaker': {" SAME_RATES ", 'sync': 'asynchronous'}}", NULL },
+		{ "{'speaker': {" SAME_RATES "}," ASYNCHRONOUS_MICROPHONE "}", "under music" },
+		{ "{'speaker': {" SAME_RATES "}, 'class': 'uac2'}", NULL },
+		{ "{'class': 'uac2', 'device': {'shared_clock': true}}",
+		  "device.shared_clock off" },
 		{ "{'microphone': false}", NULL },
 	};
 
 	(void)state;
-	assert_advice(cases, COUNT(cases), "engines");
+	assert_advice(cases, COUNT(cases), "macOS will");
+}
+
+static void no_profile_is_warned_of(void **state)
+{
+	char json[64];
+
+	assert_advice((const char *const[][2]){ { "{}" } }, 1, "|");
+	for (const struct embedded *profile = embedded_profiles; profile->name; profile++) {
+		snprintf(json, sizeof(json), "{'include': '%s'}", profile->name);
+		assert_advice((const char *const[][2]){ { json } }, 1, "|");
+	}
 }
 
 static void other_hosts_are_advised(void **state)
 {
 #define ALONE "{'microphone': false, "
 	static const char *const cases[][2] = {
-		{ "{" IMPLICIT "," ASYNCHRONOUS_MICROPHONE "}", "Windows needs \"explicit\"" },
+		{ "{" IMPLICIT "," ASYNCHRONOUS_MICROPHONE "}", "Windows follows no implicit" },
+		{ ALONE "'class': 'uac3'}", "Windows probably finds no driver" },
+		{ ALONE "'class': 'uac3', 'warn_for': {'windows': false}}", NULL },
+		{ "{'class': 'uac2'}", NULL },
 		{ ALONE "'class': 'uac2', 'speaker': {'sync': 'asynchronous'}}",
 		  "feedback_per_packet" },
 		{ ALONE "'class': 'uac2', 'speaker': {'sync': 'asynchronous', "
@@ -149,7 +190,10 @@ static void other_hosts_are_advised(void **state)
 		  "expects four" },
 		{ ALONE "'device': {'spare_frame': false}}", "one frame over nominal" },
 		{ ALONE SYNCHRONOUS "}", NULL },
-		{ ALONE SYNCHRONOUS ", 'class': 'uac2'}", "Windows expects in Class 2" },
+		{ ALONE SYNCHRONOUS ", 'class': 'uac2'}", NULL },
+		{ ALONE "'class': 'uac2', 'speaker': {'sync': 'synchronous', 'rates': 32000,"
+			" 'channels': 16}}",
+		  "Windows expects in Class 2" },
 		{ ALONE "'device': {'serial': 'A'}}", NULL },
 		{ ALONE "'device': {'serial': 'A', 'release': 1}}", "keeps old formats" },
 		{ ALONE "'device': {'speed': 'high'}}", "safest at full speed" },
@@ -178,6 +222,7 @@ static void a_raspberry_pi_is_advised(void **state)
 		{ "{'functions': {'network': 'ncm'}}", "keep it closed on the host" },
 		{ ALONE BOTH_LINKS "}", NULL },
 		{ ALONE FEEDBACK ", " BOTH_LINKS "}", "polls an idle" },
+		{ "{'transport': 'kernel', 'warn_for': {'raspberry_pi': false}}", NULL },
 		{ "{'transport': 'kernel'}", "install usb-headset-dkms" },
 		{ ALONE "'class': 'uac2', 'speaker': {'rates': [192000], 'bits': 32}}", NULL },
 		{ ALONE "'class': 'uac2', 'speaker': {'rates': [192000], 'channels': 8}}",
@@ -206,7 +251,8 @@ int main(void)
 		cmocka_unit_test(what_cannot_work_is_refused),
 		cmocka_unit_test(class_1_is_held_to_full_speed_unless_told),
 		cmocka_unit_test(defaults_follow_other_keys),
-		cmocka_unit_test(macos_is_advised_by_its_engine_criteria),
+		cmocka_unit_test(one_engine_on_macos_is_advised_against_with_sidetone),
+		cmocka_unit_test(no_profile_is_warned_of),
 		cmocka_unit_test(other_hosts_are_advised),
 		cmocka_unit_test(a_raspberry_pi_is_advised),
 	};

@@ -38,6 +38,14 @@ static void draw_volume(struct draw *draw)
 	     "'volume': {'min_db': -6, 'max_db': 0.33333333333333331, 'step_db': 6},");
 }
 
+static void draw_stream_volume(struct draw *draw)
+{
+	if (unit_random(&draw->state, 4))
+		draw_volume(draw);
+	else
+		fputs("'volume': {'per_channel': true},", draw->to);
+}
+
 static void draw_stream(struct draw *draw, uint64_t format_seed)
 {
 	static const char *const rates[] = { "8000",  "11025", "12000",	 "16000", "22050", "24000",
@@ -61,7 +69,9 @@ static void draw_stream(struct draw *draw, uint64_t format_seed)
 	       1 + unit_random(&format_draw.state, COUNT(rates)));
 	subset(&format_draw, "'bits': [", bits, COUNT(bits));
 	subset(draw, "'effects': [", effects, COUNT(effects));
-	draw_volume(draw);
+	draw_stream_volume(draw);
+	PICK(draw, "", "", "'jack': 'Some Jack',");
+	PICK(draw, "", "", "", "", "", "'lock_delay_ms': 300,");
 }
 
 static void draw_parts(struct draw *draw)
@@ -73,7 +83,8 @@ static void draw_parts(struct draw *draw)
 		draw_stream(draw, format_seed);
 		PICK(draw, "", "'terminal': 'speaker',", "'terminal': 'speakerphone',");
 		PICK(draw, "},", "'sync': 'synchronous'},", "'sync': 'asynchronous'},",
-		     "'sync': 'asynchronous', 'feedback': 'implicit'},");
+		     "'sync': 'asynchronous', 'feedback': 'implicit'},",
+		     "'sync': 'asynchronous', 'feedback': 'both'},");
 	} else {
 		fputs("'speaker': false,", draw->to);
 	}
@@ -81,6 +92,8 @@ static void draw_parts(struct draw *draw)
 		fputs("'microphone': {", draw->to);
 		draw_stream(draw, format_seed + !unit_random(&draw->state, 3));
 		PICK(draw, "", "'terminal': 'microphone',", "'terminal': 'speakerphone',");
+		PICK(draw, "", "", "'inputs': {'Boom': {}, 'Line': {'terminal': 'line'}},",
+		     "'inputs': {'A': {'mixer': {'M': 1}}, 'B': {}, 'C': {'mixer': {'M': 2}}},");
 		PICK(draw, "},", "'sync': 'asynchronous'},");
 	} else {
 		fputs("'microphone': false,", draw->to);

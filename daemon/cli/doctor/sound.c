@@ -67,6 +67,18 @@ static bool start_codecs(struct codec codecs[DIRECTIONS], const struct config *c
 	return codecs_have_controls(codecs, config, error);
 }
 
+/* Not the default, since many boards have the control and no wire to it. */
+static void offer_jack(const struct codec *codec, const struct config *config,
+		       struct error *finding)
+{
+	struct element jack;
+
+	if (config->audio_class != CLASS_UAC1 && !config->streams[SPEAKER].jack[0] &&
+	    element_find(&jack, codec->ctl, "Headphone Jack"))
+		error_append(finding,
+			     " (to report its jack, set speaker.jack to \"Headphone Jack\")");
+}
+
 enum verdict doctor_codec(const struct patient *patient, struct error *finding)
 {
 	struct codec codecs[DIRECTIONS] = { 0 };
@@ -89,20 +101,11 @@ enum verdict doctor_codec(const struct patient *patient, struct error *finding)
 				     finding->text[0] ? "; " : "", direction_name(d),
 				     codecs[d].name, pcm->device.rate_hz, pcm_format_name(pcm),
 				     pcm->device.channels);
+		if (started && d == PLAYBACK)
+			offer_jack(&codecs[d], patient->config, finding);
 		codec_close(&codecs[d]);
 	}
 	return started ? judge_wake(patient->config, wake_ms, finding) : VERDICT_FAILED;
-}
-
-/* The card in a name such as hw:Codec,0 or plughw:CARD=1; negative if there is none. */
-static int card_of(const char *device)
-{
-	const char *keyed = strstr(device, "CARD="), *colon = strchr(device, ':');
-	const char *start = keyed ? keyed + strlen("CARD=") : colon ? colon + 1 : "";
-	char name[TEXT_BYTES];
-
-	snprintf(name, sizeof(name), "%.*s", (int)strcspn(start, ","), start);
-	return name[0] ? snd_card_get_index(name) : -1;
 }
 
 /* Returns a process other than a headset that has one of the card's PCMs open, or 0. */
@@ -160,7 +163,7 @@ enum verdict doctor_sound_server(const struct patient *patient, struct error *fi
 		if (!cards_direction_needed(patient->config, d) ||
 		    cards_choose(device, patient->config, d, finding) != PCM_OK)
 			continue;
-		holder = find_holder(card_of(device), d, program);
+		holder = find_holder(cards_number(device), d, program);
 		if (holder)
 			return conclude(VERDICT_FAILED, finding, "%s (process %ld) holds %s; %s",
 					program, holder, device,

@@ -69,11 +69,12 @@ static void open_stream(struct functionfs *self, enum stream_id id)
 		.packet = setting->packet,
 		.format = {
 			.rate_hz = self->function.rates_hz[id],
-			.channels = model->cluster.channels,
+			.channels = setting->cluster.channels,
 			.sample_bytes = setting->sample_bytes,
 			.packet_s = 1e-3 / setting->packet.per_ms,
 			.block_s = self->owner->context->config->latency.block_ms * 1e-3,
-			.has_pitch = model->sync == SYNC_ASYNCHRONOUS && !implicit,
+			.has_pitch = model->sync == SYNC_ASYNCHRONOUS &&
+				     (!implicit || model->feedback_endpoint),
 			.follows_capture = implicit,
 		},
 	};
@@ -160,7 +161,7 @@ static void announce(struct transport *transport, const struct control *control)
 	self->untold[control->id] = self->suspended;
 	if (self->suspended)
 		return;
-	for (unsigned int channel = 0; self->active && channel <= VALUE_CHANNELS; channel++) {
+	for (unsigned int channel = 0; self->active && channel <= control->channels; channel++) {
 		uint8_t message[INTERRUPT_MAX_BYTES];
 		size_t length = request_interrupt(&self->function, control, channel, message);
 

@@ -44,9 +44,6 @@ struct iso {
 	ev_async *troubled;
 };
 
-#define for_each_port(port, iso) \
-	for (struct iso_port *port = (iso)->ports; (port) < (iso)->ports + STREAMS; (port)++)
-
 static struct iso_port *port_of(struct port *port)
 {
 	return container_of(port, struct iso_port, port);
@@ -65,7 +62,7 @@ void iso_collect(struct iso *iso)
 {
 	bool running = false;
 
-	for_each_port(port, iso) {
+	for (struct iso_port *port = iso->ports; port < iso->ports + STREAMS; port++) {
 		running |= port->pipe.running;
 		port->pipe.woke = port->has_sent = false;
 	}
@@ -240,12 +237,12 @@ static void keep_in_step(struct iso_port *port)
 
 void iso_flush(struct iso *iso)
 {
-	for_each_port(port, iso)
+	for (struct iso_port *port = iso->ports; port < iso->ports + STREAMS; port++)
 		if (port->pipe.running)
 			refill(port);
 	submit(iso);
 	/* Only now, when the queues are full: their end is what wakes us to fill them again. */
-	for_each_port(port, iso)
+	for (struct iso_port *port = iso->ports; port < iso->ports + STREAMS; port++)
 		if (port->pipe.running)
 			keep_in_step(port);
 }
@@ -324,7 +321,7 @@ void iso_free(struct iso *iso)
 		return;
 	if (iso->context)
 		io_destroy(iso->context);
-	for_each_port(port, iso) {
+	for (struct iso_port *port = iso->ports; port < iso->ports + STREAMS; port++) {
 		pipe_release(&port->pipe);
 		pipe_release(&port->feedback);
 	}

@@ -90,9 +90,12 @@ static void describe_stream(struct attributes *attributes, const struct kernel_f
 	const struct control *volume = control_find(controls, (enum unit)id, FEATURE_VOLUME, 0);
 	const struct number_list *rates = &function->streams[id].rates;
 	const struct stream_config *stream = &config->streams[id];
+	unsigned int mask = (1u << stream->channels) - 1;
 	char *list;
 
-	add(attributes, prefix, "chmask", "%u", stream->present ? (1u << stream->channels) - 1 : 0);
+	if (id == SPEAKER && stream->channels > 2 && stream->positions)
+		mask = stream->positions;
+	add(attributes, prefix, "chmask", "%u", stream->present ? mask : 0);
 	if (!stream->present)
 		return;
 	add(attributes, prefix, "ssize", "%u", function->streams[id].sample_bytes);
@@ -103,7 +106,7 @@ static void describe_stream(struct attributes *attributes, const struct kernel_f
 	add(attributes, prefix, "volume_present", "%d", volume ? 1 : 0);
 	if (volume) {
 		add(attributes, prefix, "volume_min", "%d", (int)volume->min);
-		add(attributes, prefix, "volume_max", "%d", (int)volume->max);
+		add(attributes, prefix, "volume_max", "%d", (int)volume->host_max);
 		add(attributes, prefix, "volume_res", "%d", (int)volume->step);
 	}
 	if (id == SPEAKER && function->audio_class == CLASS_UAC2)
@@ -122,6 +125,16 @@ static void list_stream_losses(struct error *losses, const struct kernel_functio
 	for (unsigned int i = 0; i < stream->bits.count; i++)
 		if (stream->bits.items[i] != 8 * function->streams[id].sample_bytes)
 			error_append(losses, ", the %s's %u bits", name, stream->bits.items[i]);
+	if (stream->volume.per_channel)
+		error_append(losses, ", the %s's balance", name);
+	if (stream->jack[0] && function->audio_class == CLASS_UAC2)
+		error_append(losses, ", the %s's jack", name);
+	if (stream->inputs.count)
+		error_append(losses, ", the choice of input");
+	if (stream->channels > 2 && id == SPEAKER && stream->positions)
+		error_append(losses, ", the stereo setting");
+	if (stream->lock_delay_ms)
+		error_append(losses, ", the %s's lock delay", name);
 	if (stream->effects)
 		error_append(losses, ", control of the %s's effects", name);
 	if (stream->sync == SYNC_ASYNCHRONOUS && !function->streams[id].has_pitch)
@@ -139,7 +152,7 @@ static void log_losses(const struct kernel_function *function, const struct conf
 		{ config->auxiliary.present, "control of the auxiliary input" },
 		{ config->programmable_mixer, "the mixer" },
 		{ config->audio_class == CLASS_UAC3, "the BADD configuration" },
-		{ config->streams[SPEAKER].feedback == FEEDBACK_IMPLICIT, "implicit feedback" },
+		{ config->streams[SPEAKER].feedback != FEEDBACK_EXPLICIT, "implicit feedback" },
 		{ config_speed(config) == SPEED_FULL, "full speed" },
 		{ uac1 && (config->functions.serial || config->functions.network != NETWORK_NONE),
 		  "the audio function's association, which Windows needs beside other functions" },

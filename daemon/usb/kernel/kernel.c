@@ -127,7 +127,7 @@ static void follow_controls(struct kernel *self)
 static void announce(struct transport *transport, const struct control *control)
 {
 	struct kernel *self = kernel_of(transport);
-	int32_t value = values_get(self->owner->context->values, control, ALL_CHANNELS);
+	int32_t value = values_get_for_host(self->owner->context->values, control, ALL_CHANNELS);
 
 	if (control->unit > UNIT_MICROPHONE)
 		return;
@@ -211,7 +211,6 @@ static bool bound(struct transport *transport, struct error *error)
 	};
 	struct kernel *self = kernel_of(transport);
 	const struct control_table *controls = self->owner->context->values->table;
-	struct pollfd descriptor;
 
 	if (self->ctl)
 		return true;
@@ -225,9 +224,7 @@ static bool bound(struct transport *transport, struct error *error)
 			element_find(&self->elements[id][control], self->ctl, names[id][control]);
 	for (unsigned int row = 0; row < controls->count; row++)
 		announce(transport, &controls->rows[row]);
-	snd_ctl_subscribe_events(self->ctl, 1);
-	snd_ctl_poll_descriptors(self->ctl, &descriptor, 1);
-	ev_io_set(&self->card_events, descriptor.fd, EV_READ);
+	ev_io_set(&self->card_events, element_watch_card(self->ctl), EV_READ);
 	ev_io_start(self->owner->context->loop, &self->card_events);
 	udc_watch_start(&self->watch, self->owner, self->udc);
 	follow_rates(self);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The codec's ALSA controls. Each one acts on the audio, at once and without a ramp. */
+/* The codec's ALSA controls. All but the jacks act on the audio, at once and without a ramp. */
 #include <linux/delay.h>
 #include <sound/control.h>
 #include <sound/tlv.h>
@@ -25,6 +25,9 @@ static const struct control_spec {
 	[CAPTURE_SWITCH] = { "Mic Capture Switch", 2, 0, 1, 1 },
 	[OUTPUT_ROUTE] = { "Output Route", 1, 0, ARRAY_SIZE(routes) - 1, ROUTE_DAC },
 	[CLOCK_TRIM] = { "Clock Trim", 1, -5000, 5000, 0 },
+	/* Unlike real ones, these can be written: that is how a scenario pulls a plug. */
+	[HEADPHONE_JACK] = { "Headphone Jack", 1, 0, 1, 1 },
+	[MICROPHONE_JACK] = { "Mic Jack", 1, 0, 1, 1 },
 };
 
 static void update_gains(struct codec *codec)
@@ -99,7 +102,8 @@ int codec_add_mixer(struct codec *codec)
 
 	for (int id = 0; id < CONTROL_COUNT && !err; id++) {
 		const struct snd_kcontrol_new control = {
-			.iface = SNDRV_CTL_ELEM_IFACE_MIXER,
+			.iface = id >= HEADPHONE_JACK ? SNDRV_CTL_ELEM_IFACE_CARD :
+							SNDRV_CTL_ELEM_IFACE_MIXER,
 			.name = specs[id].name,
 			.access = SNDRV_CTL_ELEM_ACCESS_READWRITE |
 				  (specs[id].db ? SNDRV_CTL_ELEM_ACCESS_TLV_READ : 0),

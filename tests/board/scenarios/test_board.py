@@ -197,9 +197,8 @@ def test_a_host_that_breaks_the_rules(board):
     board.host.wait_for_card()
 
     assert board.host.hold_interface(2, 1).stop() == 0
-    board.expect_complaint(
-        r"\] g_audio|gadget.0: .*Error!|f_audio_setup|TODO!"
-    )  # f_uac1 logs each request that it does not know.
+    # f_uac1 logs each request that it does not know.
+    board.expect_complaint(r"gadget.0: invalid control req|Error!|TODO!")
     counts = json.loads(board.host.poke("flood 1 300"))
     assert counts["answered"] and counts["stalled"] and not counts["failed"]
 

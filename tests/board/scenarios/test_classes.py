@@ -58,7 +58,12 @@ def test_the_rest_are_refused_with_a_reason():
         assert "not allowed" in result.stderr or "needs" in result.stderr, combination
 
 
-@pytest.mark.parametrize("combination", ACCEPTED, ids="-".join)
+# CI takes every third, which still has each class, speed and synchronisation on each transport.
+@pytest.mark.parametrize(
+    "combination",
+    [pytest.param(c, marks=[pytest.mark.slow] if n % 3 else []) for n, c in enumerate(ACCEPTED)],
+    ids="-".join,
+)
 def test_it_streams_with_volume_sidetone_buttons_and_recovery(board, combination):
     transport, audio_class, speed, *_ = combination
     board.codec.set(ppm=400)

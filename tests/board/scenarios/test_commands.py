@@ -30,7 +30,8 @@ def test_status_tells_the_truth(board):
     watch = board.spawn("exec usb-headset status --watch")
     board.sleep(0.25)
     watch.stop()
-    assert watch.output.count("-1.0 dBFS") == 6 and "watermarks" in watch.output
+    # Three views, each with a meter for every channel.
+    assert watch.output.count("-1.0 dBFS") == 9 and "watermarks" in watch.output
 
 
 def test_set_is_heard_and_reported(board):
@@ -74,7 +75,7 @@ def test_set_survives_a_restart_and_the_hosts_values_do_not(board):
     headset = board.start()
     for db in range(-30, -25):
         headset.command(f"set speaker.volume {db}")
-    board.host.mixer("microphone.volume", 10)
+    board.host.mixer("microphone.volume", 5)
     assert not board.exists(STATE)
     board.sleep(2.1)
     assert json.loads(board.read(STATE)) == {"version": 1, "controls": {"speaker.volume": -26}}

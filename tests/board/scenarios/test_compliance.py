@@ -41,7 +41,7 @@ def expect(found: dict[str, dict], fail=(), warning=()):
 def test_the_kernels_gadget(board, figure, function, fail, warning):
     board.expect_complaint(STALL_LOGS)
     board.start_peer(function, p_srate="16000,48000", c_srate="16000,48000")
-    expect(findings(board, figure, passes=24), fail, warning)
+    expect(findings(board, figure, passes=26), fail, warning)
     board.host.wait_for_card()
 
 
@@ -92,18 +92,20 @@ CLASSES = {
     "everything-uac2": EVERYTHING | {"class": "uac2"},
 }
 FINDINGS = {
-    "microchip": {"warning": ["macos.1", "windows.4"]},
+    "microchip": {"warning": ["macos.1", "macos.4", "windows.4"]},
+    "console": {"warning": ["macos.4"]},
+    "nokia": {"warning": ["macos.4"]},
     "high-resolution-dac": {"warning": ["L.6"]},
-    "uac2": {"warning": ["windows.4"]},
-    "uac3": {"fail": ["3.2.1", "3.2.32", "3.2.64"]},
+    "everything-uac1": {"warning": ["macos.4"]},
+    "uac3": {"fail": ["3.2.1", "3.2.32", "3.2.64"], "warning": ["windows.6"]},
 }
 PASSES = {
     "microchip": 25,
-    "high-resolution-dac": 26,
-    "uac2": 26,
-    "uac3": 36,
-    "everything-uac1": 28,
-    "everything-uac2": 28,
+    "high-resolution-dac": 28,
+    "console": 29,
+    "nokia": 29,
+    "uac2": 29,
+    "uac3": 38,
 }
 
 
@@ -121,4 +123,4 @@ def on_our_codec(profile) -> dict:
 def test_our_gadget(board, figure, name):
     board.codec.set(channels=8)
     board.start(CLASSES[name] if name in CLASSES else on_our_codec(PROFILES / f"{name}.json"))
-    expect(findings(board, figure, PASSES.get(name, 27)), **FINDINGS.get(name, {}))
+    expect(findings(board, figure, PASSES.get(name, 30)), **FINDINGS.get(name, {}))

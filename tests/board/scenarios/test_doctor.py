@@ -18,7 +18,8 @@ def doctor(board, config=None, wrapper="{}"):
     board.write("/tmp/doctor.json", json.dumps(config or {}))
     process = board.run(wrapper.format(f"{program} doctor /tmp/doctor.json"))
     lines = re.findall(r"^(ok|skipped|warning|FAILED) +(.{13}) (.*)", process.output, re.M)
-    assert len(lines) == 9, process.output
+    lines = [line for line in lines if line[1].strip() != "problem"]
+    assert len(lines) == 10, process.output
     return process.status, {name.strip(): f"{verdict}: {text}" for verdict, name, text in lines}
 
 

@@ -140,7 +140,7 @@ def test_a_pause_costs_one_packet_at_its_end_and_none_later(board, speed):
     board.sleep(0.1)
     assert misses.during(2.1, lose_out=2040) == {"out": 2}
     assert_tone(board.listen(2.1).dac, SPEAKER_HZ)
-    assert headset.log == log
+    assert all("USB packets were lost" in line for line in headset.log[len(log) :].splitlines())
 
 
 @pytest.mark.both_kernels

@@ -170,7 +170,8 @@ def test_the_host_cannot_lift_the_limit(board, figure):
         host_sets(board, "Mid", 12)
         headset.command("set speaker.equalizer.1k 12")
         board.host.play(tone(level_db=0))
-        board.sleep(0.6)
+        # Until the new stream's drift loop has settled, its own noise is above the limiter's.
+        board.sleep(1.5)
     assert tap.dac.peak_db <= -9 and tap.dac[1].peak_db <= -9
     steady = tap.dac.after(tap.end - tap.start - 0.2).quality()
     figure("THD+N 45 dB over the ceiling", steady.thd_n_db, "dB")

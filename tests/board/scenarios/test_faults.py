@@ -193,6 +193,8 @@ def test_random_requests_are_each_answered_or_stalled(board, figure, audio_class
     assert headset.status()["host"] == "connected"
     headset.stop()
     headset.start()
+    # The flood may have muted it, and no restart opens a muted microphone.
+    headset.command("set microphone.mute off")
     begin_call(board)
     assert_clean(board)
 
@@ -206,6 +208,7 @@ def test_bad_packets_spoil_only_themselves(board):
     board.host.wait_for_card()
     begin_call(board)
     assert_clean(board)
+    before = headset.status()["speaker"]
     for fault in {"oversize_out": 1}, {"oversize_out": 200}, {"lose_out": 1}, {"lose_out": 30}:
         with board.recording() as tap:
             board.usb.set(**fault)
@@ -213,7 +216,8 @@ def test_bad_packets_spoil_only_themselves(board):
         assert tap.dac.clean_after(SPEAKER_HZ) < 0.5
         assert_tone(tap.usb_in, MICROPHONE_HZ)
     speaker = headset.status()["speaker"]
-    assert speaker["dropouts"] == 2 and speaker["lost_packets"] == approx(232, abs=10)
+    assert speaker["dropouts"] - before["dropouts"] == 2
+    assert speaker["lost_packets"] - before["lost_packets"] == approx(232, abs=10)
 
 
 @both_transports

@@ -136,6 +136,8 @@ def test_the_service_keeps_the_headset_alive(board, disk):
     system.sh("systemctl kill -s HUP usb-headset")
     system.wait_for("NRestarts", "3")
     system.wait_for("ActiveState", "active")
+    plays_at(board, -21)
+    board.host.stop()
 
     system.sh("systemctl stop usb-headset")
     assert system.show("Result") == "success"

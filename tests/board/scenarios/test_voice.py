@@ -96,7 +96,7 @@ def test_echo_is_cancelled(board, figure, speech, codec, microphone):
     figure("reduction in each second", reductions_db, "dB")
     assert reduction_db(tap, 1, 3) >= 25
     assert dropouts(headset) == [0, 0]
-    assert terminal_types(board.host.descriptors)[4] == CANCELLING_SPEAKERPHONE
+    assert terminal_types(board.host.descriptors)[4] == HEADSET
 
     # The near talker still gets through.
     board.host.play(silence())

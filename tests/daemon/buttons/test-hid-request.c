@@ -113,7 +113,7 @@ static void test_the_descriptor_and_the_identity_follow_the_configuration(void *
 
 	for (size_t i = 0; i < ARRAY_SIZE(texts); i++)
 		device_identity(&identities[i], &desk_start(state, texts[i])->config,
-				TRANSPORT_FUNCTIONFS);
+				TRANSPORT_FUNCTIONFS, "");
 	for (size_t i = 1; i < 4; i++)
 		assert_string_not_equal(identities[0].serial, identities[i].serial);
 	assert_string_equal(identities[0].serial, identities[4].serial);

@@ -32,6 +32,25 @@ static void set_link(struct desk *desk, enum link link)
 	keypad_set_link(&desk->keypad, link, desk->now_s);
 }
 
+static void test_one_button_answers_calls_and_plays_music(void **state)
+{
+	struct desk *desk = desk_start(state, "{}");
+
+	/* It comes up as what it went down as, whatever happens meanwhile. */
+	desk_press(desk, BUTTON_HOOK_OR_PLAY, 100);
+	keypad_set_leds(&desk->keypad, RING);
+	desk_wait(desk, 200);
+	assert_host_sees(desk, "+play-pause -play-pause");
+	desk_press(desk, BUTTON_HOOK_OR_PLAY, 0);
+	keypad_set_leds(&desk->keypad, OFF_HOOK);
+	assert_host_sees(desk, "+hook");
+	desk_press(desk, BUTTON_HOOK_OR_PLAY, 0);
+	keypad_set_leds(&desk->keypad, 0);
+	desk_press(desk, BUTTON_HOOK_OR_PLAY, 0);
+	desk_press(desk, BUTTON_REJECT, 0);
+	assert_host_sees(desk, "-hook +play-pause -play-pause +reject -reject");
+}
+
 static void test_a_key_with_one_meaning_passes_straight_through(void **state)
 {
 	struct desk *desk = desk_start(state, CONFIG);
@@ -251,6 +270,7 @@ static void test_whatever_happens_no_key_stays_down(void **state)
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
+		DESK_TEST(test_one_button_answers_calls_and_plays_music),
 		DESK_TEST(test_a_key_with_one_meaning_passes_straight_through),
 		DESK_TEST(test_short_long_and_double),
 		DESK_TEST(test_next_and_previous_wind_while_held),

@@ -90,7 +90,7 @@ class CommandLine(unittest.TestCase):
         printed = self.output("check", PROFILES / "microchip.json")
         self.assertEqual(json.loads(printed)["device"]["vendor_id"], "0x04d8")
         self.assertEqual(self.output("check", self.config(printed)), printed)
-        self.assertIn(b"warning: ", run("check", PROFILES / "microchip.json").stderr)
+        self.assertIn(b"warning: ", run("check", self.config(b'{"class": "uac3"}')).stderr)
 
     def test_raw_writes_the_bytes_that_are_listed(self):
         profile = PROFILES / "microchip.json"

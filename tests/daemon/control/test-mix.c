@@ -108,6 +108,9 @@ static void every_control_changes_the_mix(void **state)
 			struct mix mixes[2];
 			bool changed = false;
 
+			/* These come from the codec, or reach the mix by way of it. */
+			if (control->read_only || control->feature == FEATURE_INPUT)
+				continue;
 			for (int high = 0; high < 2; high++) {
 				values_set(&rig.values, control, ALL_CHANNELS,
 					   high ? control->max : control->min, ORIGIN_SET);

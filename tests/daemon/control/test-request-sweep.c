@@ -7,13 +7,14 @@
 #include "tests/lib/rig.h"
 
 #define MAX_OFFERS 640
-#define IDS 24
+#define IDS 28
 #define SELECTORS 36
 
 struct offer {
 	struct address at;
 	unsigned int size;
 	bool writable, ranged;
+	int first; /* The lowest value of one that is not ranged. */
 };
 
 struct offers {
@@ -67,6 +68,8 @@ static unsigned int channels_from(const struct writer *writer, unsigned int id)
 	while (cursor_next(&at))
 		if (cursor_nth(&at, "bUnitID", 0) == id || cursor_nth(&at, "bTerminalID", 0) == id)
 			break;
+	if (cursor_is(&at, "Selector unit"))
+		return channels_from(writer, cursor_get(&at, "baSourceID"));
 	return cursor_is(&at, "Feature unit") ?
 		       channels_from(writer, cursor_get(&at, "bSourceID")) :
 		       cursor_get(&at, "bNrChannels");
@@ -93,12 +96,44 @@ static void read_mixer(struct offers *offers, const struct cursor *mixer)
 	}
 }
 
+/* Class 2's header has one bit for the latency controls of all terminals and units. */
+static void read_latency(struct offers *offers, const struct cursor *at)
+{
+	static const struct {
+		const char *title, *id;
+		unsigned int selector;
+	} kinds[] = {
+		{ "Input terminal", "bTerminalID", 7 }, { "Output terminal", "bTerminalID", 7 },
+		{ "Mixer unit", "bUnitID", 5 },		{ "Selector unit", "bUnitID", 2 },
+		{ "Feature unit", "bUnitID", 0x10 },	{ "Up/down-mix unit", "bUnitID", 6 },
+	};
+
+	for (size_t i = 0; i < COUNT(kinds); i++)
+		if (cursor_is(at, kinds[i].title))
+			offer(offers,
+			      (struct address){ cursor_get(at, kinds[i].id), kinds[i].selector }, 4,
+			      false, false);
+}
+
 static void read_descriptors(struct offers *offers, const struct writer *writer)
 {
 	unsigned int endpoint = 0;
+	bool has_latency = false;
 
 	for (struct cursor at = { writer }; cursor_next(&at);) {
-		if (cursor_is(&at, "Feature unit")) {
+		if (has_latency)
+			read_latency(offers, &at);
+		if (cursor_is(&at, "Audio control header")) {
+			has_latency = !offers->uac1 && cursor_get(&at, "bmControls") & 1;
+		} else if (cursor_nth(&at, "bTerminalID", 0) > 0) {
+			if (!offers->uac1 && cursor_get(&at, "bmControls") & 4)
+				offer(offers, (struct address){ cursor_get(&at, "bTerminalID"), 2 },
+				      6, false, false);
+		} else if (cursor_is(&at, "Selector unit")) {
+			offer(offers, (struct address){ cursor_get(&at, "bUnitID"), !offers->uac1 },
+			      1, true, offers->uac1);
+			offers->rows[offers->count - 1].first = 1;
+		} else if (cursor_is(&at, "Feature unit")) {
 			read_feature_unit(offers, &at);
 		} else if (cursor_is(&at, "Mixer unit")) {
 			read_mixer(offers, &at);
@@ -130,7 +165,8 @@ static void offer_badd_unit(struct offers *offers, unsigned int id, unsigned int
 static void infer_badd(struct offers *offers, const struct writer *writer)
 {
 	struct cursor at = cursor_find(writer, "Interface association", "bFunctionProtocol", 0x30);
-	bool headset = cursor_get(&at, "bFunctionSubClass") == 0x24;
+	bool adapter = cursor_get(&at, "bFunctionSubClass") == 0x25;
+	bool headset = adapter || cursor_get(&at, "bFunctionSubClass") == 0x24;
 	unsigned int channels[2] = { 0 };
 
 	while (cursor_next(&at)) {
@@ -150,6 +186,8 @@ static void infer_badd(struct offers *offers, const struct writer *writer)
 	offer(offers, (struct address){ 9, 1 }, 4, false, true);
 	if (!headset)
 		return;
+	for (unsigned int id = 3; adapter && id <= 4; id++)
+		offer(offers, (struct address){ id, 1 }, 2, false, false);
 	offer_badd_unit(offers, 7, 1);
 	offer(offers, (struct address){ 8, 0x04 }, 4, false, false);
 	for (unsigned int n = 0; n < (channels[0] + 1) * channels[0]; n++)
@@ -212,7 +250,8 @@ static void check_offer(struct rig *rig, const struct offer *offer, bool uac1)
 	      "a write of the wrong length", at);
 	if (offer->ranged && offer->size <= 4)
 		check_range(rig, offer, uac1);
-	for (int on = 1; offer->writable && !offer->ranged && on >= 0; on--) {
+	for (int on = offer->first + 1; offer->writable && !offer->ranged && on >= offer->first;
+	     on--) {
 		rig_set(rig, at, 1, on);
 		check(rig_get(rig, current, at, 1) == on, "a switch does not read back", at);
 	}

@@ -71,13 +71,14 @@ static void class_1_sets_each_endpoints_rate(void **state)
 	rig_set(&rig, out, 3, 16000);
 	assert_int_equal(rig.function.rates_hz[SPEAKER], 16000);
 	assert_int_equal(rig.function.rates_hz[MICROPHONE], 48000);
-	rig_set(&rig, out, 3, 44100);
+	rig_set(&rig, out, 3, 47000);
 	assert_int_equal(rig_get(&rig, GET_CUR, out, 3), 48000);
 }
 
 static void class_2_lists_rates_in_rising_order(void **state)
 {
-	static const uint32_t ranges[] = { 16000, 16000, 0, 32000, 32000, 0, 48000, 48000, 0 };
+	static const uint32_t ranges[] = { 16000, 16000, 0, 32000, 32000, 0,
+					   44100, 44100, 0, 48000, 48000, 0 };
 	const struct address clock = { 9, 1 };
 	struct usb_ctrlrequest count_only = rig_setup(true, RANGE, clock, 2);
 	struct rig rig;
@@ -85,7 +86,7 @@ static void class_2_lists_rates_in_rising_order(void **state)
 	(void)state;
 	rig_start(&rig, "{'class': 'uac2'}");
 	assert_int_equal(request_get(&rig.function, &count_only, rig.reply), 2);
-	assert_int_equal(le_get(rig.reply, 2), 3);
+	assert_int_equal(le_get(rig.reply, 2), 4);
 	assert_int_equal(rig_ask(&rig, RANGE, clock), 2 + sizeof(ranges));
 	for (size_t i = 0; i < COUNT(ranges); i++)
 		assert_int_equal(le_get(rig.reply + 2 + 4 * i, 4), ranges[i]);

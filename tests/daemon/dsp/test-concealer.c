@@ -13,10 +13,10 @@
 
 static double largest(const float *samples, size_t frames, int lag)
 {
-	double most = 0;
+	float most = 0;
 
 	for (size_t i = lag; i < frames; i++)
-		most = fmax(most, fabs(samples[i] - (lag ? samples[i - 1] : 0)));
+		most = fmaxf(most, fabsf(samples[i] - (lag ? samples[i - 1] : 0)));
 	return most;
 }
 

@@ -21,9 +21,9 @@ static void a_ramp_has_no_corner_and_ends_exactly(void **state)
 	float samples[FRAMES];
 
 	(void)state;
-	gain_set(&gain, unity, 0);
+	gain_set(&gain, unity, 2, 0);
 	assert_true(gain_rests_at(&gain, 1));
-	gain_set(&gain, silence, RAMP);
+	gain_set(&gain, silence, 2, RAMP);
 	assert_false(gain_rests_at(&gain, 0));
 	run(&gain, samples, FRAMES, 1);
 	assert_near(samples[0], 1, 0);
@@ -41,10 +41,10 @@ static void blocks_and_repeated_settings_do_not_change_a_ramp(void **state)
 	float expected[FRAMES], samples[FRAMES];
 
 	(void)state;
-	gain_set(&whole, unity, RAMP);
+	gain_set(&whole, unity, 2, RAMP);
 	run(&whole, expected, FRAMES, 1);
 	for (size_t at = 0; at < FRAMES; at += 25) {
-		gain_set(&pieces, unity, RAMP);
+		gain_set(&pieces, unity, 2, RAMP);
 		run(&pieces, samples + at, 25, 1);
 	}
 	assert_memory_equal(samples, expected, sizeof(samples));
@@ -56,9 +56,9 @@ static void a_new_target_starts_where_the_ramp_stands(void **state)
 	float samples[FRAMES];
 
 	(void)state;
-	gain_set(&gain, unity, RAMP);
+	gain_set(&gain, unity, 2, RAMP);
 	run(&gain, samples, RAMP / 2, 1);
-	gain_set(&gain, silence, RAMP);
+	gain_set(&gain, silence, 2, RAMP);
 	run(&gain, samples, 1, 1);
 	assert_near(samples[0], 0.5, 1e-6);
 }
@@ -69,7 +69,7 @@ static void even_and_odd_channels_have_their_own_gain(void **state)
 	float samples[3 * FRAMES];
 
 	(void)state;
-	gain_set(&gain, (const float[]){ 0.5f, 0.25f }, 0);
+	gain_set(&gain, (const float[]){ 0.5f, 0.25f }, 2, 0);
 	gain_fade_in(&gain, RAMP);
 	run(&gain, samples, FRAMES, 3);
 	assert_near(samples[1], 0, 0);

@@ -28,7 +28,8 @@ static size_t next_size(struct fake_port *fake)
 {
 	size_t frames;
 
-	fake->owed_frames += fake->pitch * fake->port.format.rate_hz / 1000;
+	fake->owed_frames +=
+		(fake->follows ? fake->follows : fake)->pitch * fake->port.format.rate_hz / 1000;
 	frames = (size_t)fake->owed_frames;
 	fake->owed_frames -= (double)frames;
 	return frames;

@@ -24,6 +24,8 @@ struct fake_port {
 	struct probe *probe; /* The host's source, or its recording. */
 	enum reporting reporting;
 	bool ignores_pitch;
+	const struct fake_port
+		*follows; /* Whose pitch the host takes instead: implicit feedback. */
 	unsigned int to_lose;
 
 	bool running, was_losing;

@@ -269,11 +269,32 @@ static void a_host_that_ignores_feedback_is_resampled(void **state)
 	world_free(world);
 }
 
+static void with_both_kinds_of_feedback_the_host_may_follow_either(void **state)
+{
+	for (unsigned int i = 0; i < 4; i++) {
+		double ppm = i % 2 ? 900 : -900;
+		struct world *world =
+			begin("{'sidetone': false, 'microphone': {'sync': 'asynchronous'},"
+			      " 'speaker': {'volume': {'default_db': 0}, 'sync':"
+			      " 'asynchronous', 'feedback': 'both'}}",
+			      i, ppm);
+
+		if (i / 2)
+			world->ports[SPEAKER].follows = &world->ports[MICROPHONE];
+		world_run(world, 0.1);
+		assert_both_clean(world, 60);
+		assert_false(world->status.streams[SPEAKER].resampled);
+		assert_near(1e6 * (world->status.streams[SPEAKER].pitch - 1), ppm, 150);
+		world_free(world);
+	}
+}
+
 static void the_meters_show_peaks_clipping_and_the_limiter(void **state)
 {
 	struct world *world = begin(
-		"{'sidetone': false, 'speaker': {'volume': {'default_db': 0}, 'limit_db': -12}}", 1,
-		0);
+		"{'sidetone': false, 'speaker': {'volume': {'default_db': 0}, 'limit_db': -12},"
+		" 'microphone': {'volume': {'max_db': 30}}}",
+		1, 0);
 	const struct device_status *devices = world->status.devices;
 
 	world_set_control(world, "speaker.volume", -20);
@@ -317,6 +338,7 @@ int main(int argc, char **argv)
 		cmocka_unit_test(a_wrong_crystal_is_measured_and_blamed),
 		cmocka_unit_test(a_coarse_position_is_as_good_as_a_fine_one),
 		cmocka_unit_test(a_host_that_ignores_feedback_is_resampled),
+		cmocka_unit_test(with_both_kinds_of_feedback_the_host_may_follow_either),
 		cmocka_unit_test(the_meters_show_peaks_clipping_and_the_limiter),
 		cmocka_unit_test(an_unused_device_is_kept_in_step),
 	};

@@ -26,15 +26,15 @@ static double exchange(struct bench *bench, size_t frames)
 {
 	size_t delay = voice_worker_delay_frames(bench->worker);
 	float samples[BURST], reference[BURST] = { 0 };
-	double most = 0;
+	float most = 0;
 
 	for (size_t i = 0; i < frames; i++)
 		samples[i] = input_at(bench->position + i);
 	voice_worker_exchange(bench->worker, samples, reference, frames);
 	for (size_t i = 0; i < frames; i++, bench->position++)
-		most = fmax(most, fabs(samples[i] - (bench->position < delay ?
-							     0 :
-							     input_at(bench->position - delay))));
+		most = fmaxf(most, fabsf(samples[i] - (bench->position < delay ?
+							       0 :
+							       input_at(bench->position - delay))));
 	return most;
 }
 

@@ -117,6 +117,8 @@ void world_set_stream(struct world *world, enum stream_id id, unsigned int rate_
 	if (rate_hz)
 		fake_port_prepare(fake, rate_hz, stream->channels,
 				  stream->sync == SYNC_ASYNCHRONOUS, world->config.latency);
+	world->ports[id].port.format.follows_capture =
+		world->config.streams[id].feedback != FEEDBACK_EXPLICIT;
 	update_mix(world);
 	if (rate_hz)
 		assert_true(engine_set_port(world->engine, &world->config, id, &fake->port));

@@ -141,8 +141,8 @@ static void an_array_sets_the_terminal_and_the_identity(void **state)
 	assert_int_equal(terminal_type("'array': 'linear-2-big'"), 0x0205);
 	assert_int_equal(terminal_type("'array': 'linear-2-big', 'echo_cancellation': true"),
 			 0x0206);
-	device_identity(&identities[0], &small, TRANSPORT_FUNCTIONFS);
-	device_identity(&identities[1], &big, TRANSPORT_FUNCTIONFS);
+	device_identity(&identities[0], &small, TRANSPORT_FUNCTIONFS, "");
+	device_identity(&identities[1], &big, TRANSPORT_FUNCTIONFS, "");
 	assert_string_not_equal(identities[0].serial, identities[1].serial);
 }
 

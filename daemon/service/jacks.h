@@ -1,0 +1,19 @@
+/* SPDX-License-Identifier: MIT */
+/*
+ * Copies the codec's jack controls into ours. It holds only the card's control device, so the codec
+ * may be released meanwhile. While the card is away, the jacks stay as they were.
+ */
+#ifndef SERVICE_JACKS_H
+#define SERVICE_JACKS_H
+
+#include "daemon/context.h"
+
+struct jacks;
+
+bool jacks_are_wanted(const struct config *config);
+
+/* Fails if the card is there and lacks a jack of that name. */
+struct jacks *jacks_new(const struct context *context, struct error *error);
+void jacks_free(struct jacks *jacks);
+
+#endif

@@ -1,0 +1,107 @@
+// SPDX-License-Identifier: MIT
+#include "gadget-config/input-keys.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "gadget-config/schema.h"
+#include "support/spelling.h"
+#include "support/utf8.h"
+
+/* One input as the file has it. In the configuration, all share one list of mixer settings. */
+struct written_input {
+	struct input_config input;
+	struct mixer_settings mixer;
+};
+
+static const char *const terminals[] = {
+	"headset", "speakerphone", "line", "", "", "microphone", NULL,
+};
+
+static const struct key members[] = {
+	{ "slots", &key_wholes, offsetof(struct written_input, input.slots), 0, MAX_SLOTS - 1 },
+	{ "terminal", &key_word, offsetof(struct written_input, input.terminal),
+	  .words = terminals },
+	{ "mixer", &key_mixer_settings, offsetof(struct written_input, mixer) },
+	{ NULL },
+};
+
+static const struct key input_key = { .type = &key_object, .children = members };
+
+static bool check_name(struct reader *reader, const struct inputs_config *inputs, const char *name)
+{
+	if (!*name || strlen(name) >= CHOICE_BYTES)
+		return reader_fail(reader, "an input's name has %zu bytes; 1 to %d are allowed",
+				   strlen(name), CHOICE_BYTES - 1);
+	if (name[utf8_printable_span(name)])
+		return reader_fail(reader, "an input's name must be printable text");
+	if (spelling_equal(name, "default"))
+		return reader_fail(reader, "\"%s\" has a meaning for `set`; use another name",
+				   name);
+	for (unsigned int i = 0; i < inputs->count; i++)
+		if (spelling_equal(inputs->items[i].name, name))
+			return reader_fail(reader, "\"%s\" and \"%s\" are one name; change either",
+					   inputs->items[i].name, name);
+	return true;
+}
+
+static bool read_inputs(struct reader *reader, const struct key *key, struct json_object *value,
+			void *field)
+{
+	struct inputs_config *inputs = field;
+	struct written_input written = { 0 };
+
+	(void)key;
+	if (json_object_is_type(value, json_type_boolean) && !json_object_get_boolean(value))
+		return true;
+	if (!json_object_is_type(value, json_type_object))
+		return reader_fail(reader,
+				   "%s is not allowed; use { \"name\": { \"slots\": [0] }, ... }",
+				   reader_quote(value));
+	if (json_object_object_length(value) < 2 || json_object_object_length(value) > MAX_CHOICES)
+		return reader_fail(reader, "has %d inputs; 2 to %d are allowed",
+				   json_object_object_length(value), MAX_CHOICES);
+	json_object_object_foreach(value, name, member) {
+		written.input = (struct input_config){ .terminal = UNSET,
+						       .first_setting = written.mixer.count };
+		if (!check_name(reader, inputs, name) ||
+		    !reader_descend(reader, name, 0, &input_key, member, &written))
+			return false;
+		snprintf(written.input.name, CHOICE_BYTES, "%s", name);
+		written.input.setting_count = written.mixer.count - written.input.first_setting;
+		inputs->items[inputs->count++] = written.input;
+	}
+	inputs->mixer = written.mixer;
+	return true;
+}
+
+static struct json_object *write_inputs(const struct key *key, const void *field)
+{
+	const struct inputs_config *inputs = field;
+	struct json_object *object = inputs->count ? json_object_new_object() : NULL;
+
+	(void)key;
+	for (const struct input_config *input = inputs->items;
+	     input < inputs->items + inputs->count; input++) {
+		struct written_input written = { *input, { input->setting_count } };
+
+		memcpy(written.mixer.items, inputs->mixer.items + input->first_setting,
+		       input->setting_count * sizeof(struct mixer_setting));
+		json_object_object_add(object, input->name, key_object.write(&input_key, &written));
+	}
+	return object;
+}
+
+const struct key_type key_inputs = { read_inputs, write_inputs };
+
+void inputs_complete(struct stream_config *microphone)
+{
+	for (unsigned int i = 0; i < microphone->inputs.count; i++) {
+		struct input_config *input = &microphone->inputs.items[i];
+
+		if (!input->slots.count)
+			input->slots = microphone->slots;
+		if (input->terminal == UNSET)
+			input->terminal = i ? TERMINAL_MICROPHONE : microphone->terminal;
+	}
+}
