@@ -155,6 +155,8 @@ static void a_long_gap_is_a_dropout_but_the_end_of_a_stream_is_not(void **state)
 		assert_below(world->sinks[SPEAKER].heard.step, 0.05);
 		assert_only_cause(world, SPEAKER, DROPOUT_LOST_PACKETS);
 		assert_near(world->status.streams[SPEAKER].counts.lost_packets, 30, 4);
+		/* When the host stops sending, no packet fails. */
+		world->ports[SPEAKER].reporting = REPORTS_NONE;
 		world->ports[SPEAKER].to_lose = 500;
 		world_run(world, 0.4);
 		assert_int_equal(world->status.streams[SPEAKER].state, STREAM_IDLE);
@@ -162,6 +164,10 @@ static void a_long_gap_is_a_dropout_but_the_end_of_a_stream_is_not(void **state)
 		assert_both_clean(world, 0.2);
 		assert_int_equal(world_dropouts(world, SPEAKER), 1);
 		assert_near(world->status.streams[SPEAKER].counts.lost_packets, 30, 4);
+		world->ports[SPEAKER].reporting = REPORTS_EACH;
+		world->ports[SPEAKER].to_lose = 500;
+		world_run(world, 0.6);
+		assert_int_equal(world_dropouts(world, SPEAKER), 2);
 		world_free(world);
 	}
 }
