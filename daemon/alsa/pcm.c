@@ -70,7 +70,18 @@ static void commit(struct device *device, size_t frames)
 
 static void forward(struct device *device, int64_t frames)
 {
-	advance(device, snd_pcm_forward(pcm_of(device)->handle, frames));
+	struct pcm *pcm = pcm_of(device);
+	uint8_t *area;
+	size_t piece;
+
+	if (pcm->direction == PLAYBACK || snd_pcm_type(pcm->handle) == SND_PCM_TYPE_HW) {
+		advance(device, snd_pcm_forward(pcm->handle, frames));
+		return;
+	}
+	/* A converting plugin has taken these frames from its card already, and would skip as many.
+	 */
+	for (; (piece = map(device, frames, &area)); frames -= (int64_t)piece)
+		commit(device, piece);
 }
 
 const struct device_ops pcm_ops = {
