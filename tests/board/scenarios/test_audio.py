@@ -27,7 +27,7 @@ def test_the_host_sees_a_headset(board):
     mixer = board.host.mixer
     for role, range_db, default_db in [
         ("speaker", (-60, 0), -12),
-        ("microphone", (-30, 30), 0),
+        ("microphone", (-30, 6), 0),
         ("sidetone", (-60, 0), -20),
     ]:
         assert mixer[f"{role}.volume"].range_db == range_db
@@ -126,7 +126,7 @@ def test_music_has_no_sidetone(board):
     "role, point, hz, settings_db",
     [
         ("speaker", "dac", SPEAKER_HZ, [-20, -60, -3]),
-        ("microphone", "usb_in", MICROPHONE_HZ, [-30, 12, -5]),
+        ("microphone", "usb_in", MICROPHONE_HZ, [-30, 6, -5]),
     ],
     ids=["speaker", "microphone"],
 )

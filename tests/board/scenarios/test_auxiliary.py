@@ -43,7 +43,8 @@ def test_it_is_heard_with_or_without_the_host(board, audio_class):
     board.host.record()
     heard = gains_db(board, LEFT_HZ, MUSIC_HZ, MICROPHONE_HZ, after=SETTLE_S)
     assert heard == near(-3, None, 0, 0, -20, -20)
-    assert board.listen(0.11).usb_in.quality(MICROPHONE_HZ).thd_n_db < -50
+    # Nothing leaks into the microphone. The drift loop's first moments would hide that.
+    assert board.listen(0.11, after=0.7).usb_in.quality(MICROPHONE_HZ).thd_n_db < -50
 
     mixer("speaker.volume", -6)
     assert gains_db(board, RIGHT_HZ) == near(None, -9)
