@@ -50,6 +50,14 @@ unsigned cluster_channels(struct run *run, unsigned id)
 	return header[WIDE_COUNT];
 }
 
+static const struct entity *certain_source(const struct function *f, const struct entity *e,
+					   unsigned pin)
+{
+	unsigned id = entity_source(e, pin);
+
+	return f->twin[id] ? NULL : entity_find(f, id, ANY_ENTITY);
+}
+
 unsigned entity_channels(struct run *run, const struct entity *e)
 {
 	bool clusters = run->function->class & CLASS_3;
@@ -71,7 +79,7 @@ unsigned entity_channels(struct run *run, const struct entity *e)
 			}
 			return most;
 		}
-		e = entity_find(run->function, entity_source(e, 0), ANY_ENTITY);
+		e = certain_source(run->function, e, 0);
 	}
 	return 0;
 }
@@ -81,8 +89,7 @@ unsigned mixer_inputs(struct run *run, const struct entity *mixer)
 	unsigned total = 0;
 
 	for (unsigned pin = 0; pin < mixer->sources.count; pin++) {
-		unsigned channels = entity_channels(
-			run, entity_find(run->function, entity_source(mixer, pin), ANY_ENTITY));
+		unsigned channels = entity_channels(run, certain_source(run->function, mixer, pin));
 
 		if (!channels)
 			return 0;

@@ -30,6 +30,8 @@ static void record(struct run *run, enum verdict level, const struct descriptor 
 	char text[512];
 	int used = 0;
 
+	run->latest = NULL;
+	run->latest_is_serious = false;
 	if (level == FAILED && run->test->host && !(run->test->host & run->hosts))
 		level = WARNED;
 	if (level > PASSED && level > result->verdict)
@@ -43,7 +45,9 @@ static void record(struct run *run, enum verdict level, const struct descriptor 
 		if (result->findings[i].function == function &&
 		    !strcmp(result->findings[i].message, text))
 			return;
-	slot = free_slot(result, level);
+	run->latest_is_serious = level == FAILED;
+	result->serious += level == FAILED;
+	slot = run->latest = free_slot(result, level);
 	if (slot)
 		*slot = (struct finding){ level, function, d ? d->offset : NO_OFFSET,
 					  must(strdup(text)) };
@@ -65,6 +69,16 @@ void warn_at(struct run *run, const struct descriptor *d, const char *format, ..
 	va_start(arguments, format);
 	record(run, WARNED, d, format, arguments);
 	va_end(arguments);
+}
+
+void tolerate(struct run *run, const char *why)
+{
+	if (!run->latest_is_serious)
+		return;
+	run->latest_is_serious = false;
+	run->result->serious--;
+	if (run->latest)
+		run->latest->tolerated = why;
 }
 
 void note(struct run *run, const char *format, ...)

@@ -58,7 +58,7 @@ static void read_entities(struct function *f)
 }
 
 /* Whether the function says that it owns an interface, or failing that, stands before it. */
-static bool owns(const struct function *f, const struct setting *s, bool follows)
+static bool claims(const struct function *f, const struct setting *s, bool follows)
 {
 	if (f->class == CLASS_1 && f->header) {
 		for (unsigned at = HEADER_1_INTERFACES; at < f->header->length; at++)
@@ -71,25 +71,44 @@ static bool owns(const struct function *f, const struct setting *s, bool follows
 	return follows && INTERFACE(s->interface, bInterfaceClass) == USB_CLASS_AUDIO;
 }
 
-static void read_function(struct function *f)
+static void read_function(struct function *f, struct configuration *c)
 {
 	bool follows = false;
 
-	f->association = find_association(f->configuration, f->control->number);
+	f->association = find_association(c, f->control->number);
 	classify(f);
 	read_entities(f);
-	f->settings = allocate(f->configuration->setting_count, sizeof(void *));
-	for_each_setting(s, f->configuration) {
+	f->settings = allocate(c->setting_count, sizeof(void *));
+	for (struct setting *s = c->settings; s < c->settings + c->setting_count; s++) {
 		if (setting_is(s, USB_SUBCLASS_AUDIOCONTROL))
 			follows = s == f->control;
-		if (s != f->control && owns(f, s, follows))
-			f->settings[f->setting_count++] = s;
+		if (s == f->control || !claims(f, s, follows))
+			continue;
+		f->settings[f->setting_count++] = s;
+		if (follows)
+			s->home = f;
 	}
 	if (f->class == CLASS_BADD)
 		badd_infer(f);
 	for_each_entity(e, f, ANY_ENTITY)
-		if (e->id && !f->by_id[e->id])
-			f->by_id[e->id] = e;
+		if (e->id && !f->twin[e->id])
+			*(f->by_id[e->id] ? &f->twin[e->id] : &f->by_id[e->id]) = e;
+}
+
+/*
+ * A Class 1 header may list another function's interface; MIDI functions often do. That is one
+ * fault, in the header, and no reason to judge the stream by a second function's rules.
+ */
+static void drop_borrowed_settings(struct function *f)
+{
+	unsigned kept = 0;
+
+	if (f->class != CLASS_1)
+		return;
+	for (unsigned i = 0; i < f->setting_count; i++)
+		if (!f->settings[i]->home || f->settings[i]->home == f)
+			f->settings[kept++] = f->settings[i];
+	f->setting_count = kept;
 }
 
 void functions_find(struct model *model)
@@ -112,9 +131,11 @@ void functions_find(struct model *model)
 			f = &model->functions[model->function_count++];
 			f->configuration = &model->configurations[i];
 			f->control = s;
-			read_function(f);
+			read_function(f, &model->configurations[i]);
 		}
 	}
+	for (unsigned i = 0; i < model->function_count; i++)
+		drop_borrowed_settings(&model->functions[i]);
 }
 
 bool function_has_interface(const struct function *function, unsigned number)
@@ -129,6 +150,8 @@ const struct entity *entity_find(const struct function *function, unsigned id, e
 {
 	const struct entity *entity = id < ID_COUNT ? function->by_id[id] : NULL;
 
+	if (entity && !(entity->kind & kinds))
+		entity = function->twin[id];
 	return entity && entity->kind & kinds ? entity : NULL;
 }
 

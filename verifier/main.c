@@ -18,6 +18,22 @@ static int file_error(const char *action, const char *path)
 	return usage_error(action, path, reason);
 }
 
+/* Whoever names tests wants to see each, even if it was skipped. */
+static enum detail detail(const struct options *options)
+{
+	if (options->quiet)
+		return DETAIL_QUIET;
+	return options->all || options->only ? DETAIL_ALL : DETAIL_BRIEF;
+}
+
+/* fclose() alone tells only of the last write. */
+static bool close_written(FILE *file)
+{
+	bool failed = ferror(file);
+
+	return !fclose(file) && !failed;
+}
+
 static int report(const struct options *options, const struct run *run, FILE *junit)
 {
 	const char *subject = options->file ? options->file : options->device;
@@ -31,7 +47,7 @@ static int report(const struct options *options, const struct run *run, FILE *ju
 	if (options->json)
 		report_json(stdout, run, subject);
 	else if (junit != stdout)
-		report_text(stdout, run, subject, options->quiet);
+		report_text(stdout, run, subject, detail(options));
 	if (junit)
 		report_junit(junit, run, subject);
 	return run_count(run, FAILED) || run->interrupted ? EXIT_FAILURE : EXIT_SUCCESS;
@@ -57,7 +73,7 @@ static int verify(const struct options *options, struct model *model, struct dev
 		restored = usb_close(device);
 	if (!status)
 		status = report(options, &run, junit);
-	if (named && junit && fclose(junit)) {
+	if (named && junit && !close_written(junit)) {
 		file_error("cannot write ", options->junit);
 		status = EXIT_FAILURE;
 	}

@@ -103,7 +103,8 @@ static void group(struct model *model, struct configuration *c)
 	}
 }
 
-static void cut(struct model *model, struct configuration *c, size_t at, size_t end)
+/* False if the descriptors break off before the end. */
+static bool cut(struct model *model, struct configuration *c, size_t at, size_t end)
 {
 	c->descriptors = allocate((end - at) / 2, sizeof(*c->descriptors));
 	while (at < end) {
@@ -115,13 +116,14 @@ static void cut(struct model *model, struct configuration *c, size_t at, size_t 
 			     "expected a bLength of at least 2 within the %zu bytes that "
 			     "wTotalLength leaves, found %u",
 			     end - at, length);
-			return;
+			return false;
 		}
 		d = &c->descriptors[c->descriptor_count++];
 		*d = (struct descriptor){ model->bytes + at, length, at };
 		name(d);
 		at += length;
 	}
+	return true;
 }
 
 /* Returns the offset of what follows, or the size of the dump if that cannot be known. */
@@ -130,6 +132,7 @@ static size_t parse_configuration(struct model *model, size_t at)
 	const uint8_t *bytes = model->bytes + at;
 	size_t left = model->size - at, total;
 	struct configuration *c;
+	bool whole;
 
 	if (left < USB_DT_CONFIG_SIZE || bytes[0] != USB_DT_CONFIG_SIZE ||
 	    bytes[1] != USB_DT_CONFIG) {
@@ -144,33 +147,52 @@ static size_t parse_configuration(struct model *model, size_t at)
 		return model->size;
 	}
 	total = little_endian(bytes + 2, 2);
-	if (total < USB_DT_CONFIG_SIZE || total > left) {
+	whole = total <= left;
+	if (total < USB_DT_CONFIG_SIZE || !whole) {
 		flaw(model, at,
 		     "expected a wTotalLength from 9 to the %zu bytes present, found %zu", left,
 		     total);
 		total = left < UINT16_MAX ? left : UINT16_MAX;
 	}
 	c = &model->configurations[model->configuration_count++];
-	cut(model, c, at, at + total);
+	whole &= cut(model, c, at, at + total);
 	group(model, c);
+	if (!whole && c->setting_count)
+		c->settings[c->setting_count - 1].cut_short = true;
 	return at + total;
+}
+
+/* The least speed that allows a descriptor, whatever the class of its interface. */
+static enum speed least_speed(const struct descriptor *d)
+{
+	bool isochronous =
+		(ENDPOINT(d, bmAttributes) & USB_ENDPOINT_XFERTYPE_MASK) == USB_ENDPOINT_XFER_ISOC;
+
+	if (descriptor_type(d) == USB_DT_SS_ENDPOINT_COMP)
+		return SPEED_SUPER;
+	if (descriptor_type(d) == USB_DT_ENDPOINT &&
+	    ENDPOINT(d, wMaxPacketSize) > (isochronous ? 1023 : 64))
+		return SPEED_HIGH;
+	return SPEED_FULL;
 }
 
 /* A dump does not say its speed, but full-speed audio always has a packet in every frame. */
 static enum speed guess_speed(const struct model *model)
 {
+	enum speed speed = SPEED_FULL;
+
 	if (model->device.length && DEVICE(&model->device, bcdUSB) < 0x0200)
 		return SPEED_FULL;
 	for_each_function(f, model)
-		for_each_stream(s, f) {
+		for_each_stream(s, f)
+			if (ENDPOINT(s->data, bInterval) > 1)
+				speed = SPEED_HIGH;
+	for (unsigned i = 0; i < model->configuration_count; i++)
+		for_each_setting(s, &model->configurations[i])
 			for_each_descriptor(d, s)
-				if (descriptor_type(d) == USB_DT_SS_ENDPOINT_COMP)
-					return SPEED_SUPER;
-			if (ENDPOINT(s->data, bInterval) > 1 ||
-			    ENDPOINT(s->data, wMaxPacketSize) > 1023)
-				return SPEED_HIGH;
-		}
-	return SPEED_FULL;
+				if (least_speed(d) > speed)
+					speed = least_speed(d);
+	return speed;
 }
 
 struct model *model_parse(const uint8_t *bytes, size_t size, enum speed speed)

@@ -19,6 +19,8 @@ struct setting {
 	unsigned number, alternate;
 	unsigned endpoint_count;
 	const struct descriptor *endpoints[2];
+	bool cut_short; /* the bytes break off in it, so what it lacks proves nothing */
+	const struct function *home; /* the last before it, if that one claims it */
 	/* The rest is for audio streaming. */
 	const struct descriptor *data, *feedback, *general, *format, *class_endpoint;
 };
@@ -41,6 +43,7 @@ struct function {
 	struct entity *entities;
 	unsigned entity_count;
 	const struct entity *by_id[ID_COUNT];
+	const struct entity *twin[ID_COUNT]; /* the second with that ID, which D.6 reports */
 	struct badd_topology *inferred;
 	char name[64];
 };
@@ -88,7 +91,7 @@ bool setting_is(const struct setting *setting, unsigned audio_subclass);
 
 void functions_find(struct model *model);
 bool function_has_interface(const struct function *function, unsigned number);
-/* The entity with this ID, if it is of one of these kinds. */
+/* The entity with this ID, if it is of one of these kinds. Of twins, the one that is. */
 const struct entity *entity_find(const struct function *function, unsigned id, enum kind kinds);
 const struct entity *entity_next(const struct function *function, const struct entity *after,
 				 enum kind kinds);

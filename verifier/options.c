@@ -18,6 +18,7 @@ static const char help[] =
 	"  -H, --host HOST    android, linux, macos, nokia or windows: apply all its rules;\n"
 	"                     may be repeated\n"
 	"  -o, --only TESTS   run only these, as in D,L.2,3.2.32\n"
+	"  -a, --all          list every test, with the reason for each that was skipped\n"
 	"  -q, --quiet        list only failures and warnings\n"
 	"  -j, --json         print JSON\n"
 	"      --junit FILE   also write JUnit XML; - prints it in place of the text\n"
@@ -31,12 +32,19 @@ static const char help[] =
 	"usage.\n";
 
 static const struct option long_options[] = {
-	{ "file", required_argument, NULL, 'f' },  { "speed", required_argument, NULL, 's' },
-	{ "host", required_argument, NULL, 'H' },  { "only", required_argument, NULL, 'o' },
-	{ "junit", required_argument, NULL, 'J' }, { "quiet", no_argument, NULL, 'q' },
-	{ "json", no_argument, NULL, 'j' },	   { "graph", no_argument, NULL, 'g' },
-	{ "list-tests", no_argument, NULL, 'l' },  { "help", no_argument, NULL, 'h' },
-	{ "version", no_argument, NULL, 'V' },	   { 0 },
+	{ "file", required_argument, NULL, 'f' },
+	{ "speed", required_argument, NULL, 's' },
+	{ "host", required_argument, NULL, 'H' },
+	{ "only", required_argument, NULL, 'o' },
+	{ "junit", required_argument, NULL, 'J' },
+	{ "quiet", no_argument, NULL, 'q' },
+	{ "json", no_argument, NULL, 'j' },
+	{ "graph", no_argument, NULL, 'g' },
+	{ "list-tests", no_argument, NULL, 'l' },
+	{ "help", no_argument, NULL, 'h' },
+	{ "version", no_argument, NULL, 'V' },
+	{ "all", no_argument, NULL, 'a' },
+	{ 0 },
 };
 
 int usage_error(const char *before, const char *text, const char *after)
@@ -110,12 +118,17 @@ static int parse_one(struct options *options, int option)
 		return parse_host(options, optarg);
 	case 'o':
 		return parse_only(options, optarg);
+	case 'a':
+		options->all = true;
+		return -1;
 	case 'q':
+		options->quiet = true;
+		return -1;
 	case 'j':
+		options->json = true;
+		return -1;
 	case 'g':
-		*(option == 'q' ? &options->quiet :
-		  option == 'j' ? &options->json :
-				  &options->graph) = true;
+		options->graph = true;
 		return -1;
 	case 'l':
 		for (size_t i = 0; i < test_count; i++)
@@ -134,10 +147,12 @@ static int parse_one(struct options *options, int option)
 
 static const char *conflict(const struct options *o)
 {
-	bool testing = o->junit || o->only || o->hosts || o->quiet;
+	bool testing = o->junit || o->only || o->hosts || o->quiet || o->all;
 
 	if (o->device && o->file)
 		return "give a device or --file, not both";
+	if (o->all && o->quiet)
+		return "give --all or --quiet, not both";
 	if (o->speed && !o->file)
 		return "--speed goes with --file; a device has its own";
 	if (!o->device && !o->file && (testing || o->graph))
@@ -155,7 +170,7 @@ int options_parse(struct options *options, int argc, char **argv)
 
 	*options = (struct options){ 0 };
 	while (status < 0 &&
-	       (option = getopt_long(argc, argv, "f:s:H:o:qjglhV", long_options, NULL)) != -1)
+	       (option = getopt_long(argc, argv, "f:s:H:o:aqjglhV", long_options, NULL)) != -1)
 		status = parse_one(options, option);
 	if (status >= 0)
 		return status;

@@ -13,7 +13,7 @@ struct options {
 	const char *junit, *only;
 	enum host hosts;
 	enum speed speed;
-	bool json, graph, quiet;
+	bool json, graph, quiet, all;
 };
 
 /* Returns -1 to go on, or the status to exit with. */

@@ -10,6 +10,11 @@
 static const char *const verdicts[] = { "skipped", "pass", "warning", "fail" };
 static const char *const levels[] = { [PASSED] = "note", [WARNED] = "warning", [FAILED] = "fail" };
 
+static const char *following_tolerance(const struct result *result, unsigned i)
+{
+	return i + 1 < result->finding_count ? result->findings[i + 1].tolerated : NULL;
+}
+
 /* Findings hold nothing from outside but numbers, so they need no cleaning for a terminal. */
 static void print_findings(FILE *out, const struct run *run, const struct result *result,
 			   const char *indent, int (*put)(const char *, FILE *))
@@ -24,14 +29,94 @@ static void print_findings(FILE *out, const struct run *run, const struct result
 			fprintf(out, "(%s) ", finding->function->name);
 		put(finding->message, out);
 		fputc('\n', out);
+		if (finding->tolerated && finding->tolerated != following_tolerance(result, i))
+			fprintf(out, "%s  hosts tolerate this: %s\n", indent, finding->tolerated);
 	}
 	if (result->omitted)
 		fprintf(out, "%sand %u more\n", indent, result->omitted);
 }
 
-void report_text(FILE *out, const struct run *run, const char *subject, bool quiet)
+static void print_result(FILE *out, const struct run *run, const struct result *r)
+{
+	fprintf(out, "%-8s %-10s %s", r->verdict == FAILED ? "FAIL" : verdicts[r->verdict],
+		r->test->id, r->test->title);
+	if (r->verdict == SKIPPED)
+		fprintf(out, ": %s", r->reason);
+	fputc('\n', out);
+	print_findings(out, run, r, "         ", fputs);
+}
+
+enum gravity {
+	SERIOUS,
+	TOLERATED,
+	ADVICE,
+	REMARK,
+	NOTHING
+};
+
+static enum gravity gravity(const struct result *result)
+{
+	if (result->verdict == FAILED)
+		return result->serious ? SERIOUS : TOLERATED;
+	return result->verdict == WARNED ? ADVICE : result->finding_count ? REMARK : NOTHING;
+}
+
+static unsigned count_gravity(const struct run *run, enum gravity wanted)
+{
+	unsigned count = 0;
+
+	for (size_t i = 0; i < run->result_count; i++)
+		count += gravity(&run->results[i]) == wanted;
+	return count;
+}
+
+static void print_verdict(FILE *out, const struct run *run)
+{
+	unsigned failed = run_count(run, FAILED), tolerated = count_gravity(run, TOLERATED);
+
+	if (failed)
+		fprintf(out, "%u test%s failed", failed, failed == 1 ? "" : "s");
+	else
+		fputs("No test failed", out);
+	if (tolerated && tolerated == failed)
+		fputs(", but only on slips that hosts tolerate", out);
+	else if (tolerated)
+		fprintf(out, ", %u of them only on slips that hosts tolerate", tolerated);
+	fputs(run->device ? ".\n" : ". A dump cannot show whether controls and streams work.\n",
+	      out);
+}
+
+/* Both of these return whether they printed a test. */
+static bool print_by_gravity(FILE *out, const struct run *run)
+{
+	bool any = count_gravity(run, NOTHING) < run->result_count;
+
+	print_verdict(out, run);
+	if (any)
+		fputc('\n', out);
+	for (enum gravity level = SERIOUS; level < NOTHING; level++)
+		for (size_t i = 0; i < run->result_count; i++)
+			if (gravity(&run->results[i]) == level)
+				print_result(out, run, &run->results[i]);
+	return any;
+}
+
+static bool print_in_order(FILE *out, const struct run *run, enum verdict least)
+{
+	bool any = false;
+
+	for (size_t i = 0; i < run->result_count; i++)
+		if (run->results[i].verdict >= least) {
+			print_result(out, run, &run->results[i]);
+			any = true;
+		}
+	return any;
+}
+
+void report_text(FILE *out, const struct run *run, const char *subject, enum detail detail)
 {
 	char *name = text_printable(subject);
+	bool listed;
 
 	fprintf(out, "%s, %s speed%s\n", name, speed_name(run->model->speed),
 		run->model->speed_guessed ? " (a guess; see --speed)" : "");
@@ -39,20 +124,14 @@ void report_text(FILE *out, const struct run *run, const char *subject, bool qui
 	for_each_function(f, run->model)
 		fprintf(out, "  %s\n", f->name);
 	fputc('\n', out);
-	for (const struct result *r = run->results; r < run->results + run->result_count; r++) {
-		if (quiet && r->verdict < WARNED)
-			continue;
-		fprintf(out, "%-8s %-10s %s", r->verdict == FAILED ? "FAIL" : verdicts[r->verdict],
-			r->test->id, r->test->title);
-		if (r->verdict == SKIPPED)
-			fprintf(out, ": %s", r->reason);
-		fputc('\n', out);
-		print_findings(out, run, r, "         ", fputs);
-	}
-	fprintf(out, "%s%u passed, %u failed, %u warned, %u skipped%s\n",
-		quiet && !run_count(run, FAILED) && !run_count(run, WARNED) ? "" : "\n",
+	if (detail == DETAIL_BRIEF)
+		listed = print_by_gravity(out, run);
+	else
+		listed = print_in_order(out, run, detail == DETAIL_QUIET ? WARNED : SKIPPED);
+	fprintf(out, "%s%u passed, %u failed, %u warned, %u skipped%s%s\n", listed ? "\n" : "",
 		run_count(run, PASSED), run_count(run, FAILED), run_count(run, WARNED),
-		run_count(run, SKIPPED), run->interrupted ? "; interrupted" : "");
+		run_count(run, SKIPPED), run->interrupted ? "; interrupted" : "",
+		detail == DETAIL_BRIEF ? " (--all lists them)" : "");
 }
 
 static void add_text(json_object *object, const char *key, const char *text)
@@ -89,6 +168,8 @@ static json_object *result_json(const struct result *result)
 			json_object_object_add(item, "offset",
 					       json_object_new_int64(finding->offset));
 		add_text(item, "message", finding->message);
+		if (finding->tolerated)
+			add_text(item, "tolerated", finding->tolerated);
 		json_object_array_add(findings, item);
 	}
 	if (result->omitted)

@@ -6,8 +6,14 @@
 
 #include "verifier/run.h"
 
-/* `subject` names the device or the file. With `quiet`, only failures and warnings are listed. */
-void report_text(FILE *out, const struct run *run, const char *subject, bool quiet);
+enum detail {
+	DETAIL_BRIEF, /* a verdict, then the tests that found something, the gravest first */
+	DETAIL_QUIET, /* only failures and warnings */
+	DETAIL_ALL
+};
+
+/* `subject` names the device or the file. */
+void report_text(FILE *out, const struct run *run, const char *subject, enum detail detail);
 void report_json(FILE *out, const struct run *run, const char *subject);
 void report_junit(FILE *out, const struct run *run, const char *subject);
 /* The topology of every function, for Graphviz. */

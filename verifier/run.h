@@ -48,6 +48,7 @@ struct finding {
 	const struct function *function; /* NULL for the whole device */
 	long offset;
 	char *message;
+	const char *tolerated; /* why hosts work with this failure all the same, or NULL */
 };
 
 #define MAX_FINDINGS 12
@@ -58,6 +59,7 @@ struct result {
 	char reason[128]; /* why it was skipped */
 	struct finding findings[MAX_FINDINGS];
 	unsigned finding_count, omitted;
+	unsigned serious; /* failures that hosts are not known to tolerate, omitted ones too */
 };
 
 struct run {
@@ -74,6 +76,8 @@ struct run {
 	const struct test *test;
 	const struct function *function;
 	struct result *result;
+	struct finding *latest; /* NULL if it was left out */
+	bool latest_is_serious;
 	bool skipped;
 	bool claimed; /* the function's interfaces are ours */
 	unsigned silences; /* requests in a row that got no answer */
@@ -90,6 +94,8 @@ bool run_lost_device(const struct run *run);
 /* The descriptor may be NULL. A host's rule only warns unless its profile is chosen. */
 PRINTF(3, 4) void fail_at(struct run *run, const struct descriptor *d, const char *format, ...);
 PRINTF(3, 4) void warn_at(struct run *run, const struct descriptor *d, const char *format, ...);
+/* Marks the failure just found as one that retail products have, and says why they work. */
+void tolerate(struct run *run, const char *why);
 /* Tells of a step that was left out of a test that ran. */
 PRINTF(2, 3) void note(struct run *run, const char *format, ...);
 PRINTF(2, 3) void skip_test(struct run *run, const char *format, ...);

@@ -122,7 +122,7 @@ const struct test tests[] = {
 	{ "windows.2", "Class 1 packet interval", WINDOWS(CLASS_1, 0, check_windows_interval) },
 	{ "windows.3", "Explicit feedback", WINDOWS(CLASS_LEGACY, 0, check_windows_feedback) },
 	{ "windows.4", "Room for an extra frame",
-	  WINDOWS(CLASS_LEGACY, PARTLY_LIVE, check_spare_frame) },
+	  WINDOWS(CLASS_2, PARTLY_LIVE, check_spare_frame) },
 	{ "windows.5", "Array geometry", WINDOWS(CLASS_LEGACY, LIVE, check_windows_geometry) },
 	{ "windows.6", "One configuration",
 	  WINDOWS(CLASS_ANY, ONCE, check_windows_configurations) },

@@ -15,7 +15,7 @@ _uac_verify() {
 	-o | --only) mapfile -t words < <("$1" --list-tests | cut -d ' ' -f 1) ;;
 	*)
 		if [[ $cur == -* ]]; then
-			words=(--file --speed --host --only --quiet --json --junit --graph --list-tests --help --version)
+			words=(--file --speed --host --only --all --quiet --json --junit --graph --list-tests --help --version)
 		else
 			mapfile -t words < <("$1" 2>/dev/null | grep -oE '^[0-9a-f]{4}:[0-9a-f]{4}')
 		fi

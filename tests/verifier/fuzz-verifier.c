@@ -19,7 +19,7 @@ static void verify(struct model *model, struct device *device)
 	FILE *out = must(fopen("/dev/null", "w"));
 
 	run_all(&run);
-	report_text(out, &run, "fuzz", true);
+	report_text(out, &run, "fuzz", DETAIL_BRIEF);
 	report_junit(out, &run, "fuzz");
 	report_graph(out, model);
 	fclose(out);

@@ -13,6 +13,10 @@ if cmocka.found()
          args: [files('test_cli.py'), uac_verify,
                 executable('write-dump', 'write-dump.c',
                            link_with: verifier_sim, include_directories: root)])
+    foreach name : ['habits']
+      test('verifier-' + name, verifier_python, args: ['-B', files('test_@0@.py'.format(name))],
+           env: {'UAC_VERIFY': uac_verify.full_path()}, depends: uac_verify)
+    endforeach
   endif
 endif
 

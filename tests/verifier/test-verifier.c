@@ -38,7 +38,7 @@ static void require(bool condition, const struct run *run, const char *what)
 {
 	if (condition)
 		return;
-	report_text(stderr, run, what, run->result_count > 1);
+	report_text(stderr, run, what, run->result_count > 1 ? DETAIL_QUIET : DETAIL_ALL);
 	fail_msg("%s", what);
 }
 
@@ -90,7 +90,7 @@ static void each_fault_turns_a_pass_into_its_finding(void **state)
 		run = verify(sim, ALL_HOSTS, fault->test);
 		if (run.results->verdict != (fault->warns ? WARNED : FAILED) ||
 		    !says(run.results, fault->finding)) {
-			report_text(stderr, &run, fault->finding, false);
+			report_text(stderr, &run, fault->finding, DETAIL_ALL);
 			missed++;
 		}
 		finish(&run);

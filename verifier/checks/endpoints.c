@@ -70,6 +70,8 @@ static void judge_audio_endpoint(struct run *run, const struct setting *s, unsig
 {
 	const struct descriptor *d = s->class_endpoint;
 
+	if (!d && s->cut_short)
+		return;
 	if (!d)
 		fail_at(run, s->data, "expected a class-specific descriptor after it, found none");
 	else if (expect_equal(run, d, "bLength", d->length, length))
@@ -110,8 +112,16 @@ static void judge_feedback_endpoint(struct run *run, const struct setting *s)
 	if (!!(address & USB_DIR_IN) == stream_is_input(s))
 		fail_at(run, d, "expected feedback to run against %s, found the same direction",
 			s->data->name);
-	expect_within(run, d, "wMaxPacketSize", ENDPOINT(d, wMaxPacketSize),
-		      speed < SPEED_HIGH ? 3 : 4, 1024);
+	/* Class 1 is older than high speed, and knows only the form with three bytes. */
+	if (run->function->class == CLASS_1 && speed >= SPEED_HIGH &&
+	    ENDPOINT(d, wMaxPacketSize) == 3)
+		warn_at(run, d,
+			"expected a wMaxPacketSize of 4 at %s speed, found Class 1's 3; Linux "
+			"takes either",
+			speed_name(speed));
+	else
+		expect_within(run, d, "wMaxPacketSize", ENDPOINT(d, wMaxPacketSize),
+			      speed < SPEED_HIGH ? 3 : 4, 1024);
 	expect_within(run, d, "bInterval", ENDPOINT(d, bInterval), 1, 16);
 	/* Class 1 is older than the usage bits, so it may leave them clear. */
 	if (run->function->class != CLASS_1 || attributes != USB_ENDPOINT_XFER_ISOC)
@@ -142,6 +152,8 @@ void check_feedback_endpoints(struct run *run)
 		bool needs = stream_sync(s) ==
 			     (input ? USB_ENDPOINT_SYNC_ADAPTIVE : USB_ENDPOINT_SYNC_ASYNC);
 
+		if (!s->feedback && s->cut_short)
+			continue;
 		if (s->feedback)
 			judge_feedback_endpoint(run, s);
 		else if (needs && input)

@@ -6,11 +6,12 @@
 #include "verifier/cluster.h"
 #include "verifier/control.h"
 
-static void expect_length(struct run *run, const struct entity *e, unsigned length, const char *why)
+static bool expect_length(struct run *run, const struct entity *e, unsigned length, const char *why)
 {
 	if (e->descriptor->length != length)
 		fail_at(run, e->descriptor, "expected bLength %u%s, found %u", length, why,
 			e->descriptor->length);
+	return e->descriptor->length == length;
 }
 
 static void judge_per_channel_length(struct run *run, const struct entity *e)
@@ -27,7 +28,9 @@ static void judge_per_channel_length(struct run *run, const struct entity *e)
 	if (e->kind & EFFECT && length == e->fixed_length + (channels + 2) * e->control_size)
 		return;
 	snprintf(why, sizeof(why), " for %u channel%s", channels, channels == 1 ? "" : "s");
-	expect_length(run, e, e->fixed_length + (channels + 1) * e->control_size, why);
+	if (!expect_length(run, e, e->fixed_length + (channels + 1) * e->control_size, why) &&
+	    run->function->class == CLASS_1 && e->bitmap_count)
+		tolerate(run, "Linux counts the unit's channels from its length");
 }
 
 static void judge_length(struct run *run, const struct entity *e)

@@ -6,8 +6,7 @@
 /* The Class 2 driver of Windows wants the spare frame of synchronous endpoints too. */
 static bool needs_spare_frame(const struct run *run, const struct setting *s)
 {
-	return stream_sync(s) != USB_ENDPOINT_SYNC_SYNC ||
-	       (run->test->host == HOST_WINDOWS && run->function->class == CLASS_2);
+	return stream_sync(s) != USB_ENDPOINT_SYNC_SYNC || run->test->host == HOST_WINDOWS;
 }
 
 void check_spare_frame(struct run *run)

@@ -249,7 +249,8 @@ static void judge_feedback(struct run *run, const struct setting *s, const struc
 		if (!length)
 			continue;
 		if (length != 4 && (length != 3 || speed >= SPEED_HIGH)) {
-			fail_at(run, s->feedback,
+			(length == 3 && run->function->class == CLASS_1 ? warn_at : fail_at)(
+				run, s->feedback,
 				"expected %u bytes of feedback at %s speed, found %u",
 				speed < SPEED_HIGH ? 3 : 4, speed_name(speed), length);
 			break;

@@ -28,13 +28,34 @@ static void judge_configuration(struct run *run, const struct configuration *c)
 	for_each_setting(s, c) {
 		interfaces += !seen[s->number];
 		seen[s->number] = true;
-		expect_equal(run, s->interface, "bNumEndpoints",
-			     INTERFACE(s->interface, bNumEndpoints), s->endpoint_count);
+		if (!s->cut_short)
+			expect_equal(run, s->interface, "bNumEndpoints",
+				     INTERFACE(s->interface, bNumEndpoints), s->endpoint_count);
 	}
 	if (!expect_equal(run, c->descriptors, "bNumInterfaces", count, interfaces))
 		return;
 	for_each_setting(s, c)
-		expect_within(run, s->interface, "bInterfaceNumber", s->number, 0, count - 1);
+		if (!expect_within(run, s->interface, "bInterfaceNumber", s->number, 0, count - 1))
+			tolerate(run, "Linux logs the gap in the numbers, and goes on");
+}
+
+/* Only a warning, as makers list one configuration twice on purpose: see windows.6. */
+static void judge_configuration_values(struct run *run)
+{
+	const struct descriptor *firsts[ID_COUNT] = { 0 };
+
+	for (unsigned i = 0; i < run->model->configuration_count; i++) {
+		const struct descriptor *d = run->model->configurations[i].descriptors;
+		unsigned value = CONFIG(d, bConfigurationValue);
+
+		if (firsts[value])
+			warn_at(run, d,
+				"expected a bConfigurationValue of its own, found that of the "
+				"configuration at offset %ld, so a host cannot choose between them",
+				firsts[value]->offset);
+		else
+			firsts[value] = d;
+	}
 }
 
 void check_totals(struct run *run)
@@ -52,6 +73,7 @@ void check_totals(struct run *run)
 	}
 	for (unsigned i = 0; i < model->configuration_count; i++)
 		judge_configuration(run, &model->configurations[i]);
+	judge_configuration_values(run);
 }
 
 void check_audio_interfaces(struct run *run)
@@ -68,15 +90,25 @@ void check_audio_interfaces(struct run *run)
 				if (f->configuration == &model->configurations[i])
 					owners[f->settings[j]->number] +=
 						!f->settings[j]->alternate;
-		for_each_setting(s, &model->configurations[i])
+		for_each_setting(s, &model->configurations[i]) {
+			if (setting_is(s, USB_SUBCLASS_MIDISTREAMING))
+				note(run, "interface %u is MIDI, which is not checked", s->number);
 			if (setting_is(s, USB_SUBCLASS_AUDIOSTREAMING) && !s->alternate &&
 			    owners[s->number] != 1)
 				fail_at(run, s->interface,
 					"expected it in the collection of one audio function, "
-					"found it in "
-					"%u",
+					"found it in %u",
 					owners[s->number]);
+		}
 	}
+}
+
+static const struct function *other_owner(const struct function *f, unsigned number)
+{
+	for_each_setting(s, f->configuration)
+		if (s->number == number && s->home != f)
+			return s->home;
+	return NULL;
 }
 
 static void judge_class1_collection(struct run *run, const struct function *f)
@@ -85,13 +117,22 @@ static void judge_class1_collection(struct run *run, const struct function *f)
 
 	for (unsigned at = HEADER_1_INTERFACES; f->header && at < f->header->length; at++) {
 		unsigned number = byte_at(f->header, at);
+		const struct function *owner = other_owner(f, number);
 
-		if (seen[number] || number == f->control->number ||
-		    !function_has_interface(f, number))
+		if (owner) {
+			fail_at(run, f->header,
+				"expected baInterfaceNr to list its own interfaces, found %u, "
+				"which belongs to the function at interface %u",
+				number, owner->control->number);
+			if (owner < f)
+				tolerate(run, "Linux skips an interface that is already taken");
+		} else if (seen[number] || number == f->control->number ||
+			   !function_has_interface(f, number)) {
 			fail_at(run, f->header,
 				"expected baInterfaceNr to list each streaming interface once, "
 				"found %u",
 				number);
+		}
 		seen[number] = true;
 	}
 }
@@ -115,6 +156,17 @@ static void judge_association(struct run *run, const struct function *f)
 			    UAC_VERSION_2);
 }
 
+/* Makers add a setting for their own driver to an interface that otherwise streams audio. */
+static bool is_vendors_setting(const struct function *f, const struct setting *setting)
+{
+	if (INTERFACE(setting->interface, bInterfaceClass) != USB_CLASS_VENDOR_SPEC)
+		return false;
+	for_each_setting(s, f->configuration)
+		if (s->number == setting->number && !s->alternate)
+			return setting_is(s, USB_SUBCLASS_AUDIOSTREAMING);
+	return false;
+}
+
 void check_collection(struct run *run)
 {
 	const struct function *f = run->function;
@@ -135,6 +187,10 @@ void check_collection(struct run *run)
 		if (setting_is(s, USB_SUBCLASS_AUDIOSTREAMING))
 			expect_code(run, s->interface, "bInterfaceProtocol",
 				    INTERFACE(s->interface, bInterfaceProtocol), protocol);
+		else if (is_vendors_setting(f, s))
+			warn_at(run, s->interface,
+				"expected audio streaming as in setting 0, found a vendor's class, "
+				"which is not checked");
 		else if (!setting_is(s, USB_SUBCLASS_MIDISTREAMING))
 			fail_at(run, s->interface,
 				"expected audio or MIDI streaming in the collection, found class "
@@ -152,7 +208,8 @@ void judge_header_total(struct run *run, unsigned at)
 	for_each_descriptor(d, f->control)
 		if (descriptor_type(d) == USB_DT_CS_INTERFACE)
 			total += d->length;
-	expect_equal(run, f->header, "wTotalLength", word_at(f->header, at), total);
+	if (!expect_equal(run, f->header, "wTotalLength", word_at(f->header, at), total))
+		tolerate(run, "Linux never reads this total");
 	if (f->header != f->control->interface + 1)
 		fail_at(run, f->header, "expected it straight after its interface, found %s there",
 			f->control->interface[1].name);
@@ -181,17 +238,17 @@ void check_settings(struct run *run)
 
 	for (unsigned i = 0; i < f->setting_count; i++) {
 		const struct setting *s = f->settings[i];
+		unsigned expected = next[s->number]++;
 
 		if (!setting_is(s, USB_SUBCLASS_AUDIOSTREAMING))
 			continue;
-		expect_equal(run, s->interface, "bAlternateSetting", s->alternate,
-			     next[s->number]++);
+		expect_equal(run, s->interface, "bAlternateSetting", s->alternate, expected);
 		if (!s->alternate && ENDPOINT(s->data, wMaxPacketSize))
 			fail_at(run, s->interface,
 				"expected setting 0 to take no bandwidth, found packets of %u "
 				"bytes",
 				ENDPOINT(s->data, wMaxPacketSize));
-		if (s->alternate && !s->data && !s->general)
+		if (s->alternate && !s->data && !s->general && !s->cut_short)
 			fail_at(run, s->interface,
 				"expected a stream in this setting, found nothing");
 	}

@@ -21,11 +21,13 @@ static void find_cycles(struct run *run, const struct entity *e, bool clocks, en
 			entity_find(run->function, (clocks ? entity_clock : entity_source)(e, pin),
 				    clocks ? CLOCK : ANY_ENTITY);
 
-		if (source && marks[source->id] == ON_PATH)
+		if (!source || run->function->twin[source->id])
+			continue;
+		if (marks[source->id] == ON_PATH)
 			fail_at(run, e->descriptor,
 				"expected no cycle, found that it feeds its own source, %s",
 				source->descriptor->name);
-		else if (source)
+		else
 			find_cycles(run, source, clocks, marks);
 	}
 	marks[e->id] = DONE;
@@ -39,9 +41,17 @@ static void judge_reference(struct run *run, const struct entity *e, unsigned id
 	if (!found)
 		fail_at(run, e->descriptor, "expected %s, found ID %u, which nothing has", expected,
 			id);
-	else if (!(found->kind & kinds))
+	else if (!entity_find(run->function, id, kinds))
 		fail_at(run, e->descriptor, "expected %s, found %s", expected,
 			found->descriptor->name);
+}
+
+static bool has_twins(const struct function *f)
+{
+	for_each_entity(e, f, ANY_ENTITY)
+		if (f->twin[e->id])
+			return true;
+	return false;
 }
 
 void check_sources(struct run *run)
@@ -58,6 +68,9 @@ void check_sources(struct run *run)
 					"a unit or input terminal as its source");
 		find_cycles(run, e, false, marks);
 	}
+	/* Paths cannot be followed through an ID that two entities have. */
+	if (has_twins(f))
+		return;
 	for_each_entity(e, f, OUTPUT_TERMINAL)
 		entity_upstream(f, e, heard);
 	for_each_entity(e, f, UNIT | INPUT_TERMINAL)
@@ -92,11 +105,14 @@ static void judge_partner(struct run *run, const struct entity *e)
 	const struct entity *partner = entity_find(run->function, id, TERMINAL ^ e->kind);
 	bool paired = e->type >> 8 == UAC_BIDIR_TERMINAL_UNDEFINED >> 8;
 
-	if (id && !partner)
+	if (id && !partner) {
 		fail_at(run, e->descriptor,
 			"expected bAssocTerminal 0 or a terminal of the other direction, found %u",
 			id);
-	else if (paired && partner && partner->type != e->type)
+		tolerate(run, "Linux never reads bAssocTerminal");
+		return;
+	}
+	if (paired && partner && partner->type != e->type)
 		(run->function->class == CLASS_FULL ? fail_at : warn_at)(
 			run, e->descriptor,
 			"expected its partner to be of type 0x%04x too, found 0x%04x", e->type,
@@ -106,6 +122,22 @@ static void judge_partner(struct run *run, const struct entity *e)
 			run, e->descriptor,
 			"expected a partner in bAssocTerminal for the two-way type 0x%04x, found 0",
 			e->type);
+}
+
+static void judge_channels(struct run *run, const struct entity *e)
+{
+	bool first = run->function->class == CLASS_1;
+	unsigned channels = byte_at(e->descriptor, e->channels_at);
+	uint32_t places = field(e->descriptor, e->channels_at + 1, first ? 2 : 4);
+
+	if (first && !channels) {
+		fail_at(run, e->descriptor, "expected a channel, found none");
+	} else if (channels && (unsigned)__builtin_popcount(places & INT32_MAX) > channels) {
+		fail_at(run, e->descriptor,
+			"expected at most %u place%s in its channel bitmap, found 0x%x", channels,
+			channels == 1 ? "" : "s", places);
+		tolerate(run, "Linux ignores the places that have no channel");
+	}
 }
 
 void check_terminals(struct run *run)
@@ -125,20 +157,8 @@ void check_terminals(struct run *run)
 		if (e->type == UAC_TERMINAL_STREAMING && !linked[e->id])
 			fail_at(run, e->descriptor,
 				"expected a streaming interface to link to it, found none");
-		if (e->kind == INPUT_TERMINAL && f->class & CLASS_LEGACY) {
-			unsigned channels = byte_at(e->descriptor, e->channels_at);
-			uint32_t places = field(e->descriptor, e->channels_at + 1,
-						f->class == CLASS_1 ? 2 : 4);
-
-			if (f->class == CLASS_1 && !channels)
-				fail_at(run, e->descriptor, "expected a channel, found none");
-			else if (channels &&
-				 (unsigned)__builtin_popcount(places & INT32_MAX) > channels)
-				fail_at(run, e->descriptor,
-					"expected at most %u places in its channel bitmap, found "
-					"0x%x",
-					channels, places);
-		}
+		if (e->kind == INPUT_TERMINAL && f->class & CLASS_LEGACY)
+			judge_channels(run, e);
 		judge_partner(run, e);
 	}
 }

@@ -40,13 +40,15 @@ void check_windows_interval(struct run *run)
 		expect_equal(run, s->data, "bInterval", ENDPOINT(s->data, bInterval), 4);
 }
 
+/* It is the Class 2 driver that needs this. Class 1 products for Windows go without. */
 void check_windows_feedback(struct run *run)
 {
 	for_each_stream(s, run->function) {
 		if (stream_is_input(s) || stream_sync(s) != USB_ENDPOINT_SYNC_ASYNC)
 			continue;
 		if (!s->feedback)
-			fail_at(run, s->data,
+			(run->function->class == CLASS_1 ? warn_at : fail_at)(
+				run, s->data,
 				"expected explicit feedback for this asynchronous sink, found "
 				"none");
 		else if (run->function->class == CLASS_2)

@@ -92,7 +92,7 @@ CLASSES = {
     "everything-uac2": EVERYTHING | {"class": "uac2"},
 }
 FINDINGS = {
-    "microchip": {"warning": ["macos.1", "macos.4", "windows.4"]},
+    "microchip": {"warning": ["macos.1", "macos.4"]},
     "console": {"warning": ["macos.4"]},
     "nokia": {"warning": ["macos.4"]},
     "high-resolution-dac": {"warning": ["L.6"]},
@@ -102,10 +102,10 @@ FINDINGS = {
 PASSES = {
     "microchip": 25,
     "high-resolution-dac": 28,
-    "console": 29,
-    "nokia": 29,
-    "uac2": 29,
-    "uac3": 38,
+    "console": 28,
+    "nokia": 28,
+    "everything-uac2": 30,
+    "uac3": 37,
 }
 
 
@@ -123,4 +123,4 @@ def on_our_codec(profile) -> dict:
 def test_our_gadget(board, figure, name):
     board.codec.set(channels=8)
     board.start(CLASSES[name] if name in CLASSES else on_our_codec(PROFILES / f"{name}.json"))
-    expect(findings(board, figure, PASSES.get(name, 30)), **FINDINGS.get(name, {}))
+    expect(findings(board, figure, PASSES.get(name, 29)), **FINDINGS.get(name, {}))
