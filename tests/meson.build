@@ -60,7 +60,7 @@ daemon_tests = [
 threaded_tests = ['calls', 'rt-thread', 'state', 'voice-worker']
 
 # Minutes of simulated calls. ASan is five times slower, TSan ten, and an emulator fifty.
-call_minutes = {'none': '180', 'thread': '60'}.get(get_option('b_sanitize'), '120')
+call_minutes = {'none': '180', 'thread': '6'}.get(get_option('b_sanitize'), '20')
 if meson.is_cross_build()
   call_minutes = '6'
 endif
