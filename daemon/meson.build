@@ -5,6 +5,9 @@ libaio = cc.find_library('aio', has_headers: ['libaio.h'])
 # Its pkg-config file asks for libconfig's, which nothing here needs.
 libusbgx = cc.find_library('usbgx', has_headers: ['usbg/usbg.h'])
 
+# Only its header: play and record load the library when they run.
+cc.has_header('sndfile.h', required: true)
+
 daemon_deps = [
   buttons_dep,
   config_dep,
@@ -12,6 +15,7 @@ daemon_deps = [
   engine_dep,
   setup_dep,
   dependency('alsa'),
+  cc.find_library('dl', required: false),
   libusbgx,
   dependency('threads'),
   libaio,
@@ -25,6 +29,7 @@ daemon_sources = gadget_sources + files(
   'alsa/element.c',
   'alsa/pcm-setup.c',
   'alsa/pcm.c',
+  'alsa/relay.c',
   'buttons/buttons.c',
   'buttons/inputs.c',
   'buttons/leds.c',
@@ -36,21 +41,27 @@ daemon_sources = gadget_sources + files(
   'cli/doctor/command.c',
   'cli/doctor/driver.c',
   'cli/doctor/gadget.c',
+  'cli/doctor/keys.c',
   'cli/doctor/patch.c',
   'cli/doctor/process.c',
   'cli/doctor/sound.c',
   'cli/nhlt.c',
+  'cli/play.c',
+  'cli/record.c',
   'cli/report.c',
   'cli/run.c',
   'cli/setup.c',
+  'cli/sound-file.c',
   'cli/status-view.c',
   'cli/status.c',
   'cli/test.c',
   'cli/wiring.c',
   'log.c',
   'problems.c',
+  'service/assembly.c',
   'service/audio-status.c',
   'service/audio.c',
+  'service/clip-clients.c',
   'service/dropouts.c',
   'service/headset.c',
   'service/jacks.c',

@@ -146,7 +146,7 @@ static void write_upmix(struct writer *writer, const struct model *model,
 		   entity->cluster.positions);
 }
 
-void audio_write_entities(struct writer *writer, const struct model *model)
+void audio_write_entities(struct writer *writer, const struct model *model, unsigned int function)
 {
 	static void (*const writers[ENTITY_KINDS])(struct writer *, const struct model *,
 						   const struct entity *) = {
@@ -155,6 +155,7 @@ void audio_write_entities(struct writer *writer, const struct model *model)
 		[ENTITY_MIXER] = write_mixer,	    [ENTITY_UPMIX] = write_upmix,
 		[ENTITY_SELECTOR] = write_selector,
 	};
+	const struct function_model *own = &model->functions[function];
 	size_t start = writer->length, total;
 
 	audio_begin_specific(writer, "Audio control header", UAC_HEADER);
@@ -163,14 +164,16 @@ void audio_write_entities(struct writer *writer, const struct model *model)
 		writer_put(writer, "bCategory", 1, model->category);
 	total = writer_put(writer, "wTotalLength", 2, 0);
 	if (is_uac1(model)) {
-		writer_put(writer, "bInCollection", 1, model->interface_count - 1);
-		for (unsigned int number = 1; number < model->interface_count; number++)
-			writer_put(writer, "baInterfaceNr", 1, writer->first_interface + number);
+		writer_put(writer, "bInCollection", 1, own->interface_count - 1);
+		for (unsigned int number = 1; number < own->interface_count; number++)
+			writer_put(writer, "baInterfaceNr", 1,
+				   writer->first_interface + own->interface + number);
 	} else {
 		/* The latency control, which each terminal and unit then has. */
 		writer_put(writer, "bmControls", 1, ACCESS_READ);
 	}
 	for (unsigned int i = 0; i < model->entity_count; i++)
-		writers[model->entities[i].kind](writer, model, &model->entities[i]);
+		if (model->entities[i].function == function)
+			writers[model->entities[i].kind](writer, model, &model->entities[i]);
 	writer_close_total(writer, total, start);
 }

@@ -18,22 +18,16 @@ void audio_begin_specific(struct writer *writer, const char *title, unsigned int
 	writer_put(writer, "bDescriptorSubtype", 1, subtype);
 }
 
-static void write_interface(struct writer *writer, const struct model *model, unsigned int number,
-			    unsigned int setting, unsigned int endpoints)
+static void write_interface(struct writer *writer, const struct model *model, unsigned int subclass,
+			    struct interface_fields fields)
 {
-	/* Hosts list a device by one or another of these strings, so each is the product's name. */
+	fields.class_code = USB_CLASS_AUDIO;
+	fields.subclass = subclass;
+	fields.protocol = protocols[model->audio_class];
 	writer_put_interface(writer,
-			     number ? "Audio streaming interface" : "Audio control interface",
-			     (struct interface_fields){
-				     .number = number,
-				     .setting = setting,
-				     .endpoints = endpoints,
-				     .class_code = USB_CLASS_AUDIO,
-				     .subclass = number ? USB_SUBCLASS_AUDIOSTREAMING :
-							  USB_SUBCLASS_AUDIOCONTROL,
-				     .protocol = protocols[model->audio_class],
-				     .name = model->name,
-			     });
+			     subclass == USB_SUBCLASS_AUDIOSTREAMING ? "Audio streaming interface" :
+								       "Audio control interface",
+			     fields);
 }
 
 /* Class 1 endpoints have two more fields. */
@@ -46,17 +40,18 @@ static void finish_endpoint(struct writer *writer, const struct model *model, un
 	writer_put(writer, "bSynchAddress", 1, feedback_address);
 }
 
-static void write_association(struct writer *writer, const struct model *model)
+static void write_association(struct writer *writer, const struct model *model,
+			      const struct function_model *function)
 {
 	const unsigned int subclasses[] = { USB_SUBCLASS_AUDIOCONTROL, 0, model->category };
 
 	writer_begin(writer, "Interface association", USB_DT_INTERFACE_ASSOCIATION);
-	writer_put(writer, "bFirstInterface", 1, writer->first_interface);
-	writer_put(writer, "bInterfaceCount", 1, model->interface_count);
+	writer_put(writer, "bFirstInterface", 1, writer->first_interface + function->interface);
+	writer_put(writer, "bInterfaceCount", 1, function->interface_count);
 	writer_put(writer, "bFunctionClass", 1, USB_CLASS_AUDIO);
 	writer_put(writer, "bFunctionSubClass", 1, subclasses[model->audio_class]);
 	writer_put(writer, "bFunctionProtocol", 1, protocols[model->audio_class]);
-	writer_put_string(writer, "iFunction", model->name);
+	writer_put_string(writer, "iFunction", function->name);
 }
 
 static void write_format(struct writer *writer, const struct model *model,
@@ -123,33 +118,51 @@ static void write_endpoints(struct writer *writer, const struct model *model,
 	}
 }
 
-void audio_write_function(struct writer *writer, const struct model *model)
+static void write_stream(struct writer *writer, const struct model *model,
+			 const struct stream_model *stream)
 {
+	struct interface_fields fields = { .number = stream->interface, .name = stream->name };
+
+	write_interface(writer, model, USB_SUBCLASS_AUDIOSTREAMING, fields);
+	fields.endpoints = stream->feedback_endpoint ? 2 : 1;
+	for (unsigned int i = 0; i < stream->setting_count; i++) {
+		fields.setting = i + 1;
+		write_interface(writer, model, USB_SUBCLASS_AUDIOSTREAMING, fields);
+		if (model->audio_class != CLASS_UAC3)
+			write_format(writer, model, stream, &stream->settings[i]);
+		write_endpoints(writer, model, stream, &stream->settings[i]);
+	}
+}
+
+static void write_control(struct writer *writer, const struct model *model, unsigned int index)
+{
+	const struct function_model *function = &model->functions[index];
+
 	if (model->associated)
-		write_association(writer, model);
-	write_interface(writer, model, 0, 0, model->interrupt_endpoint ? 1 : 0);
+		write_association(writer, model, function);
+	/* Hosts list a device by one or another interface's string, so each has the same. */
+	write_interface(writer, model, USB_SUBCLASS_AUDIOCONTROL,
+			(struct interface_fields){ .number = function->interface,
+						   .endpoints = function->interrupt_endpoint != 0,
+						   .name = function->name });
 	if (model->audio_class != CLASS_UAC3)
-		audio_write_entities(writer, model);
-	if (model->interrupt_endpoint) {
-		writer_put_endpoint(writer, "Status endpoint", model->interrupt_endpoint,
+		audio_write_entities(writer, model, index);
+	if (function->interrupt_endpoint) {
+		writer_put_endpoint(writer, "Status endpoint", function->interrupt_endpoint,
 				    USB_ENDPOINT_XFER_INT,
 				    audio_interrupt_bytes(model->audio_class),
 				    model->speed == SPEED_FULL ? INTERRUPT_INTERVAL_MS :
 								 INTERRUPT_INTERVAL_HIGH_SPEED);
 		finish_endpoint(writer, model, 0, 0);
 	}
+}
 
-	for (enum stream_id id = 0; id < STREAMS; id++) {
-		const struct stream_model *stream = &model->streams[id];
-
-		if (stream->present)
-			write_interface(writer, model, stream->interface, 0, 0);
-		for (unsigned int i = 0; i < stream->setting_count; i++) {
-			write_interface(writer, model, stream->interface, i + 1,
-					stream->feedback_endpoint ? 2 : 1);
-			if (model->audio_class != CLASS_UAC3)
-				write_format(writer, model, stream, &stream->settings[i]);
-			write_endpoints(writer, model, stream, &stream->settings[i]);
-		}
+void audio_write_function(struct writer *writer, const struct model *model)
+{
+	for (unsigned int function = 0; function < model->function_count; function++) {
+		write_control(writer, model, function);
+		for (enum stream_id id = 0; id < STREAMS; id++)
+			if (model->streams[id].present && model->streams[id].function == function)
+				write_stream(writer, model, &model->streams[id]);
 	}
 }

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* The audio function's descriptors. */
+/* The descriptors of the audio function, and of the chat's if it has its own. */
 #ifndef DESCRIPTORS_AUDIO_H
 #define DESCRIPTORS_AUDIO_H
 
@@ -20,7 +20,7 @@ static inline unsigned int audio_interrupt_bytes(enum audio_class audio_class)
 }
 
 /* For audio.c: the class-specific part of the control interface, in Class 1 or 2. */
-void audio_write_entities(struct writer *writer, const struct model *model);
+void audio_write_entities(struct writer *writer, const struct model *model, unsigned int function);
 void audio_write_cluster(struct writer *writer, const struct model *model,
 			 const struct cluster *cluster);
 void audio_begin_specific(struct writer *writer, const char *title, unsigned int subtype);

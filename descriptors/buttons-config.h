@@ -4,10 +4,13 @@
 #define DESCRIPTORS_BUTTONS_CONFIG_H
 
 #include <stdbool.h>
+#include <stddef.h>
 
 #include "descriptors/config-types.h"
+#include "descriptors/controls.h"
 
 #define MAX_BINDINGS 32
+#define MAX_ACTIONS 32
 #define KEY_NAME_BYTES 40
 
 enum button {
@@ -27,7 +30,8 @@ enum button {
 	BUTTON_REDIAL,
 	BUTTON_REJECT,
 	BUTTON_HOOK_OR_PLAY, /* It stands for one of those two, and is in no report. */
-	BUTTONS
+	BUTTONS,
+	BUTTON_FIRST_ACTION = BUTTONS /* This and those after it are the bindings' actions. */
 };
 
 /* In that order, and then NULL. BUTTON_NONE's is empty. */
@@ -38,7 +42,9 @@ enum led {
 	CALL_LED_OFF_HOOK,
 	CALL_LED_RING,
 	CALL_LED_HOLD,
-	CALL_LEDS
+	CALL_LEDS,
+	LED_LIVE = CALL_LEDS, /* The board's own: the host knows nothing of it. */
+	LEDS
 };
 
 /* The first three are a key's, and the others a rotary encoder's. */
@@ -60,17 +66,47 @@ enum volume_mode {
 	VOLUME_LOCAL
 };
 
-/* What one evdev key or axis presses. */
+enum action_kind {
+	ACTION_ORDER, /* Each press does what `set` would. */
+	ACTION_HELD, /* The control is on while the key is down. */
+	ACTION_RELEASED, /* The control is on while the key is up. */
+};
+
+/* What a key does to one of the board's controls. */
+struct action {
+	char control[CONTROL_NAME_BYTES], to[CHOICE_BYTES];
+	unsigned int steps; /* For "up" and "down". */
+	enum action_kind kind;
+};
+
+/* What one evdev key, switch or axis presses. */
 struct binding {
 	char name[KEY_NAME_BYTES];
-	unsigned int type, code; /* EV_KEY or EV_REL, and which. */
+	unsigned int type, code; /* EV_KEY, EV_SW or EV_REL, and which. */
 	enum button buttons[GESTURES];
 };
 
 struct bindings {
 	unsigned int count;
 	struct binding items[MAX_BINDINGS];
+	unsigned int action_count;
+	struct action actions[MAX_ACTIONS];
 };
+
+/* NULL for a button that goes to the host. */
+static inline const struct action *button_action(const struct bindings *keys, enum button button)
+{
+	return button < BUTTON_FIRST_ACTION ? NULL : &keys->actions[button - BUTTON_FIRST_ACTION];
+}
+
+/* The action of a binding that follows its key's position, or NULL. */
+static inline const struct action *binding_latch(const struct bindings *keys, unsigned int index)
+{
+	const struct action *action =
+		button_action(keys, keys->items[index].buttons[GESTURE_SHORT]);
+
+	return action && action->kind != ACTION_ORDER ? action : NULL;
+}
 
 struct ring_tone_config {
 	bool present;
@@ -86,7 +122,7 @@ struct buttons_config {
 	enum hook_mode hook;
 	enum volume_mode volume;
 	double volume_step_db;
-	char leds[CALL_LEDS][TEXT_BYTES];
+	char leds[LEDS][TEXT_BYTES];
 	struct ring_tone_config ring_tone;
 };
 

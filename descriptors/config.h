@@ -21,7 +21,9 @@
 enum stream_id {
 	SPEAKER,
 	MICROPHONE,
-	STREAMS
+	CHAT, /* A second output, which joins the speaker's. */
+	STREAMS,
+	MAIN_STREAMS = CHAT /* The first two: one each way. */
 };
 /* As ALSA has it, on the host and on the board alike. */
 enum direction {
@@ -169,6 +171,7 @@ struct warn_for_config {
 /* Milliseconds that one wake-up moves, and that it may then be late by. */
 struct latency {
 	unsigned int block_ms, slack_ms;
+	bool was_rounded; /* The file asked for a fraction of a millisecond more. */
 };
 
 struct config {
@@ -176,20 +179,21 @@ struct config {
 	enum audio_class audio_class;
 	enum transport_kind transport;
 	struct codec_config codec;
-	struct stream_config streams[DIRECTIONS];
+	struct stream_config streams[STREAMS];
+	char chat_title[TEXT_BYTES]; /* Derived: the name under which hosts list the chat. */
 	struct monitor_config sidetone, auxiliary;
 	bool programmable_mixer;
 	struct buttons_config buttons;
 	struct functions_config functions;
 	struct latency latency;
-	char socket_group[TEXT_BYTES];
+	char socket_group[TEXT_BYTES], state_directory[TEXT_BYTES];
 	struct warn_for_config warn_for;
 	struct control_table controls; /* Derived from the rest, once that has passed its checks. */
 };
 
 static inline const char *stream_name(enum stream_id stream)
 {
-	return stream == SPEAKER ? "speaker" : "microphone";
+	return stream == SPEAKER ? "speaker" : stream == CHAT ? "chat" : "microphone";
 }
 
 static inline enum direction stream_direction(enum stream_id stream)

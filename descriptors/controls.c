@@ -15,7 +15,8 @@
 #define DELAY_MS QUANTITY_MS, 0, 250 * CONTROL_SCALE, CONTROL_SCALE
 #define EFFECT_ROW(feature, name, range) [feature] = { name, range },
 
-static const char *const unit_names[] = { "speaker", "microphone", "sidetone", "auxiliary" };
+static const char *const unit_names[] = { "speaker", "microphone", "chat", "sidetone",
+					  "auxiliary" };
 static const char *const band_names[CONTROL_BANDS] = { "31", "63", "125", "250", "500",
 						       "1k", "2k", "4k",  "8k",	 "16k" };
 
@@ -30,10 +31,13 @@ static const struct {
 	[FEATURE_CROSSPOINT] = { "mix", QUANTITY_DB, -60 * CONTROL_SCALE, 0, CONTROL_SCALE },
 	[FEATURE_INPUT] = { "input", QUANTITY_CHOICE, .step = 1 },
 	[FEATURE_JACK] = { "jack", SWITCH, true, .read_only = true },
+	[FEATURE_BALANCE] = { "mix", QUANTITY_PERCENT, -100 * CONTROL_SCALE, 100 * CONTROL_SCALE,
+			      5 * CONTROL_SCALE },
 	[FEATURE_POWER] = { NULL, QUANTITY_CHOICE, POWER_FULL, POWER_LOWEST, 1 },
 	[FEATURE_OVERRIDE] = { NULL, QUANTITY_CHOICE, OVERRIDE_NONE, OVERRIDE_OPEN, 1 },
 	[FEATURE_RINGING] = { NULL, SWITCH },
 	[FEATURE_CLOCK_VALID] = { NULL, SWITCH, true, .read_only = true },
+	[FEATURE_LIVE] = { NULL, SWITCH, .read_only = true },
 	FOR_EACH_EFFECT(EFFECT_ROW)
 };
 
@@ -87,7 +91,7 @@ static void add_volume(struct control_table *table, enum unit unit, const struct
 		control->host_max =
 			MAX(control_snap(control, lround(volume->host_max_db * CONTROL_SCALE)),
 			    control->min + control->step);
-	if (unit <= UNIT_MICROPHONE && (volume->per_channel || config->audio_class == CLASS_UAC3))
+	if (unit_is_stream(unit) && (volume->per_channel || config->audio_class == CLASS_UAC3))
 		control->channels = config->streams[unit].channels;
 }
 
@@ -120,7 +124,7 @@ static const struct monitor_config *unit_monitor(const struct config *config, en
 
 const struct volume_config *unit_volume(const struct config *config, enum unit unit)
 {
-	if (unit <= UNIT_MICROPHONE)
+	if (unit_is_stream(unit))
 		return config->streams[unit].present ? &config->streams[unit].volume : NULL;
 	return unit_monitor(config, unit)->present ? &unit_monitor(config, unit)->volume : NULL;
 }
@@ -137,23 +141,26 @@ void control_table_build(struct control_table *table, const struct config *confi
 		mute = add(table, unit, FEATURE_MUTE, 0, NULL);
 		if (volume->present)
 			add_volume(table, unit, config);
-		if (unit <= UNIT_MICROPHONE)
+		if (unit_is_stream(unit))
 			add_effects(table, unit, config->streams[unit].effects);
 		else
 			mute->initial = unit_monitor(config, unit)->muted;
-		if (config->programmable_mixer && unit != UNIT_MICROPHONE)
+		if (config->programmable_mixer && (unit == UNIT_SPEAKER || !unit_is_stream(unit)))
 			for (unsigned int out = 0; out < config->streams[SPEAKER].channels; out++)
 				add(table, unit, FEATURE_CROSSPOINT, out, out ? "right" : "left");
 		if (unit == UNIT_MICROPHONE && config->streams[unit].inputs.count)
 			add_selector(table, &config->streams[unit].inputs);
-		if (unit <= UNIT_MICROPHONE && config->streams[unit].jack[0])
+		if (unit_is_stream(unit) && config->streams[unit].jack[0])
 			add(table, unit, FEATURE_JACK, 0, NULL);
+		if (unit == UNIT_CHAT)
+			add(table, unit, FEATURE_BALANCE, 0, NULL);
 	}
-	for (enum unit unit = 0; unit <= UNIT_MICROPHONE; unit++) {
+	for (enum unit unit = 0; unit_is_stream(unit); unit++) {
 		add(table, unit, FEATURE_POWER, 0, NULL);
 		add(table, unit, FEATURE_CLOCK_VALID, 0, NULL);
 	}
 	add(table, UNIT_MICROPHONE, FEATURE_OVERRIDE, 0, NULL);
+	add(table, UNIT_MICROPHONE, FEATURE_LIVE, 0, NULL);
 	add(table, UNIT_SPEAKER, FEATURE_RINGING, 0, NULL);
 }
 
@@ -171,5 +178,71 @@ const struct control *control_named(const struct control_table *table, const cha
 	for (const struct control *row = table->rows; row < table->rows + table->count; row++)
 		if (spelling_equal(row->name, name))
 			return row;
+	return NULL;
+}
+
+/* Whether the name is PREFIX, or starts with "PREFIX.". If so, moves past that. */
+static bool skip_part(const char **name, const char *prefix)
+{
+	size_t length = strcspn(*name, ".");
+	char part[CONTROL_NAME_BYTES];
+
+	snprintf(part, sizeof(part), "%.*s", (int)MIN(length, sizeof(part)), *name);
+	if (!prefix || !spelling_equal(part, prefix))
+		return false;
+	*name += length + ((*name)[length] == '.');
+	return true;
+}
+
+static bool name_missing_key(const struct control_table *table, const char *name,
+			     struct error *error)
+{
+	enum feature feature = 0;
+	enum unit unit = 0;
+
+	while (unit < UNIT_COUNT && !skip_part(&name, unit_names[unit]))
+		unit++;
+	if (unit == UNIT_COUNT)
+		return false;
+	if (!control_find(table, unit, FEATURE_MUTE, 0)) {
+		error_append(error, "; it needs \"%s\" in the configuration", unit_names[unit]);
+		return true;
+	}
+	while (feature < FEATURE_COUNT && !skip_part(&name, features[feature].name))
+		feature++;
+	if (feature == FEATURE_COUNT || control_find(table, unit, feature, 0))
+		return false;
+	if (feature == FEATURE_VOLUME)
+		error_append(error, "; %s.volume is false in the configuration", unit_names[unit]);
+	else if (feature == FEATURE_CROSSPOINT && unit != UNIT_MICROPHONE && unit != UNIT_CHAT)
+		error_append(error, "; it needs \"programmable_mixer\" in the configuration");
+	else if (feature <= FEATURE_LOUDNESS && unit <= UNIT_MICROPHONE)
+		error_append(error, "; add \"%s\" to %s.effects", features[feature].name,
+			     unit_names[unit]);
+	else if (feature == FEATURE_JACK && unit <= UNIT_MICROPHONE)
+		error_append(error, "; it needs %s.jack in the configuration", unit_names[unit]);
+	else if (feature == FEATURE_INPUT && unit == UNIT_MICROPHONE)
+		error_append(error, "; it needs microphone.inputs in the configuration");
+	else
+		return false;
+	return true;
+}
+
+const struct control *control_look_up(const struct control_table *table, const char *name,
+				      struct error *error)
+{
+	const struct control *control = control_named(table, name);
+	struct suggestion suggestion = { .word = name };
+
+	if (control)
+		return control;
+	error_set(error, "this headset has no control \"%.60s\"", name);
+	if (name_missing_key(table, name, error))
+		return NULL;
+	for (unsigned int id = 0; id < table->count; id++)
+		suggestion_offer(&suggestion, table->rows[id].name);
+	if (suggestion.nearest)
+		error_append(error, "; did you mean \"%s\"?", suggestion.nearest);
+	error_append(error, "%s `usb-headset get` lists them all", suggestion.nearest ? "" : ";");
 	return NULL;
 }

@@ -9,19 +9,24 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "support/error.h"
+
 struct config;
 struct volume_config;
 
-/* Decibels and milliseconds are counted in 256ths, as the class counts volume. */
+/* Decibels, milliseconds and percents are counted in 256ths, as the class counts volume. */
 #define CONTROL_SCALE 256
-#define MAX_CONTROLS 64
+#define MAX_CONTROLS 72
 #define CONTROL_BANDS 10
 #define MAX_CHOICES 4
 #define CHOICE_BYTES 32
+#define CONTROL_NAME_BYTES 40
 
+/* The first ones are the streams, in their order. */
 enum unit {
 	UNIT_SPEAKER,
 	UNIT_MICROPHONE,
+	UNIT_CHAT,
 	UNIT_SIDETONE,
 	UNIT_AUXILIARY,
 	UNIT_COUNT
@@ -49,12 +54,14 @@ enum feature {
 	FEATURE_CROSSPOINT, /* The mixer's gain from a unit's signal to one output channel. */
 	FEATURE_INPUT, /* The selector's. */
 	FEATURE_JACK, /* Whether something is plugged in. */
+	FEATURE_BALANCE, /* Between the speaker's stream and the chat's. */
 
 	/* These have no name, and no user sets them. */
 	FEATURE_POWER, /* The state of BADD's power domain. */
 	FEATURE_OVERRIDE, /* An enum mute_override. */
 	FEATURE_RINGING,
 	FEATURE_CLOCK_VALID,
+	FEATURE_LIVE, /* Someone records the microphone, and it is not muted. */
 	FEATURE_COUNT
 };
 // clang-format on
@@ -70,12 +77,13 @@ enum quantity {
 	QUANTITY_SWITCH,
 	QUANTITY_CHOICE,
 	QUANTITY_DB,
-	QUANTITY_MS
+	QUANTITY_MS,
+	QUANTITY_PERCENT
 };
 
 struct control {
 	unsigned int id; /* Its row in the table. */
-	char name[40];
+	char name[CONTROL_NAME_BYTES];
 	enum unit unit;
 	enum feature feature;
 	unsigned int index; /* The equaliser's band, or the crosspoint's output channel. */
@@ -97,6 +105,15 @@ void control_table_build(struct control_table *table, const struct config *confi
 const struct control *control_find(const struct control_table *table, enum unit unit,
 				   enum feature feature, unsigned int index);
 const struct control *control_named(const struct control_table *table, const char *name);
+
+/* NULL if there is none. The error then names the key that adds it, or the nearest name. */
+const struct control *control_look_up(const struct control_table *table, const char *name,
+				      struct error *error);
+
+static inline bool unit_is_stream(enum unit unit)
+{
+	return unit < UNIT_SIDETONE;
+}
 
 /* The nearest value that the control can take. */
 int32_t control_snap(const struct control *control, int64_t value);

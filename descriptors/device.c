@@ -21,16 +21,6 @@ static unsigned int configuration_attributes(const struct config *config)
 	return USB_CONFIG_ATT_ONE | (config->device.self_powered ? USB_CONFIG_ATT_SELFPOWER : 0);
 }
 
-static unsigned int next_in_endpoint(const struct model *model)
-{
-	unsigned int last = MAX(USB_DIR_IN, model->interrupt_endpoint);
-
-	for (enum stream_id id = 0; id < STREAMS; id++)
-		last = MAX(last,
-			   MAX(model->streams[id].endpoint, model->streams[id].feedback_endpoint));
-	return last + 1;
-}
-
 void device_write_configuration(struct writer *writer, const struct config *config,
 				unsigned int index, enum speed speed)
 {
@@ -50,7 +40,7 @@ void device_write_configuration(struct writer *writer, const struct config *conf
 	audio_write_function(writer, &model);
 	if (config->buttons.present)
 		hid_write_function(writer, &config->buttons, model.interface_count,
-				   next_in_endpoint(&model), speed);
+				   model.last_in_endpoint + 1, speed);
 	writer_close_total(writer, total, start);
 }
 
@@ -72,7 +62,7 @@ static void digest_text(uint64_t *digest, const char *text)
 	digest_bytes(digest, text, strlen(text) + 1);
 }
 
-static uint64_t digest_descriptors(const struct config *config, enum transport_kind transport)
+uint64_t device_digest(const struct config *config, enum transport_kind transport)
 {
 	uint8_t geometry[ARRAY_GEOMETRY_MAX_BYTES];
 	uint64_t digest = FNV_OFFSET;
@@ -109,7 +99,7 @@ static uint64_t digest_descriptors(const struct config *config, enum transport_k
 void device_identity(struct identity *identity, const struct config *config,
 		     enum transport_kind transport, const char *machine_id)
 {
-	uint64_t digest = digest_descriptors(config, transport), serial = digest;
+	uint64_t digest = device_digest(config, transport), serial = digest;
 	struct model model;
 
 	*identity = (struct identity){ .release = config->device.release,

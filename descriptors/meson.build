@@ -2,6 +2,7 @@ descriptors_sources = files(
   'array.c',
   'audio.c',
   'audio-entities.c',
+  'control-text.c',
   'controls.c',
   'device.c',
   'hid.c',

@@ -55,7 +55,7 @@ static bool rate_fits(const struct model *model, enum stream_id id, unsigned int
 {
 	for (enum stream_id other = 0; other < STREAMS; other++) {
 		const struct number_list *bits = wanted_bits(model, other);
-		bool any = !model->streams[other].present || (other != id && !model->shared_clock);
+		bool any = !model->streams[other].present || !model_share_clock(model, id, other);
 
 		for (unsigned int i = 0; i < bits->count; i++)
 			any = any || fits(model, &model->streams[other], rate_hz, bits->items[i]);
@@ -105,16 +105,26 @@ static void choose_formats(struct model *model, enum stream_id id)
 		add_settings(model, stream, bits, (struct cluster){ 2, POSITIONS_STEREO });
 }
 
+struct packet_plan model_largest_packet(const struct model *model, enum stream_id id)
+{
+	const struct stream_model *stream = &model->streams[id];
+	struct packet_plan largest = { 0, 1 };
+
+	for (unsigned int i = 0; i < stream->setting_count; i++) {
+		largest.bytes = MAX(largest.bytes, stream->settings[i].packet.bytes);
+		largest.per_ms = MAX(largest.per_ms, stream->settings[i].packet.per_ms);
+	}
+	return largest;
+}
+
 /* Implicit feedback pairs packets one to one, so both directions need the same interval. */
 static void share_interval(struct model *model)
 {
-	unsigned int per_ms = 1;
+	unsigned int per_ms = MAX(model_largest_packet(model, SPEAKER).per_ms,
+				  model_largest_packet(model, MICROPHONE).per_ms);
 
-	for (enum stream_id id = 0; id < STREAMS; id++)
-		for (unsigned int i = 0; i < model->streams[id].setting_count; i++)
-			per_ms = MAX(per_ms, model->streams[id].settings[i].packet.per_ms);
-	for (struct stream_model *stream = model->streams; stream < model->streams + STREAMS;
-	     stream++) {
+	for (enum direction d = 0; d < DIRECTIONS; d++) {
+		struct stream_model *stream = &model->streams[direction_stream(d)];
 		unsigned int frames = number_list_max(&stream->rates) / (1000 * per_ms) + 1;
 
 		for (unsigned int i = 0; i < stream->setting_count; i++)
@@ -180,13 +190,48 @@ static unsigned int category(const struct model *model)
 								     BADD_GENERIC_IO;
 }
 
+static void add_function(struct model *model, unsigned int name)
+{
+	model->functions[model->function_count++] =
+		(struct function_model){ model->interface_count++, 1, name };
+}
+
+static void add_stream(struct model *model, enum stream_id id, unsigned int name)
+{
+	static const struct {
+		unsigned int terminal, endpoint;
+	} places[STREAMS] = {
+		[SPEAKER] = { ID_USB_OUT, USB_DIR_OUT | 1 },
+		[MICROPHONE] = { ID_USB_IN, USB_DIR_IN | 1 },
+		[CHAT] = { ID_USB_CHAT, USB_DIR_OUT | 2 },
+	};
+	const struct stream_config *wanted = &model->config->streams[id];
+	struct stream_model *stream = &model->streams[id];
+
+	*stream = (struct stream_model){
+		.present = true,
+		.function = model->function_count - 1,
+		.name = name,
+		.interface = model->interface_count++,
+		.terminal = places[id].terminal,
+		.endpoint = places[id].endpoint,
+		.delay_ms = wanted->reported_delay_ms,
+		.lock_delay_ms = wanted->lock_delay_ms,
+		.sync = model->audio_class == CLASS_UAC3 ? badd_sync(model->config) : wanted->sync,
+		.cluster = build_cluster(model, id),
+	};
+	model->functions[stream->function].interface_count++;
+	if (stream_direction(id) == PLAYBACK && stream->sync == SYNC_ASYNCHRONOUS &&
+	    wanted->feedback != FEEDBACK_IMPLICIT)
+		stream->feedback_endpoint = ++model->last_in_endpoint;
+}
+
 void model_build(struct model *model, const struct config *config, unsigned int configuration_index,
 		 enum speed speed)
 {
 	enum audio_class legacy = config->audio_class == CLASS_UAC2 ? CLASS_UAC2 : CLASS_UAC1;
 	bool badd = configuration_index == 1;
-	/* The largest first, which is how the kernel hands out the controller's endpoints. */
-	unsigned int in_address = USB_DIR_IN + config->streams[MICROPHONE].present;
+	unsigned int name;
 
 	*model = (struct model){
 		.config = config,
@@ -197,31 +242,24 @@ void model_build(struct model *model, const struct config *config, unsigned int 
 			      config->functions.network != NETWORK_NONE,
 		.implicit_feedback = config->streams[SPEAKER].present &&
 				     config->streams[SPEAKER].feedback != FEEDBACK_EXPLICIT,
-		.interface_count = 1,
+		/* The largest first, which is how the kernel hands out a controller's endpoints. */
+		.last_in_endpoint = USB_DIR_IN + config->streams[MICROPHONE].present,
 	};
 	model->shared_clock = badd || config->device.shared_clock;
 	model->category = category(model);
-	model->name = model_add_string(model, config->device.product);
-
+	name = model_add_string(model, config->device.product);
+	add_function(model, name);
 	for (enum stream_id id = 0; id < STREAMS; id++) {
-		struct stream_model *stream = &model->streams[id];
-
 		if (!config->streams[id].present)
 			continue;
-		stream->present = true;
-		stream->interface = model->interface_count++;
-		stream->terminal = id == SPEAKER ? ID_USB_OUT : ID_USB_IN;
-		stream->endpoint = (id == SPEAKER ? USB_DIR_OUT : USB_DIR_IN) | 1;
-		stream->sync = badd ? badd_sync(config) : config->streams[id].sync;
-		stream->delay_ms = config->streams[id].reported_delay_ms;
-		stream->lock_delay_ms = config->streams[id].lock_delay_ms;
-		stream->cluster = build_cluster(model, id);
-		if (id == SPEAKER && stream->sync == SYNC_ASYNCHRONOUS &&
-		    config->streams[id].feedback != FEEDBACK_IMPLICIT)
-			stream->feedback_endpoint = ++in_address;
+		if (id == CHAT)
+			name = model_add_string(model, config->chat_title);
+		if (id == CHAT && model->audio_class == CLASS_UAC1)
+			add_function(model, name);
+		add_stream(model, id, name);
 	}
-	if (config->device.status_interrupts)
-		model->interrupt_endpoint = ++in_address;
+	for (unsigned int i = 0; config->device.status_interrupts && i < model->function_count; i++)
+		model->functions[i].interrupt_endpoint = ++model->last_in_endpoint;
 	for (enum stream_id id = 0; id < STREAMS; id++)
 		if (model->streams[id].present)
 			choose_formats(model, id);

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * One audio function, as a host sees it at one speed: its entities, streams and strings.
+ * The audio, as a host sees it at one speed: its entities, streams and strings.
  * The descriptors are written from it, and requests are answered from it.
  *
  *   USB OUT -> 1 ---------------------> mixer 8 -> feature unit 2 -> 3 -> earpiece
@@ -12,6 +12,11 @@
  *   USB IN <- 6 <- feature unit 5 <- [selector 23] <- 4 <- microphone
  *                                          ^
  *                                          +-- 24 to 26 <- its other inputs
+ *
+ *   USB OUT -> 27 -> feature unit 28 -> 29 -> earpiece, for the chat
+ *
+ * In Class 1 the chat is a second function, as on retail headsets, so that every host gives it a
+ * name of its own. In Class 2 it is not: Linux before 6.12 looks for clocks only in the first.
  */
 #ifndef DESCRIPTORS_MODEL_H
 #define DESCRIPTORS_MODEL_H
@@ -22,9 +27,10 @@
 #include "descriptors/controls.h"
 #include "descriptors/packet.h"
 
-#define MAX_ENTITIES 20
+#define MAX_ENTITIES 24
+#define MAX_FUNCTIONS 2
 #define MAX_SETTINGS 6 /* Three sample sizes, in surround and in stereo. */
-#define MAX_STRINGS (8 + MAX_CHOICES + STREAMS * MAX_CHANNELS)
+#define MAX_STRINGS (12 + MAX_CHOICES + DIRECTIONS * MAX_CHANNELS)
 #define BADD_RATE_HZ 48000
 
 /* 1 to 11 are fixed by BADD; 20 is the Nokia requirements'. */
@@ -41,11 +47,15 @@ enum entity_id {
 	ID_SPEAKER_POWER,
 	ID_MICROPHONE_POWER,
 	ID_MICROPHONE_CLOCK,
+	ID_CHAT_CLOCK,
 	ID_UPMIX = 20,
 	ID_AUXILIARY,
 	ID_AUXILIARY_UNIT,
 	ID_SELECTOR,
 	ID_SECOND_INPUT,
+	ID_USB_CHAT = 27,
+	ID_CHAT_UNIT,
+	ID_CHAT,
 };
 
 enum entity_kind {
@@ -67,7 +77,7 @@ struct cluster {
 
 struct entity {
 	enum entity_kind kind;
-	unsigned int id, name;
+	unsigned int id, name, function;
 	unsigned int sources[MAX_CHOICES], source_count;
 	struct cluster cluster;
 	unsigned int terminal_type, associated, clock; /* Of a terminal. */
@@ -85,6 +95,7 @@ struct setting {
 
 struct stream_model {
 	bool present;
+	unsigned int function, name;
 	unsigned int interface, terminal, endpoint, feedback_endpoint, delay_ms, lock_delay_ms;
 	enum sync sync;
 	struct cluster cluster;
@@ -93,13 +104,19 @@ struct stream_model {
 	unsigned int setting_count;
 };
 
+/* A control interface, and the streaming interfaces that follow it. */
+struct function_model {
+	unsigned int interface, interface_count, name, interrupt_endpoint;
+};
+
 struct model {
 	const struct config *config;
 	enum audio_class audio_class; /* CLASS_UAC3 is BADD. */
 	enum speed speed;
 	bool associated, implicit_feedback, shared_clock;
 	unsigned int category; /* The function's category, or its BADD profile. */
-	unsigned int name, interface_count, interrupt_endpoint;
+	struct function_model functions[MAX_FUNCTIONS];
+	unsigned int function_count, interface_count, last_in_endpoint;
 	struct stream_model streams[STREAMS];
 	struct entity entities[MAX_ENTITIES];
 	unsigned int entity_count;
@@ -115,8 +132,19 @@ void model_build(struct model *model, const struct config *config, unsigned int 
 		 enum speed speed);
 
 const struct entity *model_entity(const struct model *model, unsigned int id);
+
+/* The entity that a request's wIndex names, if it is on that interface. */
+const struct entity *model_addressed_entity(const struct model *model, unsigned int index);
+
+/* The most bytes, and the most packets a millisecond, among a stream's settings. */
+struct packet_plan model_largest_packet(const struct model *model, enum stream_id id);
 unsigned int model_unit_id(enum unit unit);
 unsigned int model_clock_id(const struct model *model, enum stream_id stream);
+
+static inline bool model_share_clock(const struct model *model, enum stream_id a, enum stream_id b)
+{
+	return a == b || (model->shared_clock && a != CHAT && b != CHAT);
+}
 
 /* Whether a feature unit has this control on each of its channels, and not on the master. */
 bool model_is_per_channel(const struct model *model, const struct control *control);

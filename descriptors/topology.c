@@ -9,7 +9,8 @@ static const struct cluster mono = { 1, POSITION_CENTRE }, stereo = { 2, POSITIO
 unsigned int model_unit_id(enum unit unit)
 {
 	static const unsigned int ids[UNIT_COUNT] = { ID_SPEAKER_UNIT, ID_MICROPHONE_UNIT,
-						      ID_SIDETONE_UNIT, ID_AUXILIARY_UNIT };
+						      ID_CHAT_UNIT, ID_SIDETONE_UNIT,
+						      ID_AUXILIARY_UNIT };
 
 	return ids[unit];
 }
@@ -22,6 +23,14 @@ const struct entity *model_entity(const struct model *model, unsigned int id)
 	return NULL;
 }
 
+const struct entity *model_addressed_entity(const struct model *model, unsigned int index)
+{
+	const struct entity *entity = model_entity(model, index >> 8);
+
+	return entity && model->functions[entity->function].interface == (index & 0xff) ? entity :
+											  NULL;
+}
+
 static struct entity *add(struct model *model, enum entity_kind kind, unsigned int id,
 			  unsigned int source)
 {
@@ -32,6 +41,7 @@ static struct entity *add(struct model *model, enum entity_kind kind, unsigned i
 	if (from) {
 		entity->sources[entity->source_count++] = source;
 		entity->cluster = from->cluster;
+		entity->function = from->function;
 	}
 	return entity;
 }
@@ -46,6 +56,8 @@ static struct entity *add_feature_unit(struct model *model, enum unit unit, unsi
 
 unsigned int model_clock_id(const struct model *model, enum stream_id stream)
 {
+	if (stream == CHAT)
+		return ID_CHAT_CLOCK;
 	return stream == SPEAKER || model->shared_clock || !model->streams[SPEAKER].present ?
 		       ID_CLOCK :
 		       ID_MICROPHONE_CLOCK;
@@ -58,6 +70,7 @@ static struct entity *add_terminal(struct model *model, unsigned int id, unsigne
 
 	entity->terminal_type = type;
 	entity->stream = stream;
+	entity->function = model->streams[stream].function;
 	entity->clock = model_clock_id(model, stream);
 	entity->cluster = model->streams[stream].cluster;
 	return entity;
@@ -171,6 +184,17 @@ static unsigned int add_mixer(struct model *model)
 	return ID_MIXER;
 }
 
+static void add_chat(struct model *model)
+{
+	const struct stream_config *chat = &model->config->streams[CHAT];
+
+	add_terminal(model, ID_USB_CHAT, 0, CHAT, UAC_TERMINAL_STREAMING);
+	add_feature_unit(model, UNIT_CHAT, ID_USB_CHAT);
+	add_terminal(model, ID_CHAT, ID_CHAT_UNIT, CHAT,
+		     terminal_type(model->config, chat->terminal))
+		->name = model_add_string(model, chat->name);
+}
+
 void model_add_entities(struct model *model)
 {
 	const struct stream_config *speaker = &model->config->streams[SPEAKER];
@@ -195,6 +219,8 @@ void model_add_entities(struct model *model)
 		add_feature_unit(model, UNIT_SPEAKER, add_mixer(model));
 		add_transducer(model, SPEAKER, ID_SPEAKER_UNIT, speaker->terminal, speaker->name);
 	}
+	if (model->streams[CHAT].present)
+		add_chat(model);
 }
 
 bool model_is_per_channel(const struct model *model, const struct control *control)

@@ -32,17 +32,19 @@ static void advise_macos(const struct model *model, const struct warnings *warni
 					      "give the speaker a rate that the microphone lacks");
 }
 
-static void advise_windows_and_macos(const struct model *model, const struct warnings *warnings)
+static void advise_windows_and_macos(const struct model *model, enum stream_id id,
+				     const struct warnings *warnings)
 {
 	const struct config *config = model->config;
-	const struct stream_model *out = &model->streams[SPEAKER];
+	const struct stream_model *out = &model->streams[id];
 
 	if (out->feedback_endpoint && model->speed == SPEED_HIGH &&
-	    !config->streams[SPEAKER].feedback_per_packet)
+	    !config->streams[id].feedback_per_packet)
 		warnings_add(warnings,
-			     "speaker.feedback_per_packet: at high speed, Windows and macOS are "
+			     "%s.feedback_per_packet: at high speed, Windows and macOS are "
 			     "reported to follow only feedback that counts frames a packet; set it "
-			     "to true");
+			     "to true",
+			     stream_name(id));
 	if (out->present && out->sync == SYNC_ADAPTIVE && !config->device.spare_frame)
 		warnings_add(warnings,
 			     "device.spare_frame: Windows and macOS expect room in a packet for "
@@ -53,12 +55,11 @@ static void advise_windows_packets(const struct model *model, enum stream_id id,
 				   const struct warnings *warnings)
 {
 	const struct stream_model *stream = &model->streams[id];
-	unsigned int per_ms = 1;
+	unsigned int per_ms = model_largest_packet(model, id).per_ms;
 	bool is_tight = false;
 
 	for (const struct setting *setting = stream->settings;
 	     setting < stream->settings + stream->setting_count; setting++) {
-		per_ms = MAX(per_ms, setting->packet.per_ms);
 		is_tight |= setting->packet.bytes /
 				    (setting->cluster.channels * setting->sample_bytes) <=
 			    number_list_max(&stream->rates) / (1000 * setting->packet.per_ms);
@@ -134,19 +135,21 @@ static void advise_any_host(const struct model *model, const struct warnings *wa
 	enum terminal terminal = model->config->streams[SPEAKER].terminal;
 	unsigned int total_bytes = 0;
 
-	for (enum stream_id id = 0; id < STREAMS; id++) {
-		unsigned int largest = 0;
-
-		for (unsigned int i = 0; i < model->streams[id].setting_count; i++)
-			largest = MAX(largest, model->streams[id].settings[i].packet.bytes);
-		total_bytes += largest;
-	}
+	for (enum stream_id id = 0; id < STREAMS; id++)
+		total_bytes += model_largest_packet(model, id).bytes;
 	if (model->speed == SPEED_FULL && total_bytes > FULL_SPEED_PERIODIC_BYTES)
 		warnings_add(warnings,
-			     "the largest formats of the two directions take %u bytes a frame "
+			     "the largest formats of the streams take %u bytes a frame "
 			     "together, and a full-speed host can reserve about %d; offer smaller "
 			     "ones, or use \"class\": \"uac2\" at high speed",
 			     total_bytes, FULL_SPEED_PERIODIC_BYTES);
+	if (model->config->latency.was_rounded)
+		warnings_add(warnings, "latency: is counted in whole milliseconds, so %u is used",
+			     model->config->latency.block_ms + model->config->latency.slack_ms);
+	if (model->streams[CHAT].present && model->config->transport == TRANSPORT_KERNEL)
+		warnings_add(warnings,
+			     "chat: the \"kernel\" transport has no second output, so the "
+			     "host will not see it; use \"auto\"");
 	if (model->config->sidetone.present &&
 	    (terminal == TERMINAL_SPEAKER || terminal == TERMINAL_SPEAKERPHONE))
 		warnings_add(warnings,
@@ -164,7 +167,8 @@ void config_advise(const struct config *config, const struct warnings *warnings)
 	if (warn_for->windows)
 		advise_windows(&model, warnings);
 	if (warn_for->windows || warn_for->macos)
-		advise_windows_and_macos(&model, warnings);
+		for (enum stream_id id = 0; id < STREAMS; id++)
+			advise_windows_and_macos(&model, id, warnings);
 	if (warn_for->on_linux)
 		advise_linux(&model, warnings);
 	advise_any_host(&model, warnings);

@@ -3,7 +3,6 @@
 
 #include <math.h>
 
-#define IN(type, field) offsetof(struct type, field)
 #define EITHER_WAY(limit) -(limit), (limit)
 
 const char *const array_type_names[] = { "linear-2-small",
@@ -21,15 +20,20 @@ static const char *const panels[] = { "top", "bottom", "left", "right", "front",
 
 /* clang-format off */
 static const struct key microphone_keys[] = {
-	{ "x_mm", &key_number, IN(array_microphone, x_mm), EITHER_WAY(ARRAY_LIMIT_MM) },
-	{ "y_mm", &key_number, IN(array_microphone, y_mm), EITHER_WAY(ARRAY_LIMIT_MM) },
-	{ "z_mm", &key_number, IN(array_microphone, z_mm), EITHER_WAY(ARRAY_LIMIT_MM) },
+	{ "x_mm", &key_number, IN(array_microphone, x_mm), EITHER_WAY(ARRAY_LIMIT_MM),
+	  .help = "Toward the talker." },
+	{ "y_mm", &key_number, IN(array_microphone, y_mm), EITHER_WAY(ARRAY_LIMIT_MM),
+	  .help = "To the side." },
+	{ "z_mm", &key_number, IN(array_microphone, z_mm), EITHER_WAY(ARRAY_LIMIT_MM),
+	  .help = "Upward." },
 	{ "azimuth_deg", &key_number, IN(array_microphone, azimuth_deg),
-	  EITHER_WAY(ARRAY_LIMIT_DEG) },
+	  EITHER_WAY(ARRAY_LIMIT_DEG), .help = "Where it points, sideways." },
 	{ "elevation_deg", &key_number, IN(array_microphone, elevation_deg),
-	  EITHER_WAY(ARRAY_LIMIT_DEG) },
-	{ "pattern", &key_word, IN(array_microphone, pattern), .words = patterns },
-	{ "panel", &key_word, IN(array_microphone, panel), .words = panels },
+	  EITHER_WAY(ARRAY_LIMIT_DEG), .help = "Where it points, upward." },
+	{ "pattern", &key_word, IN(array_microphone, pattern), .words = patterns,
+	  .help = "Its directivity." },
+	{ "panel", &key_word, IN(array_microphone, panel), .words = panels,
+	  .help = "The side of the product that it is on." },
 	{ NULL }
 };
 /* clang-format on */
@@ -73,26 +77,33 @@ static struct json_object *write_microphones(const struct key *key, const void *
 	return list;
 }
 
-static const struct key_type key_microphones = { read_microphones, write_microphones };
+static const struct key_type key_microphones = { read_microphones, write_microphones,
+						 "{'type':'array','items':'$children'}",
+						 microphone_keys };
 
 /* clang-format off */
 static const struct key array_keys[] = {
-	{ "type", &key_word, IN(array_config, type), .words = array_type_names },
-	{ "microphones", &key_microphones, IN(array_config, microphones) },
+	{ "type", &key_word, IN(array_config, type), .words = array_type_names,
+	  .help = "One of the named geometries." },
+	{ "microphones", &key_microphones, IN(array_config, microphones),
+	  .help = "Or the place of each microphone." },
 	{ "min_azimuth_deg", &key_number, IN(array_config, min_azimuth_deg),
-	  EITHER_WAY(ARRAY_LIMIT_DEG) },
+	  EITHER_WAY(ARRAY_LIMIT_DEG), .help = "One side of where a talker may be." },
 	{ "max_azimuth_deg", &key_number, IN(array_config, max_azimuth_deg),
-	  EITHER_WAY(ARRAY_LIMIT_DEG) },
+	  EITHER_WAY(ARRAY_LIMIT_DEG), .help = "The other side." },
 	{ "min_elevation_deg", &key_number, IN(array_config, min_elevation_deg),
-	  EITHER_WAY(ARRAY_LIMIT_DEG) },
+	  EITHER_WAY(ARRAY_LIMIT_DEG), .help = "The lowest that a talker may be." },
 	{ "max_elevation_deg", &key_number, IN(array_config, max_elevation_deg),
-	  EITHER_WAY(ARRAY_LIMIT_DEG) },
+	  EITHER_WAY(ARRAY_LIMIT_DEG), .help = "The highest." },
 	/* NHLT holds the lower end in a byte, in steps of 5 Hz. */
-	{ "min_hz", &key_whole, IN(array_config, min_hz), 0, 5 * UINT8_MAX },
-	{ "max_hz", &key_whole, IN(array_config, max_hz), 500, ARRAY_LIMIT_HZ },
-	{ "snr_db", &key_number, IN(array_config, snr_db), EITHER_WAY(ARRAY_LIMIT_DB) },
+	{ "min_hz", &key_whole, IN(array_config, min_hz), 0, 5 * UINT8_MAX,
+	  .help = "The lowest frequency that it hears." },
+	{ "max_hz", &key_whole, IN(array_config, max_hz), 500, ARRAY_LIMIT_HZ,
+	  .help = "The highest." },
+	{ "snr_db", &key_number, IN(array_config, snr_db), EITHER_WAY(ARRAY_LIMIT_DB),
+	  .help = "A microphone's signal to noise ratio." },
 	{ "sensitivity_dbfs", &key_number, IN(array_config, sensitivity_dbfs),
-	  EITHER_WAY(ARRAY_LIMIT_DB) },
+	  EITHER_WAY(ARRAY_LIMIT_DB), .help = "A microphone's level at 94 dB SPL." },
 	{ NULL }
 };
 /* clang-format on */
@@ -136,7 +147,9 @@ static struct json_object *write_array(const struct key *key, const void *field)
 	return array->present ? key_part.write(&array_key, array) : NULL;
 }
 
-const struct key_type key_array = { read_array, write_array };
+const struct key_type key_array = { read_array, write_array,
+				    FORM_EITHER("'$children',{'type':'boolean'},'$words'"),
+				    array_keys };
 
 void array_complete(struct stream_config *microphone)
 {

@@ -1,8 +1,16 @@
 // SPDX-License-Identifier: MIT
 #include "gadget-config/config-file.h"
 
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "gadget-config/embedded.h"
+#include "gadget-config/json-text.h"
 #include "gadget-config/layers.h"
 #include "gadget-config/schema.h"
+#include "support/files.h"
 
 bool config_from_json(struct config *config, struct json_object *merged, struct error *error)
 {
@@ -30,6 +38,33 @@ bool config_load(struct config *config, const char *path, struct error *error)
 		error_prefix(error, path);
 	json_object_put(merged);
 	return ok;
+}
+
+static bool load_input(struct config *config, struct error *error)
+{
+	size_t length = 0;
+	char *text = file_read_all("/dev/stdin", JSON_TEXT_MAX_BYTES, &length);
+	bool ok =
+		text ? config_parse(config, text, length, error) :
+		       fail(error, "%s",
+			    errno == EFBIG ? "is larger than the 1 MiB allowed" : strerror(errno));
+
+	if (!ok)
+		error_prefix(error, "standard input");
+	free(text);
+	return ok;
+}
+
+bool config_load_named(struct config *config, const char *name, struct error *error)
+{
+	const struct embedded *profile = embedded_find(embedded_profiles, name);
+
+	if (!access(name, F_OK))
+		return config_load(config, name, error);
+	if (!strcmp(name, "-"))
+		return load_input(config, error);
+	return profile ? config_parse(config, profile->bytes, profile->length, error) :
+			 config_load(config, name, error);
 }
 
 static bool is_nested(struct json_object *value)

@@ -9,6 +9,7 @@
 #include "support/error.h"
 
 #define CONFIG_DEFAULT_PATH "/etc/usb-headset/gadget.json"
+#define CONFIG_STATE_DIRECTORY "/var/lib/usb-headset"
 
 struct json_object;
 
@@ -20,6 +21,9 @@ bool config_parse(struct config *config, const char *text, size_t length, struct
 
 /* The error starts with the path of the file at fault. */
 bool config_load(struct config *config, const char *path, struct error *error);
+
+/* The same, but "-" is standard input, and a name that no file has may be a profile's. */
+bool config_load_named(struct config *config, const char *name, struct error *error);
 
 /* Prints every setting, as JSON that gives the same configuration. */
 void config_print(const struct config *config, FILE *to);

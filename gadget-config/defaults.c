@@ -7,11 +7,13 @@
 #include "descriptors/class-codes.h"
 #include "gadget-config/array-keys.h"
 #include "gadget-config/buttons-keys.h"
+#include "gadget-config/config-file.h"
 #include "gadget-config/input-keys.h"
 #include "gadget-config/schema.h"
 
 #define MICROPHONE_MAX_DB 30
 #define HOST_HEADROOM_DB 6
+#define CHAT_DELAY_MS 2
 
 void schema_set_defaults(struct config *config)
 {
@@ -26,6 +28,7 @@ void schema_set_defaults(struct config *config)
 	};
 	struct stream_config *speaker = &config->streams[SPEAKER];
 	struct stream_config *microphone = &config->streams[MICROPHONE];
+	struct stream_config *chat = &config->streams[CHAT];
 
 	memset(config, 0, sizeof(*config));
 	config->device = (struct device_config){
@@ -47,7 +50,10 @@ void schema_set_defaults(struct config *config)
 		.idle_seconds = 10,
 		.clock_step_ppm = 1,
 	};
-	*speaker = *microphone = stream;
+	*speaker = *microphone = *chat = stream;
+	chat->present = false;
+	chat->terminal = TERMINAL_HEADPHONES;
+	snprintf(chat->name, TEXT_BYTES, "Chat");
 	snprintf(speaker->name, TEXT_BYTES, "Speaker");
 	speaker->channels = 2;
 	/* Sound servers on Linux look for a control of this name. */
@@ -60,6 +66,7 @@ void schema_set_defaults(struct config *config)
 	buttons_set_defaults(&config->buttons);
 	config->latency = (struct latency){ 2, 2 };
 	snprintf(config->socket_group, TEXT_BYTES, "audio");
+	snprintf(config->state_directory, TEXT_BYTES, CONFIG_STATE_DIRECTORY);
 	config->warn_for = (struct warn_for_config){ true, true, true, true };
 }
 
@@ -101,6 +108,8 @@ static void complete_rates(struct config *config)
 		speaker->rates = must_match ? common : with_cd;
 	if (!microphone->rates.count)
 		microphone->rates = common;
+	if (!config->streams[CHAT].rates.count)
+		config->streams[CHAT].rates = with_cd;
 }
 
 static void complete_positions(struct stream_config *speaker, bool has_names)
@@ -117,7 +126,7 @@ static void complete_positions(struct stream_config *speaker, bool has_names)
 
 static void complete_stream(struct config *config, enum stream_id id)
 {
-	static const enum terminal lone_terminals[] = { TERMINAL_HEADPHONES, TERMINAL_MICROPHONE };
+	bool plays = stream_direction(id) == PLAYBACK;
 	struct stream_config *stream = &config->streams[id];
 	/* One channel for the ears goes to both. */
 	unsigned int slots = id == SPEAKER && config->codec.channels != 1 ?
@@ -125,15 +134,30 @@ static void complete_stream(struct config *config, enum stream_id id)
 				     stream->channels;
 
 	/* Without a volume control, the level is the host's own. */
-	complete_volume(&stream->volume, id == SPEAKER && stream->volume.present ? -12 : 0);
+	complete_volume(&stream->volume, plays && stream->volume.present ? -12 : 0);
 	if (!stream->slots.count)
 		for (; stream->slots.count < slots; stream->slots.count++)
 			stream->slots.items[stream->slots.count] = stream->slots.count;
 	if (stream->terminal == TERMINAL_HEADSET && !config->streams[!id].present)
-		stream->terminal = lone_terminals[id];
+		stream->terminal = plays ? TERMINAL_HEADPHONES : TERMINAL_MICROPHONE;
 	if (stream->reported_delay_ms == UNSET)
 		stream->reported_delay_ms = config->latency.block_ms + config->latency.slack_ms +
-					    (id == SPEAKER ? 0 : config->latency.block_ms);
+					    (id == SPEAKER ? 0 :
+					     id == CHAT	   ? CHAT_DELAY_MS :
+							     config->latency.block_ms);
+}
+
+static void complete_chat(struct config *config)
+{
+	struct stream_config *chat = &config->streams[CHAT];
+	char title[2 * TEXT_BYTES];
+
+	if (!chat->channels)
+		chat->channels = MIN(config->streams[SPEAKER].channels, 2);
+	if (snprintf(title, sizeof(title), "%s %s", config->device.product, chat->name) >=
+	    TEXT_BYTES)
+		snprintf(title, sizeof(title), "%s", chat->name);
+	memcpy(config->chat_title, title, strlen(title) + 1);
 }
 
 void schema_complete(struct config *config)
@@ -143,6 +167,7 @@ void schema_complete(struct config *config)
 	bool duplex = speaker->present && microphone->present;
 
 	array_complete(&config->streams[MICROPHONE]);
+	complete_chat(config);
 	complete_rates(config);
 	complete_positions(&config->streams[SPEAKER], config->device.names);
 	complete_microphone_volume(&config->streams[MICROPHONE].volume);

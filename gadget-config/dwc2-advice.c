@@ -12,23 +12,30 @@ static unsigned int companions(const struct config *config)
 	return config->functions.serial + (config->functions.network != NETWORK_NONE);
 }
 
-static unsigned int isochronous_in_endpoints(const struct config *config,
-					     enum transport_kind transport)
+/* Of the audio. The kernel's own functions always have status interrupts, and no chat. */
+static unsigned int in_endpoints(const struct config *config, enum transport_kind transport,
+				 unsigned int *isochronous)
 {
 	const struct stream_config *speaker = &config->streams[SPEAKER];
-	bool feedback = speaker->present && speaker->sync == SYNC_ASYNCHRONOUS &&
-			(transport == TRANSPORT_KERNEL ? config->audio_class == CLASS_UAC2 :
-							 speaker->feedback != FEEDBACK_IMPLICIT);
+	struct model model;
 
-	return feedback + config->streams[MICROPHONE].present;
+	*isochronous = config->streams[MICROPHONE].present;
+	if (transport == TRANSPORT_KERNEL) {
+		*isochronous += speaker->present && speaker->sync == SYNC_ASYNCHRONOUS &&
+				config->audio_class == CLASS_UAC2;
+		return *isochronous + 1;
+	}
+	model_build(&model, config, 0, config_speed(config));
+	for (enum stream_id id = 0; id < STREAMS; id++)
+		*isochronous += model.streams[id].feedback_endpoint != 0;
+	return *isochronous + config->device.status_interrupts * model.function_count;
 }
 
 bool dwc2_has_endpoints(const struct config *config, enum transport_kind transport,
 			struct error *error)
 {
-	/* The kernel's audio functions always have status interrupts. */
-	unsigned int count = isochronous_in_endpoints(config, transport) +
-			     (config->device.status_interrupts || transport == TRANSPORT_KERNEL) +
+	unsigned int isochronous;
+	unsigned int count = in_endpoints(config, transport, &isochronous) +
 			     config->buttons.present + companions(config) * COMPANION_IN_ENDPOINTS;
 
 	return count <= PI_IN_ENDPOINTS ||
@@ -44,10 +51,8 @@ static void advise_packet_rate(const struct config *config, const struct warning
 
 	model_build(&model, config, 0, config_speed(config));
 	for (enum stream_id id = 0; id < STREAMS; id++) {
-		unsigned int per_ms = 1;
+		unsigned int per_ms = model_largest_packet(&model, id).per_ms;
 
-		for (unsigned int i = 0; i < model.streams[id].setting_count; i++)
-			per_ms = MAX(per_ms, model.streams[id].settings[i].packet.per_ms);
 		if (per_ms > MAX_EASY_PACKETS_PER_MS)
 			warnings_add(warnings,
 				     "%s: has a packet every %u microseconds, and a Raspberry Pi "
@@ -60,11 +65,13 @@ static void advise_packet_rate(const struct config *config, const struct warning
 void dwc2_advise(const struct config *config, enum transport_kind transport,
 		 const struct warnings *warnings)
 {
+	unsigned int isochronous;
 	struct error error;
 
+	in_endpoints(config, transport, &isochronous);
 	if (!dwc2_has_endpoints(config, transport, &error))
 		warnings_add(warnings, "%s", error.text);
-	if (companions(config) && isochronous_in_endpoints(config, transport))
+	if (companions(config) && isochronous)
 		warnings_add(
 			warnings,
 			"functions: beside a microphone or feedback, a Raspberry Pi is "

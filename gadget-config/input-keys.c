@@ -19,10 +19,12 @@ static const char *const terminals[] = {
 };
 
 static const struct key members[] = {
-	{ "slots", &key_wholes, offsetof(struct written_input, input.slots), 0, MAX_SLOTS - 1 },
-	{ "terminal", &key_word, offsetof(struct written_input, input.terminal),
-	  .words = terminals },
-	{ "mixer", &key_mixer_settings, offsetof(struct written_input, mixer) },
+	{ "slots", &key_wholes, offsetof(struct written_input, input.slots), 0, MAX_SLOTS - 1,
+	  .help = "The codec's channels for this input." },
+	{ "terminal", &key_word, offsetof(struct written_input, input.terminal), .words = terminals,
+	  .help = "What the host takes it for." },
+	{ "mixer", &key_mixer_settings, offsetof(struct written_input, mixer),
+	  .help = "ALSA controls to set when it is chosen." },
 	{ NULL },
 };
 
@@ -92,7 +94,9 @@ static struct json_object *write_inputs(const struct key *key, const void *field
 	return object;
 }
 
-const struct key_type key_inputs = { read_inputs, write_inputs };
+const struct key_type key_inputs = { read_inputs, write_inputs,
+				     FORM_EITHER(FORM_MAP("'$children'") ",{'const':false}"),
+				     members };
 
 void inputs_complete(struct stream_config *microphone)
 {

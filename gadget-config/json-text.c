@@ -12,6 +12,8 @@
 
 #include "support/json-strict.h"
 
+#define MAX_VALUES 10000 /* The fullest configuration has a tenth of that. */
+
 struct level {
 	struct json_object *keys; /* Those seen so far, or NULL in an array. */
 	char key[64];
@@ -23,7 +25,7 @@ struct scanner {
 	char *text;
 	size_t length, at;
 	struct level levels[JSON_TEXT_MAX_DEPTH];
-	unsigned int depth;
+	unsigned int depth, values;
 	struct error *error;
 };
 
@@ -129,6 +131,18 @@ static void close_level(struct scanner *scanner)
 		json_object_put(scanner->levels[--scanner->depth].keys);
 }
 
+/* Writes 0x1209 as 4617 in the same place. */
+static void convert_hexadecimal(struct scanner *scanner)
+{
+	char *start = scanner->text + scanner->at, decimal[16];
+	size_t digits = strspn(start + 2, "0123456789abcdefABCDEF");
+
+	if (!digits || digits > 8)
+		return;
+	snprintf(decimal, sizeof(decimal), "%-*lu", (int)digits + 2, strtoul(start, NULL, 16));
+	memcpy(start, decimal, digits + 2);
+}
+
 static bool scan(struct scanner *scanner)
 {
 	char *comma = NULL; /* The last thing seen, if it was a comma after a value. */
@@ -146,6 +160,11 @@ static bool scan(struct scanner *scanner)
 			return fail_here(scanner, "more text follows the closing brace");
 		if (!previous && *c != '{')
 			return fail_here(scanner, "expected '{'; the smallest configuration is {}");
+		if (strchr("{[,", *c) && ++scanner->values > MAX_VALUES)
+			return fail_here(scanner,
+					 "more than 10000 values; this is no configuration");
+		if (*c == '0' && (c[1] == 'x' || c[1] == 'X') && strchr(":,[", previous))
+			convert_hexadecimal(scanner);
 		if (*c == '"') {
 			ok = scan_string(scanner);
 		} else if (*c == '{' || *c == '[') {

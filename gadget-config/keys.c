@@ -166,7 +166,7 @@ static bool read_text(struct reader *reader, const struct key *key, struct json_
 	return true;
 }
 
-static struct json_object *write_text(const struct key *key, const void *field)
+struct json_object *key_write_text(const struct key *key, const void *field)
 {
 	(void)key;
 	return *(const char *)field ? json_object_new_string(field) : NULL;
@@ -304,6 +304,39 @@ static struct json_object *write_texts(const struct key *key, const void *field)
 	return list;
 }
 
+static bool is_near(const char *word, const char *candidate)
+{
+	struct suggestion suggestion = { .word = word };
+
+	suggestion_offer(&suggestion, candidate);
+	return suggestion.nearest;
+}
+
+/* The word may be a key of another part, or a key's value. */
+static bool suggest_elsewhere(struct error *error, const struct key *keys, const char *prefix,
+			      const char *word)
+{
+	for (const struct key *key = keys; key->name; key++) {
+		char path[128];
+
+		snprintf(path, sizeof(path), "%s%s%s", prefix, *prefix ? "." : "", key->name);
+		if (is_near(word, key->name)) {
+			error_append(error, "; did you mean %s?", path);
+			return true;
+		}
+		for (const char *const *value = key->words; value && *value; value++) {
+			if (**value && is_near(word, *value)) {
+				error_append(error, "; did you mean \"%s\" as a value of %s?",
+					     *value, path);
+				return true;
+			}
+		}
+		if (key->children && suggest_elsewhere(error, key->children, path, word))
+			return true;
+	}
+	return false;
+}
+
 static bool fail_unknown(struct reader *reader, const struct key *children, const char *name)
 {
 	struct suggestion suggestion = { .word = name };
@@ -313,8 +346,10 @@ static bool fail_unknown(struct reader *reader, const struct key *children, cons
 	path_push(reader, name, 0);
 	reader_error(reader, "unknown key");
 	if (suggestion.nearest)
-		error_append(reader->error,
-			     "; did you mean \"%s\"? Allowed here:", suggestion.nearest);
+		error_append(reader->error, "; did you mean \"%s\"?", suggestion.nearest);
+	else if (!reader->root || !suggest_elsewhere(reader->error, reader->root, "", name))
+		error_append(reader->error, ".");
+	error_append(reader->error, " Allowed here:");
 	for (const struct key *child = children; child->name; child++)
 		error_append(reader->error, "%s %s", child == children ? "" : ",", child->name);
 	return false;
@@ -382,14 +417,19 @@ struct json_object *key_write_nothing(const struct key *key, const void *field)
 }
 
 const struct key_type key_ignored = { read_anything, key_write_nothing };
-const struct key_type key_bool = { read_bool, write_bool };
-const struct key_type key_whole = { read_whole, write_whole };
-const struct key_type key_hex = { read_hex, write_whole };
-const struct key_type key_number = { read_number, write_number };
-const struct key_type key_text = { read_text, write_text };
-const struct key_type key_word = { read_word, write_word };
-const struct key_type key_word_set = { read_word_set, write_word_set };
-const struct key_type key_wholes = { read_wholes, write_wholes };
-const struct key_type key_texts = { read_texts, write_texts };
-const struct key_type key_object = { read_object, write_object };
-const struct key_type key_part = { read_part, write_part };
+const struct key_type key_bool = { read_bool, write_bool, "{'type':'boolean'}" };
+const struct key_type key_whole = { read_whole, write_whole, FORM_WHOLE };
+const struct key_type key_hex = {
+	read_hex, write_whole,
+	FORM_EITHER("{'type':'string','pattern':'^0[xX][0-9a-fA-F]+$'}," FORM_WHOLE)
+};
+const struct key_type key_number = { read_number, write_number,
+				     "{'type':'number','minimum':'$min','maximum':'$max'}" };
+const struct key_type key_text = { read_text, key_write_text, FORM_TEXT };
+const struct key_type key_word = { read_word, write_word, "'$words'" };
+const struct key_type key_word_set = { read_word_set, write_word_set, FORM_LIST("'$words'") };
+const struct key_type key_wholes = { read_wholes, write_wholes, FORM_LIST(FORM_WHOLE) };
+const struct key_type key_texts = { read_texts, write_texts, FORM_LIST(FORM_TEXT) };
+const struct key_type key_object = { read_object, write_object, "'$children'" };
+const struct key_type key_part = { read_part, write_part,
+				   FORM_EITHER("'$children',{'type':'boolean'}") };

@@ -13,6 +13,7 @@ struct key;
 struct reader {
 	char path[192];
 	struct error *error;
+	const struct key *root; /* Where to look for a key that is in the wrong place, or NULL. */
 };
 
 struct key_type {
@@ -20,7 +21,19 @@ struct key_type {
 		     void *field);
 	/* NULL leaves the key out. */
 	struct json_object *(*write)(const struct key *key, const void *field);
+	/*
+	 * The value's JSON Schema, with ' for ". '$min', '$max', '$words' and '$children' stand for
+	 * the key's. NULL allows anything.
+	 */
+	const char *form;
+	const struct key *children; /* For a key that has none of its own. */
 };
+
+#define FORM_WHOLE "{'type':'integer','minimum':'$min','maximum':'$max'}"
+#define FORM_TEXT "{'type':'string','minLength':1}"
+#define FORM_EITHER(...) "{'anyOf':[" __VA_ARGS__ "]}"
+#define FORM_LIST(item) FORM_EITHER("{'type':'array','items':" item "}," item)
+#define FORM_MAP(value) "{'type':'object','additionalProperties':" value "}"
 
 /* A table ends with a key that has no name. */
 struct key {
@@ -30,7 +43,11 @@ struct key {
 	double min, max;
 	const char *const *words; /* Ends with NULL; an empty word is not offered. */
 	const struct key *children;
+	const char *help; /* One sentence, for the schema and the manual page. */
 };
+
+#define WORDS(...) .words = ((const char *const[]){ __VA_ARGS__, NULL })
+#define IN(type, field) offsetof(struct type, field)
 
 extern const struct key_type key_bool; /* bool */
 extern const struct key_type key_whole; /* unsigned int; UNSET is not written */
@@ -47,6 +64,9 @@ extern const struct key_type key_ignored; /* no field, and any value */
 
 /* For a key that has no field. */
 struct json_object *key_write_nothing(const struct key *key, const void *field);
+
+/* For a kind of text that has a reader of its own. */
+struct json_object *key_write_text(const struct key *key, const void *field);
 
 /* A lone value stands for a list of one. */
 size_t key_list_length(struct json_object *value);

@@ -51,7 +51,7 @@ static bool read_include(struct reader *reader, const struct key *key, struct js
 	return true;
 }
 
-const struct key_type key_include = { read_include, key_write_nothing };
+const struct key_type key_include = { read_include, key_write_nothing, FORM_LIST(FORM_TEXT) };
 
 /* The key as `object` spells it, or NULL. */
 static const char *find_key(struct json_object *object, const char *wanted)

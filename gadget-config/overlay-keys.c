@@ -57,13 +57,16 @@ static bool read_labelled(struct reader *reader, const struct key *key, struct j
 	return true;
 }
 
-static const struct key_type key_labelled = { read_labelled };
+static const struct key_type key_labelled = {
+	read_labelled, .form = FORM_MAP(FORM_EITHER(FORM_TEXT ",{'const':false}"))
+};
 
 static const struct key board_keys[] = {
 	{ "raspberry_pi", &key_labelled, offsetof(struct overlays, boards[BOARD_RASPBERRY_PI]),
-	  .words = (const char *const[]){ "-_.,=:+/@", NULL } },
+	  .words = (const char *const[]){ "-_.,=:+/@", NULL },
+	  .help = "By label, what follows dtoverlay=." },
 	{ "beaglebone", &key_labelled, offsetof(struct overlays, boards[BOARD_BEAGLEBONE]),
-	  .words = (const char *const[]){ "-_./", NULL } },
+	  .words = (const char *const[]){ "-_./", NULL }, .help = "By label, an overlay's file." },
 	{ NULL }
 };
 
@@ -76,7 +79,8 @@ static bool check_overlays(struct reader *reader, const struct key *key, struct 
 	return key_object.read(reader, &boards_key, value, &(struct overlays){ 0 });
 }
 
-const struct key_type key_overlays = { check_overlays, key_write_nothing };
+const struct key_type key_overlays = { check_overlays, key_write_nothing, "'$children'",
+				       board_keys };
 
 bool overlays_read(struct overlays *overlays, struct json_object *root, struct error *error)
 {

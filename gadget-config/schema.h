@@ -8,9 +8,12 @@
 
 #define MIN_RATE_HZ 8000
 #define MAX_RATE_HZ 192000
+#define MIN_LATENCY_MS 2
+#define MAX_LATENCY_MS 100
 
 extern const struct key schema_root;
-extern const struct key_type key_latency, key_mixer_settings, key_positions;
+extern const struct key_type key_directory, key_latency, key_mixer_settings, key_positions;
+extern const char *const position_names[];
 
 /* Before the file is read. */
 void schema_set_defaults(struct config *config);
@@ -20,5 +23,8 @@ bool schema_read(struct config *config, struct json_object *root, struct error *
 
 /* After: the defaults that depend on other keys. */
 void schema_complete(struct config *config);
+
+/* The same tables as a JSON Schema, to be freed. */
+struct json_object *schema_describe(void);
 
 #endif

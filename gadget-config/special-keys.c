@@ -8,8 +8,6 @@
 #include "support/spelling.h"
 #include "support/utf8.h"
 
-#define MIN_LATENCY_MS 2
-#define MAX_LATENCY_MS 100
 #define MAX_BLOCK_MS 10 /* Fewer wake-ups than this save little more. */
 
 static const struct {
@@ -33,6 +31,7 @@ static bool read_latency(struct reader *reader, const struct key *key, struct js
 				   "%s is not allowed; use \"low\", \"normal\", \"safe\", "
 				   "or milliseconds from %d to %d",
 				   reader_quote(value), MIN_LATENCY_MS, MAX_LATENCY_MS);
+	latency->was_rounded = ms != floor(ms);
 	latency->block_ms = MIN((unsigned int)ms / 2, MAX_BLOCK_MS);
 	latency->slack_ms = (unsigned int)ms - latency->block_ms;
 	return true;
@@ -115,12 +114,10 @@ static struct json_object *write_mixer_settings(const struct key *key, const voi
 }
 
 /* By their bits in the class's bitmap, under ALSA's names. */
-static const struct key position_key = {
-	.type = &key_word,
-	.words = (const char *const[]){ "FL", "FR", "FC", "LFE", "RL", "RR", "FLC", "FRC", "RC",
-					"SL", "SR", "TC", "TFL", "TFC", "TFR", "TRL", "TRC", "TRR",
-					NULL },
-};
+const char *const position_names[] = { "FL",  "FR",  "FC",  "LFE", "RL", "RR",	"FLC",
+				       "FRC", "RC",  "SL",  "SR",  "TC", "TFL", "TFC",
+				       "TFR", "TRL", "TRC", "TRR", NULL };
+static const struct key position_key = { .type = &key_word, .words = position_names };
 
 static bool read_positions(struct reader *reader, const struct key *key, struct json_object *value,
 			   void *field)
@@ -152,6 +149,19 @@ static struct json_object *write_positions(const struct key *key, const void *fi
 	return key_word_set.write(&position_key, field);
 }
 
-const struct key_type key_positions = { read_positions, write_positions };
-const struct key_type key_latency = { read_latency, write_latency };
-const struct key_type key_mixer_settings = { read_mixer_settings, write_mixer_settings };
+static bool read_directory(struct reader *reader, const struct key *key, struct json_object *value,
+			   void *field)
+{
+	return key_text.read(reader, key, value, field) &&
+	       (*(const char *)field == '/' ||
+		reader_fail(reader, "%s is not allowed; use a path that starts with /",
+			    reader_quote(value)));
+}
+
+const struct key_type key_directory = { read_directory, key_write_text,
+					"{'type':'string','pattern':'^/'}" };
+const struct key_type key_positions = { read_positions, write_positions, FORM_LIST("'$words'") };
+const struct key_type key_latency = { read_latency, write_latency,
+				      FORM_EITHER("{'enum':['low','normal','safe']}," FORM_WHOLE) };
+const struct key_type key_mixer_settings = { read_mixer_settings, write_mixer_settings,
+					     FORM_MAP("{'type':['integer','boolean','string']}") };

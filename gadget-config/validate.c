@@ -277,6 +277,27 @@ static bool check_mixing(const struct config *config, struct error *error)
 	return true;
 }
 
+static bool check_chat(const struct config *config, struct error *error)
+{
+	const struct stream_config *speaker = &config->streams[SPEAKER];
+
+	if (!config->streams[CHAT].present)
+		return true;
+	if (!speaker->present)
+		return fail(error, "chat: needs a speaker to be heard in");
+	if (config->audio_class == CLASS_UAC3)
+		return fail(error,
+			    "chat: is not allowed with \"uac3\", as BADD has one output; use "
+			    "\"uac1\" or \"uac2\"");
+	if (config->streams[CHAT].channels > speaker->channels)
+		return fail(error, "chat.channels: 2 is not allowed with a speaker of 1; use 1");
+	if (speaker->volume.control[0])
+		return fail(error,
+			    "speaker.volume.control: the codec's control would turn the chat "
+			    "down too; leave the key out");
+	return true;
+}
+
 static bool check_codec(const struct config *config, struct error *error)
 {
 	const struct stream_config *microphone = &config->streams[MICROPHONE];
@@ -306,7 +327,7 @@ bool config_validate(struct config *config, struct error *error)
 {
 	if (!config->streams[SPEAKER].present && !config->streams[MICROPHONE].present)
 		return fail(error, "speaker, microphone: both are false; at least one is needed");
-	if (!array_validate(&config->streams[MICROPHONE], error))
+	if (!array_validate(&config->streams[MICROPHONE], error) || !check_chat(config, error))
 		return false;
 	for (enum stream_id id = 0; id < STREAMS; id++)
 		if (config->streams[id].present && !check_stream(config, id, error))
@@ -314,8 +335,8 @@ bool config_validate(struct config *config, struct error *error)
 	if (!(check_positions(config, error) && check_inputs(config, error) &&
 	      check_synchronisation(config, error) && check_transport(config, error) &&
 	      check_mixing(config, error) && check_mixer_size(config, error) &&
-	      buttons_validate(config, error) && check_codec(config, error)))
+	      check_codec(config, error)))
 		return false;
 	control_table_build(&config->controls, config);
-	return true;
+	return buttons_validate(config, error);
 }

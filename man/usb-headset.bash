@@ -9,30 +9,36 @@ _usb_headset() {
 	setup) options+=(--root --dry-run) ;;
 	descriptors) options+=(--speed --raw) ;;
 	status) options+=(--json --watch) ;;
-	test) options+=(--json) ;;
+	test | get) options+=(--json) ;;
+	events) options+=(--follow) ;;
+	play) options+=(--to) ;;
+	record) options+=(--from --seconds) ;;
 	press) options+=(--hold) ;;
 	nhlt) options+=(--speaker --microphone) ;;
 	esac
 	if ((cword == 1)); then
-		offers=(setup run check descriptors doctor test report status get set press events nhlt --help --version)
+		offers=(setup run reload check schema descriptors doctor test report status get set press events
+			play record nhlt --help --version)
 	elif [[ $prev == --speed ]]; then
 		offers=(full high)
 	elif [[ $prev == --speaker || $prev == --microphone ]]; then
 		offers=(none)
+	elif [[ $prev == --to || $prev == --from ]]; then
+		offers=(speaker microphone)
 	elif [[ $prev == --root ]]; then
 		_filedir -d
 		return
-	elif [[ $prev == --hold ]]; then
+	elif [[ $prev == --hold || $prev == --seconds ]]; then
 		return
 	elif [[ $cur == -* ]]; then
 		offers=("${options[@]}")
 	else
 		case ${words[1]}:$cword:${words[2]} in
-		run:2:* | check:2:* | doctor:2:* | test:* | report:2:* | descriptors:* | nhlt:3:export)
+		run:2:* | doctor:2:* | test:* | report:2:* | descriptors:* | nhlt:3:export)
 			_filedir json
 			return
 			;;
-		setup:*)
+		setup:* | check:2:*)
 			offers=(/usr{,/local}/share/usb-headset/profiles/*.json)
 			offers=("${offers[@]##*/}")
 			offers=("${offers[@]#\*.json}")
@@ -41,14 +47,14 @@ _usb_headset() {
 			return
 			;;
 		nhlt:2:*) offers=(list import export) ;;
-		nhlt:*)
+		nhlt:* | play:* | record:*)
 			_filedir
 			return
 			;;
 		get:2:* | set:2:*) mapfile -t offers < <("$1" get 2>/dev/null | cut -d ' ' -f 1) ;;
 		set:3:*)
-			offers=(default)
-			[[ $("$1" get "$prev" 2>/dev/null) != o* ]] || offers+=(on off)
+			offers=(default up down)
+			[[ $("$1" get "$prev" 2>/dev/null) != o* ]] || offers=(default on off toggle)
 			;;
 		press:*)
 			offers=(volume-up volume-down mute hook reject hook-or-play flash redial play-pause next previous stop

@@ -7,6 +7,7 @@
 #include "support/macros.h"
 
 #define LONGEST_WORD 48
+#define MAX_DISTANCE 3
 
 static int folded(char c)
 {
@@ -40,13 +41,37 @@ static unsigned int edit_distance(const char *a, const char *b)
 	return row[b_length];
 }
 
+/* "mic" for "microphone", and "mic.mute" for "microphone.mute". */
+static bool abbreviates(const char *word, const char *candidate)
+{
+	size_t length = strcspn(word, "."), whole = strcspn(candidate, ".");
+
+	if (length < MIN(whole, 3) || strncasecmp(word, candidate, length) != 0)
+		return false;
+	return !word[length] ||
+	       (candidate[whole] && abbreviates(word + length + 1, candidate + whole + 1));
+}
+
+/* Names that share a long beginning are not near for that. */
+static size_t differing_length(const char *word, const char *candidate)
+{
+	const char *start = word;
+
+	for (; *word && folded(*word) == folded(*candidate); word++, candidate++)
+		if (*word == '.')
+			start = word + 1;
+	return strlen(start);
+}
+
 void suggestion_offer(struct suggestion *suggestion, const char *candidate)
 {
 	unsigned int distance = edit_distance(suggestion->word, candidate);
+	size_t length = differing_length(suggestion->word, candidate);
 
-	/* "mic" for "microphone" is nearer than its count of letters says. */
-	if (!strncasecmp(suggestion->word, candidate, MAX(strlen(suggestion->word), 3)))
+	if (abbreviates(suggestion->word, candidate))
 		distance = MIN(distance, 1);
+	else if (distance > MIN((length + 1) / 3, MAX_DISTANCE))
+		return;
 	if (!suggestion->nearest || distance < suggestion->distance) {
 		suggestion->nearest = candidate;
 		suggestion->distance = distance;

@@ -21,17 +21,21 @@ core_tests = [
   'daemon/dsp/gain',
   'daemon/dsp/limiter',
   'daemon/dsp/meter',
+  'daemon/dsp/pacer',
   'daemon/dsp/resampler-fifo',
   'daemon/dsp/resampler-filter',
   'daemon/dsp/samples',
   'daemon/dsp/timebase',
   'daemon/engine/calls',
+  'daemon/engine/chat',
+  'daemon/engine/clips',
   'daemon/engine/engine',
   'daemon/setup/setup-text',
   'descriptors/descriptors',
   'descriptors/microchip',
   'descriptors/nokia',
   'gadget-config/buttons-keys',
+  'gadget-config/compare',
   'gadget-config/config-file',
   'gadget-config/layers',
   'gadget-config/nhlt/array',
@@ -100,10 +104,11 @@ endif
 
 if get_option('programs')
   subdir('verifier')
-  python = find_program('python3', required: false)
+  python = find_program('/usr/bin/python3', 'python3', required: false)
   if cmocka.found() and python.found()
     test('daemon/cli', python, suite: 'unit', timeout: 120,
-         args: [files('daemon/cli/test_cli.py'), usb_headset, uac_verify, profiles_dir])
+         args: [files('daemon/cli/test_cli.py'), usb_headset, uac_verify, profiles_dir,
+                files('../man/usb-headset.8'), gadget_page])
     test('daemon/setup', python, suite: 'unit', timeout: 120,
          args: [files('daemon/setup/test_setup.py'), usb_headset])
   endif

@@ -16,7 +16,8 @@ bool cards_direction_needed(const struct config *config, enum direction directio
 	       (direction == CAPTURE && config->auxiliary.present);
 }
 
-/* HDMI, a gadget's own card, and this very headset if the board is plugged into itself. */
+/* HDMI, snd-aloop, a gadget's own card, and this very headset if the board is plugged into itself.
+ */
 static bool is_decoy(const snd_ctl_card_info_t *info, const struct config *config)
 {
 	const char *names[] = { snd_ctl_card_info_get_id(info), snd_ctl_card_info_get_driver(info),
@@ -24,7 +25,8 @@ static bool is_decoy(const snd_ctl_card_info_t *info, const struct config *confi
 	char ours[16];
 
 	for (size_t i = 0; i < ARRAY_SIZE(names); i++)
-		if (strcasestr(names[i], "hdmi") || strcasestr(names[i], "gadget"))
+		if (strcasestr(names[i], "hdmi") || strcasestr(names[i], "gadget") ||
+		    !strcmp(names[i], "Loopback"))
 			return true;
 	snprintf(ours, sizeof(ours), "USB%04x:%04x", config->device.vendor_id,
 		 config->device.product_id);

@@ -98,6 +98,7 @@ bool codec_find_controls(struct codec *codec, const struct config *config, struc
 	const struct mixer_settings *settings = &config->codec.mixer;
 	struct element element;
 
+	codec->found_settings = 0;
 	for (unsigned int i = 0; i < settings->count; i++)
 		if (element_find(&element, codec->ctl, settings->items[i].name))
 			codec->found_settings |= (uint64_t)1 << i;

@@ -10,9 +10,11 @@
 #define PERIOD_FRAMES_AT_48K 512
 #define PERIOD_ALIGNMENT_FRAMES 64 /* So that a period ends on one of the DMA's steps. */
 #define LONG_BLOCK_MS 8 /* From here, we wake too seldom to use that many, and halve them. */
+#define RELAY_PERIOD_FRAMES_AT_48K 256 /* For each millisecond of the block. */
+#define RELAY_PERIOD_BLOCKS 4 /* At most. */
 #define SPARE_MS 2 /* For the closing fade, and a level above its target. */
 
-static unsigned int channels_needed(const struct config *config, enum direction direction)
+unsigned int codec_channels_needed(const struct config *config, enum direction direction)
 {
 	const struct stream_config *stream = &config->streams[direction_stream(direction)];
 	unsigned int highest = stream->present ? number_list_max(&stream->slots) : 0;
@@ -30,7 +32,8 @@ static bool has_room(const struct codec *codec, unsigned int latency_ms, struct 
 {
 	const struct device *device = &codec->pcm.device;
 
-	return device->buffer_frames >= (latency_ms + SPARE_MS) * device->rate_hz / 1000 ||
+	return codec->pcm.is_relayed ||
+	       device->buffer_frames >= (latency_ms + SPARE_MS) * device->rate_hz / 1000 ||
 	       fail(error, "%s: its buffer of %zu frames cannot hold a latency of %u ms; lower it",
 		    codec->name, device->buffer_frames, latency_ms);
 }
@@ -54,11 +57,17 @@ enum pcm_result codec_open(struct codec *codec, const struct config *config,
 		.direction = direction,
 		.rate_hz = rate_hz,
 		.channels = exact_channels ? config->codec.channels :
-					     channels_needed(config, direction),
+					     codec_channels_needed(config, direction),
 		.exact_channels = exact_channels,
 		.formats = formats[config->codec.format],
 		.period_frames = period,
 		.batch_period_frames = rate_hz / 1000,
+		/* A relay would hide the trims of the clock for seconds. */
+		.relay_period_frames = config->codec.clock_control[0] ?
+					       0 :
+					       MIN(config->latency.block_ms, RELAY_PERIOD_BLOCKS) *
+						       RELAY_PERIOD_FRAMES_AT_48K * rate_hz / 48000,
+		.slack_s = config->latency.slack_ms * 1e-3,
 		/* The ring's size adds no latency: only what is written ahead does. */
 		.buffer_frames = period * (8 + latency_ms / 4),
 	};
@@ -70,7 +79,7 @@ enum pcm_result codec_open(struct codec *codec, const struct config *config,
 		result = pcm_open(&codec->pcm, &params, error);
 	if (result != PCM_OK)
 		return result;
-	codec->ctl = element_open_card(codec->pcm.device.clock_id);
+	codec->ctl = element_open_card(codec->pcm.card);
 	if (has_room(codec, latency_ms, error) && codec_find_controls(codec, config, error))
 		return PCM_OK;
 	codec_close(codec);

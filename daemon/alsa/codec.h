@@ -20,6 +20,9 @@ struct codec {
 	bool is_trimmed;
 };
 
+/* The fewest that hold the configuration's slots. */
+unsigned int codec_channels_needed(const struct config *config, enum direction direction);
+
 /* Opens the PCM and finds the controls, but changes nothing yet. On failure nothing stays open. */
 enum pcm_result codec_open(struct codec *codec, const struct config *config,
 			   enum direction direction, unsigned int rate_hz, struct error *error);
@@ -43,7 +46,7 @@ struct mixer_control *codec_volume(struct codec *codec);
 /* Speeds the clock up by this many of its control's steps. False if the write fails. */
 bool codec_trim_clock(struct codec *codec, long steps);
 
-/* For codec.c. */
+/* codec_open does this, and it is to be done again when the configuration has changed. */
 bool codec_find_controls(struct codec *codec, const struct config *config, struct error *error);
 
 #endif

@@ -2,6 +2,15 @@
 /* Opens a PCM and agrees on its parameters. A refusal says what the device offers. */
 #include "daemon/alsa/pcm.h"
 
+#include <sys/stat.h>
+
+#include "daemon/alsa/element.h"
+#include "daemon/alsa/relay.h"
+
+#define COARSEST_MS 4 /* A position that moves more seldom is no guide to the hardware. */
+#define LONGEST_PERIOD_MS 50
+#define RELAY_BUFFER_MS 400 /* Room to grow in. Only what is kept in it is delay. */
+
 /* Widest first. */
 static const struct {
 	enum sample_format format;
@@ -70,8 +79,12 @@ static bool choose_buffer(struct pcm *pcm, snd_pcm_hw_params_t *hw, const struct
 	int status;
 
 	pcm->device.is_batch = snd_pcm_hw_params_is_batch(hw);
-	if (pcm->device.is_batch && params->batch_period_frames)
+	if (pcm->is_relayed) {
+		period = params->relay_period_frames;
+		buffer = roundup(RELAY_BUFFER_MS * params->rate_hz / 1000, period);
+	} else if (pcm->device.is_batch && params->batch_period_frames) {
 		period = params->batch_period_frames;
+	}
 	snd_pcm_hw_params_set_period_size_near(pcm->handle, hw, &period, NULL);
 	snd_pcm_hw_params_set_buffer_size_near(pcm->handle, hw, &buffer);
 	status = snd_pcm_hw_params(pcm->handle, hw);
@@ -90,11 +103,65 @@ static bool negotiate(struct pcm *pcm, const struct pcm_params *params, struct e
 
 	snd_pcm_hw_params_alloca(&hw);
 	if (snd_pcm_hw_params_any(pcm->handle, hw) < 0 ||
-	    snd_pcm_hw_params_set_access(pcm->handle, hw, SND_PCM_ACCESS_MMAP_INTERLEAVED))
-		return fail(error, "has no interleaved mmap access; try its plughw: name");
+	    snd_pcm_hw_params_set_rate_resample(pcm->handle, hw, pcm->is_relayed) ||
+	    snd_pcm_hw_params_set_access(pcm->handle, hw,
+					 pcm->is_relayed ? SND_PCM_ACCESS_RW_INTERLEAVED :
+							   SND_PCM_ACCESS_MMAP_INTERLEAVED))
+		return fail(error, "has no interleaved access; try its plughw: name");
 	return choose_rate(pcm, hw, error) && choose_channels(pcm, hw, params, error) &&
 	       choose_format(pcm, hw, params->formats, error) &&
 	       choose_buffer(pcm, hw, params, error);
+}
+
+/* Those cards that move their audio by timers or in USB packets. */
+static bool is_bursty(int card)
+{
+	snd_ctl_t *ctl = element_open_card(card);
+	snd_ctl_card_info_t *info;
+	const char *driver;
+
+	snd_ctl_card_info_alloca(&info);
+	if (!ctl)
+		return true;
+	snd_ctl_card_info(ctl, info);
+	snd_ctl_close(ctl);
+	driver = snd_ctl_card_info_get_driver(info);
+	return !strcmp(driver, "Loopback") || !strcmp(driver, "USB-Audio");
+}
+
+/* Plugins that only convert samples have the file of the card's own PCM. */
+static bool is_a_codecs_ring(const struct pcm *pcm)
+{
+	const struct device *device = &pcm->device;
+	char path[64];
+	struct stat ours, theirs;
+	snd_pcm_info_t *info;
+
+	snd_pcm_info_alloca(&info);
+	snd_pcm_info(pcm->handle, info);
+	snprintf(path, sizeof(path), "/dev/snd/pcmC%dD%u%c", pcm->card,
+		 snd_pcm_info_get_device(info), pcm->direction == PLAYBACK ? 'p' : 'c');
+	return !fstat(pcm_fd(pcm), &ours) && !stat(path, &theirs) &&
+	       ours.st_rdev == theirs.st_rdev && snd_pcm_type(pcm->handle) != SND_PCM_TYPE_FILE &&
+	       !is_bursty(pcm->card) &&
+	       device->period_frames <= (device->is_batch ? COARSEST_MS : LONGEST_PERIOD_MS) *
+						device->rate_hz / 1000;
+}
+
+static bool choose_access(struct pcm *pcm, const struct pcm_params *params, struct error *error)
+{
+	bool is_direct = negotiate(pcm, params, error);
+
+	if (!params->relay_period_frames || (is_direct && is_a_codecs_ring(pcm)))
+		return is_direct;
+	snd_pcm_hw_free(pcm->handle);
+	pcm->is_relayed = true;
+	if (!negotiate(pcm, params, error))
+		return false;
+	pcm->device.ops = &pcm_relayed_ops;
+	pcm->device.is_batch = false;
+	pcm->device.clock_id = -1;
+	return true;
 }
 
 enum pcm_result pcm_open(struct pcm *pcm, const struct pcm_params *params, struct error *error)
@@ -103,7 +170,8 @@ enum pcm_result pcm_open(struct pcm *pcm, const struct pcm_params *params, struc
 	int status;
 
 	*pcm = (struct pcm){ .device = { &pcm_ops, .rate_hz = params->rate_hz },
-			     .direction = params->direction };
+			     .direction = params->direction,
+			     .slack_s = params->slack_s };
 	status = snd_pcm_open(&pcm->handle, params->name,
 			      params->direction == CAPTURE ? SND_PCM_STREAM_CAPTURE :
 							     SND_PCM_STREAM_PLAYBACK,
@@ -114,13 +182,14 @@ enum pcm_result pcm_open(struct pcm *pcm, const struct pcm_params *params, struc
 			  direction_name(params->direction), snd_strerror(status));
 		return PCM_UNAVAILABLE;
 	}
-	if (!negotiate(pcm, params, error)) {
+	snd_pcm_info_alloca(&info);
+	pcm->device.clock_id = pcm->card =
+		snd_pcm_info(pcm->handle, info) ? -1 : snd_pcm_info_get_card(info);
+	if (!choose_access(pcm, params, error)) {
 		error_prefix(error, params->name);
 		pcm_close(pcm);
 		return PCM_UNSUITABLE;
 	}
-	snd_pcm_info_alloca(&info);
-	pcm->device.clock_id = snd_pcm_info(pcm->handle, info) ? -1 : snd_pcm_info_get_card(info);
 	return PCM_OK;
 }
 
@@ -148,18 +217,11 @@ static void rehearse(struct pcm *pcm)
 	pcm_ops.forward(device, 0);
 }
 
-bool pcm_start(struct pcm *pcm, size_t wake_frames, struct error *error)
+static int start_directly(struct pcm *pcm, snd_pcm_sw_params_t *sw, snd_pcm_uframes_t boundary)
 {
-	snd_pcm_uframes_t boundary = 0;
-	snd_pcm_sw_params_t *sw;
 	int status;
 
-	snd_pcm_sw_params_alloca(&sw);
-	snd_pcm_sw_params_current(pcm->handle, sw);
-	snd_pcm_sw_params_get_boundary(sw, &boundary);
-	snd_pcm_sw_params_set_start_threshold(pcm->handle, sw, boundary);
 	snd_pcm_sw_params_set_stop_threshold(pcm->handle, sw, boundary);
-	snd_pcm_sw_params_set_avail_min(pcm->handle, sw, wake_frames);
 	snd_pcm_sw_params_set_tstamp_mode(pcm->handle, sw, SND_PCM_TSTAMP_ENABLE);
 	snd_pcm_sw_params_set_tstamp_type(pcm->handle, sw, SND_PCM_TSTAMP_TYPE_MONOTONIC_RAW);
 	if (pcm->direction == PLAYBACK)
@@ -171,15 +233,46 @@ bool pcm_start(struct pcm *pcm, size_t wake_frames, struct error *error)
 		status = snd_pcm_start(pcm->handle);
 	if (status >= 0)
 		rehearse(pcm);
+	return status;
+}
+
+static int start_relay(struct pcm *pcm, snd_pcm_sw_params_t *sw)
+{
+	int status = snd_pcm_sw_params(pcm->handle, sw);
+
+	if (status < 0)
+		return status;
+	pcm->relay = relay_new(pcm->handle, &pcm->device, pcm->slack_s);
+	return pcm->relay ? relay_wait(pcm->relay, &pcm->device) : -ENOMEM;
+}
+
+bool pcm_start(struct pcm *pcm, size_t wake_frames, struct error *error)
+{
+	snd_pcm_uframes_t boundary = 0;
+	snd_pcm_sw_params_t *sw;
+	int status;
+
+	snd_pcm_sw_params_alloca(&sw);
+	snd_pcm_sw_params_current(pcm->handle, sw);
+	snd_pcm_sw_params_get_boundary(sw, &boundary);
+	snd_pcm_sw_params_set_start_threshold(pcm->handle, sw, boundary);
+	snd_pcm_sw_params_set_avail_min(pcm->handle, sw, wake_frames);
+	status = pcm->is_relayed ? start_relay(pcm, sw) : start_directly(pcm, sw, boundary);
+	if (status == -ETIMEDOUT)
+		return fail(error,
+			    "%s: it opens, but moves no audio; check that it has a clock, or that "
+			    "its sound server has a device for it",
+			    snd_pcm_name(pcm->handle));
 	return status >= 0 ||
 	       fail(error, "%s: cannot start: %s", snd_pcm_name(pcm->handle), snd_strerror(status));
 }
 
 void pcm_close(struct pcm *pcm)
 {
-	if (pcm->handle)
+	if (pcm->handle && (!pcm->relay || relay_stop(pcm->relay)))
 		snd_pcm_close(pcm->handle);
 	pcm->handle = NULL;
+	pcm->relay = NULL;
 }
 
 const char *pcm_format_name(const struct pcm *pcm)

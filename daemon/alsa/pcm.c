@@ -2,6 +2,7 @@
 /* The running PCM: where the hardware is, and access to the ring. */
 #include "daemon/alsa/pcm.h"
 
+#include "daemon/alsa/relay.h"
 #include "support/clock.h"
 
 static struct pcm *pcm_of(struct device *device)
@@ -90,4 +91,37 @@ const struct device_ops pcm_ops = {
 	.map = map,
 	.commit = commit,
 	.forward = forward,
+};
+
+static void relayed_sync(struct device *device)
+{
+	relay_sync(pcm_of(device)->relay, device);
+}
+
+static bool relayed_last_position(struct device *device, int64_t *frame, double *time_s)
+{
+	return relay_last_position(pcm_of(device)->relay, frame, time_s);
+}
+
+static size_t relayed_map(struct device *device, size_t frames, uint8_t **area)
+{
+	return relay_map(pcm_of(device)->relay, device->application, frames, area);
+}
+
+static void relayed_forward(struct device *device, int64_t frames)
+{
+	device->application += frames;
+}
+
+static void relayed_commit(struct device *device, size_t frames)
+{
+	relayed_forward(device, (int64_t)frames);
+}
+
+const struct device_ops pcm_relayed_ops = {
+	.sync = relayed_sync,
+	.last_position = relayed_last_position,
+	.map = relayed_map,
+	.commit = relayed_commit,
+	.forward = relayed_forward,
 };

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: MIT */
-/* An ALSA PCM as one of the engine's devices. Once it has started, nothing blocks or allocates. */
+/*
+ * An ALSA PCM as one of the engine's devices. Once it has started, nothing blocks or allocates. The
+ * engine works in a codec's own ring, and reaches any other PCM through a relay.
+ */
 #ifndef ALSA_PCM_H
 #define ALSA_PCM_H
 
@@ -20,13 +23,19 @@ struct pcm_params {
 	unsigned int formats; /* A bit for each enum sample_format allowed; the widest is taken. */
 	unsigned int period_frames, buffer_frames; /* Wishes. */
 	unsigned int batch_period_frames; /* Instead, if its position moves only once a period. */
+	unsigned int relay_period_frames; /* Instead, through a relay. 0 forbids one. */
+	double slack_s; /* How late the relay's thread may be. */
 };
 
 struct pcm {
-	struct device device; /* Its clock_id is the number of its card. */
+	struct device device;
+	int card; /* Negative if it has none. */
 	snd_pcm_t *handle;
 	enum direction direction;
 	snd_pcm_uframes_t mapped_offset;
+	bool is_relayed;
+	double slack_s;
+	struct relay *relay; /* Once it has started. */
 };
 
 enum pcm_result {
@@ -44,6 +53,6 @@ int pcm_fd(const struct pcm *pcm);
 const char *pcm_format_name(const struct pcm *pcm);
 
 /* For pcm-setup.c. */
-extern const struct device_ops pcm_ops;
+extern const struct device_ops pcm_ops, pcm_relayed_ops;
 
 #endif

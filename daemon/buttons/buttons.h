@@ -12,6 +12,10 @@ struct buttons;
 struct buttons *buttons_new(const struct context *context, struct error *error);
 void buttons_free(struct buttons *buttons);
 
+/* Before and after the configuration is changed in place. The call's state is kept. */
+void buttons_prepare_change(struct buttons *buttons);
+void buttons_finish_change(struct buttons *buttons);
+
 /* Adds the HID interface to the gadget. It must be unplugged before the gadget is destroyed. */
 bool buttons_plug(struct buttons *buttons, struct gadget *gadget, struct error *error);
 void buttons_unplug(struct buttons *buttons);
@@ -21,5 +25,6 @@ enum press_result buttons_press(struct buttons *buttons, const char *name, unsig
 
 /* The "call" member of the status. */
 struct json_object *buttons_describe_call(const struct buttons *buttons);
+struct json_object *buttons_call_event(const struct buttons *buttons);
 
 #endif

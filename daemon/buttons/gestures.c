@@ -23,7 +23,7 @@ void key_init(struct key_state *key, const struct buttons_config *config,
 
 	*key = (struct key_state){ .deadline_s = NEVER_S };
 	memcpy(key->buttons, buttons, sizeof(key->buttons));
-	if (config->wind && !buttons[GESTURE_LONG])
+	if (config->wind && !buttons[GESTURE_LONG] && buttons[GESTURE_SHORT] < BUTTONS)
 		key->buttons[GESTURE_LONG] = winds[buttons[GESTURE_SHORT]];
 }
 

@@ -55,22 +55,66 @@ static void close_device(struct device *device)
 	let_go(device);
 }
 
+static bool has_bit(const unsigned long *bits, unsigned int code)
+{
+	return bits[code / WORD_BITS] >> code % WORD_BITS & 1;
+}
+
+/* A bit for each binding. */
+static uint32_t mapped_keys(int fd, const struct bindings *keys)
+{
+	uint32_t found = 0;
+
+	for (unsigned int i = 0; i < keys->count; i++) {
+		unsigned long bits[DIV_ROUND_UP(KEY_CNT, WORD_BITS)] = { 0 };
+
+		ioctl(fd, EVIOCGBIT(keys->items[i].type, sizeof(bits)), bits);
+		found |= (uint32_t)has_bit(bits, keys->items[i].code) << i;
+	}
+	return found;
+}
+
+static void move_key(struct device *device, unsigned int binding, int value)
+{
+	bool is_axis = device->inputs->config->buttons.keys.items[binding].type == EV_REL;
+
+	device->held &= ~(1u << binding);
+	device->held |= (uint32_t)(!is_axis && value) << binding;
+	keypad_input(&device->inputs->driver->keypad, binding, value, keypad_now_s());
+}
+
+/* A switch sends no event for where it stood before we looked. */
+static void read_latches(struct device *device)
+{
+	const struct bindings *keys = &device->inputs->config->buttons.keys;
+	uint32_t ours = mapped_keys(device->events.fd, keys);
+
+	for (unsigned int i = 0; i < keys->count; i++) {
+		unsigned long bits[DIV_ROUND_UP(KEY_CNT, WORD_BITS)] = { 0 };
+
+		if (ours >> i & 1 && binding_latch(keys, i) &&
+		    ioctl(device->events.fd,
+			  keys->items[i].type == EV_SW ? EVIOCGSW(sizeof(bits)) :
+							 EVIOCGKEY(sizeof(bits)),
+			  bits) >= 0)
+			move_key(device, i, has_bit(bits, keys->items[i].code));
+	}
+}
+
 static void dispatch(struct device *device, const struct input_event *event)
 {
 	const struct bindings *keys = &device->inputs->config->buttons.keys;
 
 	/* A release may be among the events that were lost. */
-	if (event->type == EV_SYN && event->code == SYN_DROPPED)
+	if (event->type == EV_SYN && event->code == SYN_DROPPED) {
 		let_go(device);
+		read_latches(device);
+	}
 	if (event->type == EV_KEY && event->value == KEY_REPEATED)
 		return;
-	for (unsigned int i = 0; i < keys->count; i++) {
-		if (keys->items[i].type != event->type || keys->items[i].code != event->code)
-			continue;
-		device->held &= ~(1u << i);
-		device->held |= (uint32_t)(event->type == EV_KEY && event->value) << i;
-		keypad_input(&device->inputs->driver->keypad, i, event->value, keypad_now_s());
-	}
+	for (unsigned int i = 0; i < keys->count; i++)
+		if (keys->items[i].type == event->type && keys->items[i].code == event->code)
+			move_key(device, i, event->value);
 }
 
 static void on_events(struct ev_loop *loop, ev_io *watcher, int revents)
@@ -85,18 +129,6 @@ static void on_events(struct ev_loop *loop, ev_io *watcher, int revents)
 	for (ssize_t i = 0; i < length / (ssize_t)sizeof(events[0]); i++)
 		dispatch(device, &events[i]);
 	device->inputs->driver->touched(device->inputs->driver);
-}
-
-static bool has_mapped_key(int fd, const struct bindings *keys)
-{
-	for (const struct binding *key = keys->items; key < keys->items + keys->count; key++) {
-		unsigned long bits[DIV_ROUND_UP(KEY_CNT, WORD_BITS)] = { 0 };
-
-		ioctl(fd, EVIOCGBIT(key->type, sizeof(bits)), bits);
-		if (bits[key->code / WORD_BITS] >> key->code % WORD_BITS & 1)
-			return true;
-	}
-	return false;
 }
 
 static unsigned long read_id(const char *node, const char *which)
@@ -151,7 +183,7 @@ static void try_device(struct inputs *inputs, const char *path)
 	}
 	while (device < inputs->devices + MAX_DEVICES && ev_is_active(&device->events))
 		device++;
-	if (!has_mapped_key(fd, &inputs->config->buttons.keys)) {
+	if (!mapped_keys(fd, &inputs->config->buttons.keys)) {
 		close(fd);
 	} else if (device == inputs->devices + MAX_DEVICES) {
 		log_warning("%s: %d input devices are open already; narrow buttons.devices", path,
@@ -161,6 +193,7 @@ static void try_device(struct inputs *inputs, const char *path)
 		*device = (struct device){ .inputs = inputs, .number = status.st_rdev };
 		ev_io_init(&device->events, on_events, fd, EV_READ);
 		ev_io_start(inputs->driver->loop, &device->events);
+		read_latches(device);
 	}
 }
 
@@ -202,17 +235,45 @@ static void on_change(struct ev_loop *loop, ev_io *watcher, int events)
 	inputs->driver->touched(inputs->driver);
 }
 
+bool inputs_survey(const struct config *config, uint32_t *found)
+{
+	bool complete = true;
+	glob_t paths;
+
+	*found = 0;
+	if (glob(INPUT_DIRECTORY "/event*", 0, NULL, &paths))
+		return true;
+	for (char **path = paths.gl_pathv; *path; path++) {
+		int fd;
+
+		if (!is_candidate(strrchr(*path, '/') + 1, config))
+			continue;
+		fd = open(*path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+		complete &= fd >= 0;
+		*found |= mapped_keys(fd, &config->buttons.keys);
+		close(fd);
+	}
+	globfree(&paths);
+	return complete;
+}
+
 struct inputs *inputs_new(struct keypad_driver *driver, const struct config *config)
 {
 	struct inputs *inputs = calloc(1, sizeof(*inputs));
+
+	if (inputs) {
+		inputs->driver = driver;
+		inputs->config = config;
+	}
+	return inputs;
+}
+
+void inputs_start(struct inputs *inputs)
+{
 	int fd;
 
-	if (!inputs)
-		return NULL;
-	inputs->driver = driver;
-	inputs->config = config;
-	if (!config->buttons.keys.count)
-		return inputs;
+	if (!inputs->config->buttons.keys.count)
+		return;
 	fd = inotify_init1(IN_NONBLOCK | IN_CLOEXEC);
 	ev_io_init(&inputs->changes, on_change, fd, EV_READ);
 	if (fd < 0) {
@@ -221,16 +282,13 @@ struct inputs *inputs_new(struct keypad_driver *driver, const struct config *con
 			    strerror(errno));
 	} else {
 		inputs->parent_watch = inotify_add_watch(fd, "/dev", IN_CREATE);
-		ev_io_start(driver->loop, &inputs->changes);
+		ev_io_start(inputs->driver->loop, &inputs->changes);
 	}
 	scan(inputs);
-	return inputs;
 }
 
-void inputs_free(struct inputs *inputs)
+void inputs_stop(struct inputs *inputs)
 {
-	if (!inputs)
-		return;
 	for (struct device *device = inputs->devices; device < inputs->devices + MAX_DEVICES;
 	     device++)
 		if (ev_is_active(&device->events))
@@ -239,5 +297,4 @@ void inputs_free(struct inputs *inputs)
 		ev_io_stop(inputs->driver->loop, &inputs->changes);
 		close(inputs->changes.fd);
 	}
-	free(inputs);
 }

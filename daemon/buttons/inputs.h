@@ -7,8 +7,12 @@
 
 struct inputs;
 
-/* NULL only when out of memory. */
+/* NULL only when out of memory. Once it has stopped, it is freed with free. */
 struct inputs *inputs_new(struct keypad_driver *driver, const struct config *config);
-void inputs_free(struct inputs *inputs);
+void inputs_start(struct inputs *inputs);
+void inputs_stop(struct inputs *inputs);
+
+/* For `doctor`: a bit for each binding that some device has. False if one could not be opened. */
+bool inputs_survey(const struct config *config, uint32_t *found);
 
 #endif

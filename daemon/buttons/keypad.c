@@ -28,7 +28,8 @@ static bool hook_is_switch(const struct keypad *keypad)
  */
 enum route keypad_route(const struct keypad *keypad, enum button button)
 {
-	if (is_volume(button) && keypad->sink.config->volume == VOLUME_LOCAL)
+	if (button >= BUTTON_FIRST_ACTION ||
+	    (is_volume(button) && keypad->sink.config->volume == VOLUME_LOCAL))
 		return ROUTE_LOCAL;
 	if (keypad->link == LINK_UP && !outbox_is_crowded(&keypad->outbox))
 		return ROUTE_HOST;
@@ -37,10 +38,16 @@ enum route keypad_route(const struct keypad *keypad, enum button button)
 	return button == BUTTON_MUTE ? ROUTE_LOCAL : ROUTE_NOWHERE;
 }
 
-static void step_volume(struct keypad *keypad, double next_s)
+static void act_locally(struct keypad *keypad, double next_s)
 {
+	const struct action *action = button_action(&keypad->sink.config->keys, keypad->repeating);
+
 	keypad->repeat_s = next_s;
-	keypad->owner->step_volume(keypad->owner, keypad->repeating == BUTTON_VOLUME_UP ? 1 : -1);
+	if (!action)
+		keypad->owner->step_volume(keypad->owner,
+					   keypad->repeating == BUTTON_VOLUME_UP ? 1 : -1);
+	else if (!keypad->owner->act(keypad->owner, action))
+		keypad->repeat_s = NEVER_S;
 }
 
 static void send_press(struct keypad *keypad, enum button button)
@@ -63,7 +70,7 @@ static void release(struct keypad *keypad, enum button button)
 {
 	if (button == keypad->repeating)
 		keypad->repeat_s = NEVER_S;
-	if (button != BUTTON_HOOK || !hook_is_switch(keypad))
+	if (button < BUTTONS && (button != BUTTON_HOOK || !hook_is_switch(keypad)))
 		outbox_set(&keypad->outbox, button, false);
 }
 
@@ -89,14 +96,15 @@ static void on_button(struct gesture_sink *sink, enum button pressed, bool down,
 		release(keypad, button);
 		return;
 	}
-	keypad->owner->pressed(keypad->owner, button, route);
+	if (button < BUTTONS)
+		keypad->owner->pressed(keypad->owner, button, route);
 	if (route == ROUTE_HOST)
 		send_press(keypad, button);
 	if (button == BUTTON_MUTE) {
 		mute_press(&keypad->mute, route == ROUTE_HOST, now_s);
 	} else if (route == ROUTE_LOCAL) {
 		keypad->repeating = button;
-		step_volume(keypad, now_s + sink->config->long_press_ms * 1e-3);
+		act_locally(keypad, now_s + sink->config->long_press_ms * 1e-3);
 	}
 }
 
@@ -108,23 +116,34 @@ static void forget_idle_rates(struct keypad *keypad)
 	}
 }
 
-void keypad_init(struct keypad *keypad, const struct config *config, struct keypad_owner *owner,
-		 bool muted)
+/* False for a binding that does not follow its key's position. */
+static bool set_position(struct keypad *keypad, unsigned int binding, bool down)
+{
+	const struct action *latch = binding_latch(&keypad->sink.config->keys, binding);
+
+	keypad->latched &= ~(1u << binding);
+	keypad->latched |= (uint32_t)(latch && down == (latch->kind == ACTION_HELD)) << binding;
+	return latch;
+}
+
+void keypad_release(struct keypad *keypad, double now_s)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(keypad->keys); i++)
+		key_cancel(&keypad->keys[i], &keypad->sink, now_s);
+}
+
+void keypad_configure(struct keypad *keypad, const struct config *config)
 {
 	const struct buttons_config *buttons = &config->buttons;
 
-	*keypad = (struct keypad){
-		.sink = { buttons, on_button },
-		.owner = owner,
-		.sounds_without_host = config->streams[SPEAKER].volume.present &&
-				       (config->auxiliary.present ||
-					(config->sidetone.present && config->sidetone.always)),
-		.repeat_s = NEVER_S,
-	};
-	mute_init(&keypad->mute, muted);
-	forget_idle_rates(keypad);
-	for (unsigned int i = 0; i < MAX_BINDINGS; i++)
+	keypad->sink = (struct gesture_sink){ buttons, on_button };
+	keypad->sounds_without_host = config->streams[SPEAKER].volume.present &&
+				      (config->auxiliary.present ||
+				       (config->sidetone.present && config->sidetone.always));
+	for (unsigned int i = 0; i < MAX_BINDINGS; i++) {
 		key_init(&keypad->keys[i], buttons, buttons->keys.items[i].buttons);
+		set_position(keypad, i, false);
+	}
 	for (enum button button = 0; button < BUTTONS; button++) {
 		key_init(&keypad->keys[MAX_BINDINGS + button], buttons,
 			 (enum button[GESTURES]){ [GESTURE_SHORT] = button });
@@ -132,16 +151,28 @@ void keypad_init(struct keypad *keypad, const struct config *config, struct keyp
 	}
 }
 
+void keypad_init(struct keypad *keypad, const struct config *config, struct keypad_owner *owner,
+		 bool muted)
+{
+	*keypad = (struct keypad){ .owner = owner, .repeat_s = NEVER_S };
+	mute_init(&keypad->mute, muted);
+	forget_idle_rates(keypad);
+	keypad_configure(keypad, config);
+}
+
 void keypad_input(struct keypad *keypad, unsigned int binding, int value, double now_s)
 {
 	if (keypad->sink.config->keys.items[binding].type == EV_REL)
 		key_turn(&keypad->keys[binding], &keypad->sink, value, now_s);
-	else
+	else if (!set_position(keypad, binding, value))
 		key_change(&keypad->keys[binding], &keypad->sink, value, now_s);
 }
 
+/* A latch goes on or stays on, since it may be a mute. */
 void keypad_lose_input(struct keypad *keypad, unsigned int binding, double now_s)
 {
+	if (!(keypad->latched >> binding & 1))
+		set_position(keypad, binding, false);
 	key_cancel(&keypad->keys[binding], &keypad->sink, now_s);
 }
 
@@ -174,8 +205,7 @@ void keypad_set_link(struct keypad *keypad, enum link link, double now_s)
 		return;
 	keypad->link = link;
 	/* A long press that began while the host slept must not fire once it is awake. */
-	for (size_t i = 0; i < ARRAY_SIZE(keypad->keys); i++)
-		key_cancel(&keypad->keys[i], &keypad->sink, now_s);
+	keypad_release(keypad, now_s);
 	/* A sleep ends a call, and may be a pulled cable. But it never opens the microphone. */
 	keypad->host_leds &= link == LINK_DOWN ? 0 : 1u << CALL_LED_MUTE;
 	keypad_drop_reports(keypad);
@@ -222,7 +252,7 @@ void keypad_expire(struct keypad *keypad, double now_s)
 		key_expire(&keypad->keys[i], &keypad->sink, now_s);
 	mute_expire(&keypad->mute, now_s);
 	if (now_s >= keypad->repeat_s)
-		step_volume(keypad, now_s + REPEAT_S);
+		act_locally(keypad, now_s + REPEAT_S);
 	for (enum report_id id = REPORT_CONSUMER; id <= REPORT_TELEPHONY; id++) {
 		if (keypad->link != LINK_UP || now_s < keypad->idle[id].due_s)
 			continue;

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /*
  * What the buttons do, with no I/O: keys, LED reports and the time go in; input reports, the call's
- * state and steps of the volume come out.
+ * state and changes of controls come out.
  */
 #ifndef BUTTONS_KEYPAD_H
 #define BUTTONS_KEYPAD_H
@@ -25,6 +25,9 @@ enum route {
 struct keypad_owner {
 	void (*pressed)(struct keypad_owner *owner, enum button button, enum route route);
 	void (*step_volume)(struct keypad_owner *owner, int direction);
+
+	/* Returns whether it is one to repeat while its key is held. */
+	bool (*act)(struct keypad_owner *owner, const struct action *action);
 };
 
 struct keypad {
@@ -41,7 +44,8 @@ struct keypad {
 	double script_releases_s[BUTTONS];
 
 	enum button hook_or_play; /* What its last press stood for. */
-	enum button repeating; /* A volume button that is held, and acts locally. */
+	uint32_t latched; /* A bit for each binding whose position holds its control on. */
+	enum button repeating; /* One that is held, and steps a control on the board. */
 	double repeat_s;
 
 	/* For each input report: the host's idle rate, and when that calls for a repeat. */
@@ -53,6 +57,10 @@ struct keypad {
 
 void keypad_init(struct keypad *keypad, const struct config *config, struct keypad_owner *owner,
 		 bool muted);
+
+/* Lets go of all keys, before the bindings change; and takes up the new ones. */
+void keypad_release(struct keypad *keypad, double now_s);
+void keypad_configure(struct keypad *keypad, const struct config *config);
 
 /* An evdev event's value, for a binding by its index. */
 void keypad_input(struct keypad *keypad, unsigned int binding, int value, double now_s);

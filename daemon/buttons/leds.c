@@ -7,8 +7,6 @@
 #include "daemon/log.h"
 #include "support/files.h"
 
-#define LEDS_PATH "/sys/class/leds"
-
 static bool set_led(const char *name, bool on)
 {
 	char brightness[16] = "0";
@@ -21,7 +19,7 @@ static bool set_led(const char *name, bool on)
 
 void leds_show(struct leds *leds, unsigned int lit)
 {
-	for (enum led led = 0; led < CALL_LEDS; led++) {
+	for (enum led led = 0; led < LEDS; led++) {
 		const char *name = leds->config->leds[led];
 
 		if (!name[0] || set_led(name, lit >> led & 1) || leds->failed >> led & 1)

@@ -1,9 +1,11 @@
 /* SPDX-License-Identifier: MIT */
-/* Shows the call's state on the board's LEDs. */
+/* Shows the call's state, and whether the microphone is live, on the board's LEDs. */
 #ifndef BUTTONS_LEDS_H
 #define BUTTONS_LEDS_H
 
 #include "descriptors/buttons-config.h"
+
+#define LEDS_PATH "/sys/class/leds"
 
 struct leds {
 	const struct buttons_config *config;

@@ -14,6 +14,7 @@
 #include "daemon/log.h"
 
 #define TIMEOUT_S 5
+#define RELOAD_TIMEOUT_S 30 /* It may try a slow codec, and then go back to the old one. */
 
 static FILE *connect_to_headset(struct error *error)
 {
@@ -41,13 +42,13 @@ static FILE *connect_to_headset(struct error *error)
 	return NULL;
 }
 
-FILE *client_connect(void)
+FILE *client_connect(const struct warnings *failures)
 {
 	struct error error;
 	FILE *connection = connect_to_headset(&error);
 
-	if (!connection)
-		log_error("%s", error.text);
+	if (!connection && failures)
+		warnings_add(failures, "%s", error.text);
 	return connection;
 }
 
@@ -59,38 +60,59 @@ struct json_object *client_request(const char *command)
 	return request;
 }
 
-static struct json_object *read_reply(FILE *connection)
+static struct json_object *read_reply(FILE *connection, int timeout_ms)
 {
 	struct json_object *reply = NULL;
 	size_t room = 0;
 	char *line = NULL;
 
-	if (poll(&(struct pollfd){ fileno(connection), POLLIN }, 1, TIMEOUT_S * 1000) > 0 &&
+	if (poll(&(struct pollfd){ fileno(connection), POLLIN }, 1, timeout_ms) > 0 &&
 	    getline(&line, &room, connection) > 0)
 		reply = json_tokener_parse(line);
 	free(line);
 	return reply;
 }
 
-static int exchange(FILE *connection, struct json_object *request, struct json_object **reply,
-		    struct error *error)
+/* Frees a reply that is a refusal. */
+static int judge(struct json_object **reply, struct error *error)
 {
-	const char *text = json_object_to_json_string_ext(request, JSON_C_TO_STRING_PLAIN);
+	const char *text = json_object_get_string(json_object_object_get(*reply, "error"));
 	int status;
 
-	/* If these fail there is no reply, or a refusal that says why. */
-	send(fileno(connection), text, strlen(text), MSG_NOSIGNAL);
-	send(fileno(connection), "\n", 1, MSG_NOSIGNAL);
-	json_object_put(request);
-	*reply = read_reply(connection);
 	if (json_object_get_boolean(json_object_object_get(*reply, "ok")))
 		return EXIT_SUCCESS;
-	text = json_object_get_string(json_object_object_get(*reply, "error"));
 	error_set(error, "%s", text ? text : "the headset does not answer");
 	status = json_object_get_boolean(json_object_object_get(*reply, "invalid")) ? EXIT_USAGE :
 										      EXIT_FAILURE;
 	json_object_put(*reply);
 	*reply = NULL;
+	return status;
+}
+
+static int exchange(FILE *connection, struct json_object *request, struct json_object **reply,
+		    struct error *error)
+{
+	const char *text = json_object_to_json_string_ext(request, JSON_C_TO_STRING_PLAIN);
+	bool reloads = !strcmp(json_object_get_string(json_object_object_get(request, "command")),
+			       "reload");
+
+	/* If these fail there is no reply, or a refusal that says why. */
+	send(fileno(connection), text, strlen(text), MSG_NOSIGNAL);
+	send(fileno(connection), "\n", 1, MSG_NOSIGNAL);
+	json_object_put(request);
+	*reply = read_reply(connection, 1000 * (reloads ? RELOAD_TIMEOUT_S : TIMEOUT_S));
+	return judge(reply, error);
+}
+
+int client_await(FILE *connection)
+{
+	struct json_object *reply = read_reply(connection, -1);
+	struct error error;
+	int status = judge(&reply, &error);
+
+	if (status)
+		log_error("%s", error.text);
+	json_object_put(reply);
 	return status;
 }
 

@@ -8,8 +8,8 @@
 
 #include "daemon/log.h"
 
-/* NULL on failure. Closed with fclose. */
-FILE *client_connect(void);
+/* Closed with fclose. Otherwise NULL, and `failures`, unless that is NULL, is told why. */
+FILE *client_connect(const struct warnings *failures);
 
 /* An object with its "command" member. */
 struct json_object *client_request(const char *command);
@@ -17,7 +17,10 @@ struct json_object *client_request(const char *command);
 /* Sends the request and frees it. On success `reply` is the caller's to free. */
 int client_exchange(FILE *connection, struct json_object *request, struct json_object **reply);
 
-/* The same, on a connection of its own. */
+/* Waits for a later reply, for as long as it takes. */
+int client_await(FILE *connection);
+
+/* An exchange on a connection of its own. */
 int client_ask(struct json_object *request, struct json_object **reply);
 
 /* The status, to be freed. Otherwise NULL, and `failures`, unless that is NULL, is told why. */

@@ -33,7 +33,14 @@ struct command {
 extern const struct command command_run, command_check, command_descriptors, command_doctor,
 	command_nhlt, command_setup;
 extern const struct command command_status, command_get, command_set, command_press, command_events;
-extern const struct command command_test, command_report;
+extern const struct command command_test, command_report, command_schema, command_reload,
+	command_play, command_record;
+
+/* Whether an option, if it was given, is speaker or microphone. If not, it logs that. */
+bool command_check_side(const char *option, const char *value);
+
+/* Whether this build has all that the configuration needs. */
+bool command_check_build(const struct config *config, const char *path, struct error *error);
 
 /* Reads the file that word `index` names, or the default one. On failure it logs why. */
 bool command_load_config(struct config *config, const struct arguments *arguments, int index);

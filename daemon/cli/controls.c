@@ -1,11 +1,17 @@
 // SPDX-License-Identifier: MIT
-/* usb-headset get, set, press and events: one request each. */
+/* usb-headset get, set, press, reload and events: one request each. */
+#include <errno.h>
 #include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
 
 #include "daemon/cli/client.h"
 #include "daemon/cli/commands.h"
 #include "daemon/control/protocol.h"
 #include "daemon/log.h"
+
+#define RECONNECT_US 250000
+#define RUNNING_EVENT(value) "{\"event\":\"headset\",\"running\":" value "}\n"
 
 static const char *value_text(struct json_object *value)
 {
@@ -16,7 +22,7 @@ static const char *value_text(struct json_object *value)
 
 static int get(const struct arguments *arguments)
 {
-	struct json_object *request = client_request("get"), *reply;
+	struct json_object *request = client_request("get"), *reply, *controls;
 	int status;
 
 	if (arguments->count)
@@ -25,9 +31,14 @@ static int get(const struct arguments *arguments)
 	status = client_ask(request, &reply);
 	if (status)
 		return status;
-	json_object_object_foreach(json_object_object_get(reply, "controls"), name, value)
-		printf("%s%s%s\n", arguments->count ? "" : name, arguments->count ? "" : " ",
-		       value_text(value));
+	controls = json_object_object_get(reply, "controls");
+	if (arguments->options[0]) {
+		puts(json_object_to_json_string_ext(controls, JSON_C_TO_STRING_NOSLASHESCAPE));
+	} else {
+		json_object_object_foreach(controls, name, value)
+			printf("%s%s%s\n", arguments->count ? "" : name,
+			       arguments->count ? "" : " ", value_text(value));
+	}
 	json_object_put(reply);
 	return EXIT_SUCCESS;
 }
@@ -68,47 +79,100 @@ static int press(const struct arguments *arguments)
 	return tell(request);
 }
 
-static int events(const struct arguments *arguments)
+static int reload(const struct arguments *arguments)
 {
-	FILE *connection = client_connect();
 	struct json_object *reply;
+	int status = client_ask(client_request("reload"), &reply);
+
+	(void)arguments;
+	if (json_object_get_boolean(json_object_object_get(reply, "replugged")))
+		log_info("the host must be told of this change, so it sees the headset plugged in "
+			 "anew");
+	json_object_put(reply);
+	return status;
+}
+
+static bool print_line(const char *line)
+{
+	return fputs(line, stdout) >= 0 && !fflush(stdout);
+}
+
+/* Until the connection or the output ends. Closes the connection. */
+static int print_events(FILE *connection, bool follows)
+{
+	struct json_object *request = client_request("events"), *reply;
 	size_t room = 0;
 	char *line = NULL;
 	int status;
 
-	(void)arguments;
-	if (!connection)
-		return EXIT_FAILURE;
-	status = client_exchange(connection, client_request("events"), &reply);
+	if (follows)
+		protocol_put_bool(request, "state", true);
+	status = client_exchange(connection, request, &reply);
 	json_object_put(reply);
-	while (!status && getline(&line, &room, connection) > 0 && fputs(line, stdout) >= 0 &&
-	       !fflush(stdout))
+	if (!status && follows)
+		print_line(RUNNING_EVENT("true"));
+	while (!status && getline(&line, &room, connection) > 0 && strchr(line, '\n') &&
+	       print_line(line))
 		continue;
-	if (!status && !ferror(stdout)) {
-		log_error("the headset has stopped, or these events were not read in time");
-		status = EXIT_FAILURE;
-	}
 	free(line);
 	fclose(connection);
 	return status;
 }
 
+static int follow_events(void)
+{
+	bool is_known_stopped = false;
+
+	while (!ferror(stdout)) {
+		FILE *connection = client_connect(NULL);
+
+		if (!connection && access(SOCKET_PATH, W_OK) && errno == EACCES &&
+		    !client_connect(&log_errors))
+			return EXIT_FAILURE;
+		if (connection && !print_events(connection, true))
+			is_known_stopped = false;
+		if (!is_known_stopped)
+			print_line(RUNNING_EVENT("false"));
+		is_known_stopped = true;
+		usleep(RECONNECT_US);
+	}
+	return EXIT_SUCCESS;
+}
+
+static int events(const struct arguments *arguments)
+{
+	FILE *connection;
+	int status;
+
+	if (arguments->options[0])
+		return follow_events();
+	connection = client_connect(&log_errors);
+	status = connection ? print_events(connection, false) : EXIT_FAILURE;
+	if (status || ferror(stdout))
+		return status;
+	log_error("the headset has stopped, or these events were not read in time");
+	return EXIT_FAILURE;
+}
+
 const struct command command_get = {
 	"get",
-	"[CONTROL]",
+	"[CONTROL] [--json]",
 	"Prints a control's value, or every control with its value",
-	"Gains are in dB, a delay is in milliseconds, and a switch is on or off.\n",
+	"Gains are in dB, a delay is in milliseconds, and a switch is on or off.\n\n"
+	"  --json  one JSON object on one line, with a member for each control\n",
 	.max_words = 1,
+	.options = { { "json" } },
 	.run = get,
 };
 
 const struct command command_set = {
 	"set",
-	"CONTROL VALUE",
+	"CONTROL VALUE|toggle|up|down|default",
 	"Sets a control, tells the host, and keeps the value across restarts",
 	"For example:\n\n"
 	"  usb-headset set speaker.volume -20\n"
-	"  usb-headset set microphone.mute on\n"
+	"  usb-headset set speaker.volume up        (one step; also down)\n"
+	"  usb-headset set microphone.mute toggle   (or on, or off)\n"
 	"  usb-headset set speaker.volume default   (which also forgets the kept value)\n",
 	.min_words = 2,
 	.max_words = 2,
@@ -130,8 +194,20 @@ const struct command command_press = {
 
 const struct command command_events = {
 	"events",
-	"",
+	"[--follow]",
 	"Prints one JSON line for each change: streams, controls, call state",
-	"It runs until it is interrupted, or fails when the headset stops.\n",
+	"It runs until it is interrupted, or fails when the headset stops.\n\n"
+	"  --follow  begin with the present state, and outlast a restart of the headset\n",
+	.options = { { "follow" } },
 	.run = events,
+};
+
+const struct command command_reload = {
+	"reload",
+	"",
+	"Applies the edited configuration to the running headset",
+	"The host sees a replug only if the descriptors have changed. A wrong file changes "
+	"nothing,\n"
+	"and the exit status is then 2.\n",
+	.run = reload,
 };

@@ -10,9 +10,10 @@
 #include "support/spelling.h"
 
 static const struct command *const commands[] = {
-	&command_setup, &command_run,	 &command_check,  &command_descriptors, &command_doctor,
-	&command_test,	&command_report, &command_status, &command_get,		&command_set,
-	&command_press, &command_events, &command_nhlt,
+	&command_setup,	      &command_run,    &command_reload, &command_check,	 &command_schema,
+	&command_descriptors, &command_doctor, &command_test,	&command_report, &command_status,
+	&command_get,	      &command_set,    &command_press,	&command_events, &command_play,
+	&command_record,      &command_nhlt,
 };
 
 static void print_overview(FILE *to)
@@ -99,7 +100,7 @@ static int dispatch(int argc, char **argv)
 		print_overview(stdout);
 		return EXIT_SUCCESS;
 	}
-	if (!strcmp(argv[1], "--version")) {
+	if (!strcmp(argv[1], "--version") || !strcmp(argv[1], "-V")) {
 		puts("usb-headset " VERSION);
 		return EXIT_SUCCESS;
 	}
@@ -108,8 +109,11 @@ static int dispatch(int argc, char **argv)
 			return run_command(commands[i], argc - 2, argv + 2);
 		suggestion_offer(&suggestion, commands[i]->name);
 	}
-	log_error("there is no command \"%s\"; did you mean \"%s\"? See usb-headset --help",
-		  argv[1], suggestion.nearest);
+	if (suggestion.nearest)
+		log_error("there is no command \"%s\"; did you mean \"%s\"? See usb-headset --help",
+			  argv[1], suggestion.nearest);
+	else
+		log_error("there is no command \"%s\". See usb-headset --help", argv[1]);
 	return EXIT_USAGE;
 }
 

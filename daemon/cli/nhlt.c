@@ -68,13 +68,13 @@ static int list(const struct arguments *arguments)
 
 static int import(const struct arguments *arguments)
 {
-	int choices[STREAMS];
+	int choices[MAIN_STREAMS];
 	struct nhlt_table *table;
 	struct config config;
 	struct error error;
 	bool ok;
 
-	for (enum stream_id id = 0; id < STREAMS; id++)
+	for (enum stream_id id = 0; id < MAIN_STREAMS; id++)
 		if (!parse_choice(arguments, id, &choices[id]))
 			return EXIT_USAGE;
 	table = load_table(arguments);

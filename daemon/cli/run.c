@@ -7,6 +7,7 @@
 #include <string.h>
 #include <sys/file.h>
 #include <sys/resource.h>
+#include <sys/stat.h>
 
 #include "daemon/cli/commands.h"
 #include "daemon/control/protocol.h"
@@ -48,12 +49,32 @@ static void on_signal(struct ev_loop *loop, ev_signal *watcher, int events)
 	ev_break(loop, EVBREAK_ALL);
 }
 
-static bool serve(const struct config *config, struct error *error)
+struct config_file {
+	struct config_source source;
+	const char *path;
+};
+
+/* Only a file: a pipe has been read already, and would keep the host waiting for ever. */
+static bool load_again(const struct config_source *source, struct config *config,
+		       struct error *error)
+{
+	const char *path = ((const struct config_file *)source)->path;
+	struct stat status;
+
+	if (stat(path, &status))
+		return fail(error, "%s: %s", path, strerror(errno));
+	if (!S_ISREG(status.st_mode))
+		return fail(error, "%s: is no file, so it cannot be read again", path);
+	return config_load(config, path, error) && command_check_build(config, path, error);
+}
+
+static bool serve(struct config *config, const char *path, struct error *error)
 {
 	static const int endings[] = { SIGTERM, SIGINT, SIGHUP };
 	/* There are few files, and with poll a closed one leaves nothing behind in the kernel. */
 	struct ev_loop *loop = ev_loop_new(EVBACKEND_POLL | EVFLAG_NOENV);
 	ev_signal signals[ARRAY_SIZE(endings)];
+	const struct config_file file = { { load_again }, path };
 	struct headset *headset;
 	bool started;
 
@@ -63,12 +84,14 @@ static bool serve(const struct config *config, struct error *error)
 		ev_signal_init(&signals[i], on_signal, endings[i]);
 		ev_signal_start(loop, &signals[i]);
 	}
-	headset = headset_new(loop, config, error);
+	headset = headset_new(loop, config, &file.source, error);
 	started = headset;
 	if (started) {
 		notify_send("READY=1");
 		ev_run(loop, 0);
 		notify_send("STOPPING=1");
+		started = !headset_has_failed(headset) ||
+			  fail(error, "stopped after a failed reload");
 		headset_free(headset);
 	}
 	for (size_t i = 0; i < ARRAY_SIZE(endings); i++)
@@ -87,7 +110,9 @@ static int run(const struct arguments *arguments)
 		return EXIT_USAGE;
 	if (gadget_prepare_system(&error) && claim_instance(&error)) {
 		prepare_process(&config);
-		served = serve(&config, &error);
+		served =
+			serve(&config, arguments->count ? arguments->words[0] : CONFIG_DEFAULT_PATH,
+			      &error);
 	}
 	if (!served)
 		log_error("%s", error.text);

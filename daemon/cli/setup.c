@@ -72,7 +72,8 @@ static bool prepare(struct changes *changes, struct json_object *merged,
 	else if (!*changes_root(changes))
 		puts(changes_count(changes) > own_changes ?
 			     "Reboot for this to take effect." :
-			     "Run `systemctl restart usb-headset` for this to take effect.");
+			     "Run `systemctl reload-or-restart usb-headset` for this to take "
+			     "effect.");
 	return true;
 }
 

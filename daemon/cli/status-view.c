@@ -150,7 +150,11 @@ static void print_stream(const char *title, struct json_object *stream, struct p
 		print_buffer(json_object_object_get(stream, "buffer"), to);
 		fprintf(to, "  drift    %+.1f ppm, trimmed by: %s\n", number(stream, "drift_ppm"),
 			text(stream, "trimmed_by"));
-		fprintf(to, "  latency  %s ms\n", text(stream, "latency_ms"));
+		fprintf(to, "  latency  %s ms", text(stream, "latency_ms"));
+		if (number(stream, "device_buffer_ms") > 0)
+			fprintf(to, ", of which the device's own buffer takes %s",
+				text(stream, "device_buffer_ms"));
+		fputc('\n', to);
 	}
 	print_faults(stream, to);
 }
@@ -167,7 +171,7 @@ static void print_call(struct json_object *call, FILE *to)
 
 void status_print(struct json_object *status, struct peak_holds *holds, FILE *to)
 {
-	static const char *const titles[STREAMS] = { "Speaker", "Microphone" };
+	static const char *const titles[STREAMS] = { "Speaker", "Microphone", "Chat" };
 	struct json_object *codec = json_object_object_get(status, "codec");
 	struct json_object *problems = json_object_object_get(status, "problems");
 

@@ -96,12 +96,24 @@ static float crosspoint_gain(const struct control_values *values, enum unit unit
 		       linear(number(values, unit, FEATURE_CROSSPOINT, side));
 }
 
+/* `toward` is -1 for the speaker's stream and 1 for the chat's. Only the other one is lowered. */
+static float balance_gain(const struct control_values *values, int toward)
+{
+	double share = fmin(1 + toward * number(values, UNIT_CHAT, FEATURE_BALANCE, 0) / 100, 1);
+
+	return (float)(share * share);
+}
+
 static void compute_mixer(struct mix *mix, const struct config *config,
 			  const struct control_values *values, const struct mix_context *context,
 			  unsigned int side)
 {
 	if (!is_on(values, UNIT_SPEAKER, FEATURE_POWER))
-		mix->stream[side] = crosspoint_gain(values, UNIT_SPEAKER, side);
+		mix->stream[side] =
+			crosspoint_gain(values, UNIT_SPEAKER, side) * balance_gain(values, -1);
+	if (config->streams[CHAT].present && !mix->muted[CHAT])
+		mix->chat[side] =
+			volume_gain(config, values, UNIT_CHAT, side, 0) * balance_gain(values, 1);
 	for (enum monitor_kind monitor = 0; monitor < MONITORS; monitor++) {
 		enum unit unit = UNIT_SIDETONE + monitor;
 		/* The sidetone is tapped before the microphone's volume, wherever that is applied.
@@ -119,13 +131,14 @@ void mix_compute(struct mix *mix, const struct config *config, const struct cont
 		 const struct mix_context *context)
 {
 	memset(mix, 0, sizeof(*mix));
+	for (enum stream_id id = 0; id < STREAMS; id++)
+		mix->muted[id] = mix_is_muted(values, (enum unit)id);
 	for (unsigned int side = 0; side < 2; side++)
 		compute_mixer(mix, config, values, context, side);
 	for (enum direction d = 0; d < DIRECTIONS; d++) {
 		enum unit unit = (enum unit)direction_stream(d);
 
-		if (mix_is_muted(values, unit) ||
-		    (d == CAPTURE && is_on(values, unit, FEATURE_POWER)))
+		if (mix->muted[unit] || (d == CAPTURE && is_on(values, unit, FEATURE_POWER)))
 			continue;
 		for (unsigned int channel = 0; channel < MAX_CHANNELS; channel++)
 			mix->volumes[d][channel] =

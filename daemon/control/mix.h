@@ -16,6 +16,8 @@ enum monitor_kind {
 struct mix {
 	float stream[2]; /* The host's audio into the mixer. */
 	float monitors[MONITORS][2];
+	float chat[2]; /* It joins after the speaker's volume. */
+	bool muted[STREAMS];
 	float volumes[DIRECTIONS][MAX_CHANNELS];
 	struct number_list input_slots; /* Of the selected input; none without a selector. */
 	bool input_is_changing; /* The microphone is silent meanwhile. */

@@ -98,103 +98,175 @@ static struct json_object *reply_with_values(const struct control_values *values
 	return reply_with(true, "controls", controls);
 }
 
-static struct json_object *answer_status(const struct protocol_host *host,
-					 struct json_object *request)
+/* One request, and what it acts on. */
+struct call {
+	const struct protocol_host *host;
+	struct json_object *request;
+	struct protocol_sequel *sequel;
+};
+
+static struct json_object *answer_status(const struct call *call)
 {
-	(void)request;
-	return reply_with(true, "status", host->status(host->context));
+	return reply_with(true, "status", call->host->status(call->host->context));
 }
 
-static struct json_object *answer_get(const struct protocol_host *host, struct json_object *request)
+static struct json_object *answer_get(const struct call *call)
 {
-	const char *name = member_text(request, "control");
+	const char *name = member_text(call->request, "control");
 	const struct control *control = NULL;
 	struct error error;
 
 	if (name)
-		control = values_find(host->values, name, &error);
+		control = control_look_up(call->host->values->table, name, &error);
 	return name && !control ? protocol_refusal(true, error.text) :
-				  reply_with_values(host->values, control);
+				  reply_with_values(call->host->values, control);
 }
 
-static struct json_object *answer_set(const struct protocol_host *host, struct json_object *request)
+static struct json_object *answer_set(const struct call *call)
 {
-	const char *name = member_text(request, "control"), *text = member_text(request, "value");
+	const char *name = member_text(call->request, "control"),
+		   *text = member_text(call->request, "value");
+	struct control_values *values = call->host->values;
 	const struct control *control;
+	struct control_order order;
 	struct error error;
-	int32_t value;
 
 	if (!name || !text)
 		return protocol_refusal(true, "set needs \"control\" and \"value\"");
-	control = values_find(host->values, name, &error);
-	if (control && control->read_only) {
-		error_set(&error, "%s can only be read", control->name);
-		control = NULL;
-	}
-	if (control && spelling_equal(text, "default"))
-		values_set(host->values, control, ALL_CHANNELS, control->initial, ORIGIN_DEFAULT);
-	else if (control && control_from_text(control, text, &value, &error))
-		values_set(host->values, control, ALL_CHANNELS, value, ORIGIN_SET);
-	else
+	control = control_look_up(values->table, name, &error);
+	if (!control || !control_read_order(control, text, &order, &error))
 		return protocol_refusal(true, error.text);
-	return reply_with_values(host->values, control);
+	values_apply(values, control, &order, ORIGIN_SET);
+	return reply_with_values(values, control);
 }
 
-static struct json_object *answer_press(const struct protocol_host *host,
-					struct json_object *request)
+/* False unless the member is a whole number in that range. */
+static bool member_whole(struct json_object *request, const char *key, int64_t min, int64_t max,
+			 unsigned int *number)
 {
-	struct json_object *hold = json_object_object_get(request, "hold_ms");
-	const char *button = member_text(request, "button");
-	int64_t hold_ms = json_object_get_int64(hold);
+	struct json_object *member = json_object_object_get(request, key);
+	int64_t value = json_object_get_int64(member);
+
+	*number = (unsigned int)CLAMP(value, min, max);
+	return json_object_is_type(member, json_type_int) && value == *number;
+}
+
+static struct json_object *answer_press(const struct call *call)
+{
+	const char *button = member_text(call->request, "button");
 	enum press_result result;
+	unsigned int hold_ms;
 	struct error error;
 
 	if (!button)
 		return protocol_refusal(true, "press needs \"button\"");
-	if ((hold && !json_object_is_type(hold, json_type_int)) || hold_ms < 0 ||
-	    hold_ms > PROTOCOL_MAX_HOLD_MS)
+	if (!member_whole(call->request, "hold_ms", 0, PROTOCOL_MAX_HOLD_MS, &hold_ms) &&
+	    member_text(call->request, "hold_ms"))
 		return protocol_refusal(true, "\"hold_ms\" takes a whole number from 0 to 60000");
-	result = host->press(host->context, button, hold_ms, &error);
+	result = call->host->press(call->host->context, button, hold_ms, &error);
 	return result == PRESS_DONE ? reply_with(true, NULL, NULL) :
 				      protocol_refusal(result == PRESS_UNKNOWN, error.text);
 }
 
-static struct json_object *answer_lend(const struct protocol_host *host,
-				       struct json_object *request)
+static struct json_object *answer_lend(const struct call *call)
 {
-	struct json_object *seconds = json_object_object_get(request, "seconds");
+	unsigned int seconds;
 
-	if (!json_object_is_type(seconds, json_type_int) || json_object_get_int64(seconds) < 0 ||
-	    json_object_get_int64(seconds) > PROTOCOL_MAX_LOAN_S)
+	if (!member_whole(call->request, "seconds", 0, PROTOCOL_MAX_LOAN_S, &seconds))
 		return protocol_refusal(true, "\"seconds\" takes a whole number from 0 to 60");
-	host->lend_codec(host->context, json_object_get_int(seconds));
+	call->host->lend_codec(call->host->context, seconds);
 	return reply_with(true, NULL, NULL);
 }
 
-static struct json_object *dispatch(const struct protocol_host *host, struct json_object *request,
-				    bool *subscribed)
+static struct json_object *answer_events(const struct call *call)
+{
+	call->sequel->subscribes = true;
+	call->sequel->wants_present =
+		json_object_get_boolean(json_object_object_get(call->request, "state"));
+	return reply_with(true, NULL, NULL);
+}
+
+static struct json_object *answer_reload(const struct call *call)
+{
+	struct error error;
+	enum reload_result result = call->host->reload(call->host->context, &error);
+
+	if (result >= RELOAD_REFUSED)
+		return protocol_refusal(result == RELOAD_REFUSED, error.text);
+	return reply_with(true, "replugged", json_object_new_boolean(result == RELOAD_REPLUGGED));
+}
+
+/* `key` names the side, which is `usual` without it. */
+static struct json_object *admit_clip(const struct call *call, const char *key,
+				      enum stream_id usual)
+{
+	const char *side = member_text(call->request, key);
+	struct clip_format *format = &call->sequel->clip;
+	enum stream_id id = side ? SPEAKER : usual;
+	struct json_object *reply;
+	struct error error;
+
+	while (side && id < MAIN_STREAMS && !spelling_equal(side, stream_name(id)))
+		id++;
+	if (id == MAIN_STREAMS) {
+		error_set(&error, "\"%s\" takes speaker or microphone", key);
+		return protocol_refusal(true, error.text);
+	}
+	format->direction = stream_direction(id);
+	reply = reply_with(true, NULL, NULL);
+	call->sequel->has_clip = call->host->admit_clip(call->host->context, format, reply, &error);
+	if (call->sequel->has_clip)
+		return reply;
+	json_object_put(reply);
+	return protocol_refusal(false, error.text);
+}
+
+static struct json_object *answer_play(const struct call *call)
+{
+	struct clip_format *format = &call->sequel->clip;
+
+	if (!member_whole(call->request, "rate", CLIP_MIN_RATE_HZ, CLIP_MAX_RATE_HZ,
+			  &format->rate_hz) ||
+	    !member_whole(call->request, "channels", 1, CLIP_PLAY_CHANNELS, &format->channels))
+		return protocol_refusal(
+			true, "play needs a \"rate\" from 8000 to 192000, and 1 or 2 \"channels\"");
+	return admit_clip(call, "to", SPEAKER);
+}
+
+static struct json_object *answer_record(const struct call *call)
+{
+	call->sequel->clip.records = true;
+	return admit_clip(call, "from", SPEAKER);
+}
+
+static struct json_object *dispatch(const struct call *call)
 {
 	static const struct {
 		const char *name;
-		struct json_object *(*answer)(const struct protocol_host *, struct json_object *);
+		struct json_object *(*answer)(const struct call *call);
 	} commands[] = {
 		{ "status", answer_status }, { "get", answer_get },   { "set", answer_set },
-		{ "press", answer_press },   { "lend", answer_lend },
+		{ "press", answer_press },   { "lend", answer_lend }, { "events", answer_events },
+		{ "reload", answer_reload }, { "play", answer_play }, { "record", answer_record },
 	};
-	const char *command = member_text(request, "command");
+	const char *command = member_text(call->request, "command");
+	struct error error;
 
-	for (size_t i = 0; command && i < ARRAY_SIZE(commands); i++)
-		if (!strcmp(commands[i].name, command))
-			return commands[i].answer(host, request);
-	if (!command || strcmp(command, "events") != 0)
-		return protocol_refusal(
-			true, "\"command\" is one of status, get, set, press, lend and events");
-	*subscribed = true;
-	return reply_with(true, NULL, NULL);
+	error_set(&error, "\"command\" is one of");
+	for (size_t i = 0; i < ARRAY_SIZE(commands); i++) {
+		if (command && !strcmp(commands[i].name, command))
+			return commands[i].answer(call);
+		error_append(&error, "%s %s",
+			     !i				  ? "" :
+			     i + 1 < ARRAY_SIZE(commands) ? "," :
+							    " and",
+			     commands[i].name);
+	}
+	return protocol_refusal(true, error.text);
 }
 
 struct json_object *protocol_answer(const struct protocol_host *host, const char *line,
-				    size_t length, bool *subscribed)
+				    size_t length, struct protocol_sequel *sequel)
 {
 	struct json_tokener *tokener = json_tokener_new_ex(MAX_REQUEST_DEPTH);
 	struct json_object *request, *reply;
@@ -203,7 +275,7 @@ struct json_object *protocol_answer(const struct protocol_host *host, const char
 		return protocol_refusal(false, "out of memory");
 	request = json_parse_strictly(tokener, line, length, 0);
 	if (json_object_is_type(request, json_type_object))
-		reply = dispatch(host, request, subscribed);
+		reply = dispatch(&(struct call){ host, request, sequel });
 	else
 		reply = protocol_refusal(true, "a request is one JSON object on one line");
 	json_object_put(request);

@@ -5,6 +5,7 @@
 
 #include <json-c/json.h>
 
+#include "daemon/control/clip.h"
 #include "daemon/control/values.h"
 
 #define RUNTIME_DIRECTORY "/run/usb-headset"
@@ -19,6 +20,13 @@ enum press_result {
 	PRESS_FAILED
 };
 
+enum reload_result {
+	RELOAD_APPLIED,
+	RELOAD_REPLUGGED,
+	RELOAD_REFUSED, /* The headset runs as before. */
+	RELOAD_FAILED
+};
+
 /* What the requests act on. */
 struct protocol_host {
 	struct control_values *values;
@@ -27,11 +35,30 @@ struct protocol_host {
 	void (*lend_codec)(void *context, unsigned int seconds);
 	enum press_result (*press)(void *context, const char *button, unsigned int hold_ms,
 				   struct error *error);
+	enum reload_result (*reload)(void *context, struct error *error);
+
+	/* A list of the events that would lead to the present state. */
+	struct json_object *(*present)(void *context);
+
+	/* Whether a clip can begin. Completes a recording's format, and may add to the reply. */
+	bool (*admit_clip)(void *context, struct clip_format *format, struct json_object *reply,
+			   struct error *error);
+
+	/* Takes the connection of one that was just admitted, and what was read beyond its request.
+	 */
+	void (*begin_clip)(void *context, const struct clip_format *format, int fd,
+			   const char *bytes, size_t length);
 };
 
-/* Always returns a reply. Sets `subscribed` if the client asked for events. */
+/* What a request makes of its connection, after the reply. All zeros is nothing. */
+struct protocol_sequel {
+	bool subscribes, wants_present, has_clip;
+	struct clip_format clip;
+};
+
+/* Always returns a reply. */
 struct json_object *protocol_answer(const struct protocol_host *host, const char *line,
-				    size_t length, bool *subscribed);
+				    size_t length, struct protocol_sequel *sequel);
 
 struct json_object *protocol_refusal(bool invalid, const char *message);
 

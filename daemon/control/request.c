@@ -27,7 +27,8 @@ void function_init(struct function *function, const struct model *model,
 {
 	*function = (struct function){ .model = model, .values = values };
 	for (enum stream_id id = 0; id < STREAMS; id++) {
-		bool follows_speaker = model->shared_clock && model->streams[SPEAKER].present;
+		bool follows_speaker =
+			model_share_clock(model, id, SPEAKER) && model->streams[SPEAKER].present;
 
 		function->rates_hz[id] =
 			model->streams[follows_speaker ? SPEAKER : id].rates.items[0];
@@ -128,14 +129,16 @@ static size_t put_connector(uint8_t *reply, const struct function *function,
 	return end - reply;
 }
 
+static bool reads_entity(const struct model *model, const struct usb_ctrlrequest *setup)
+{
+	return setup->bRequestType == (USB_DIR_IN | USB_TYPE_CLASS | USB_RECIP_INTERFACE) &&
+	       model_addressed_entity(model, le16toh(setup->wIndex));
+}
+
 /* macOS acknowledges an interrupt with this, and reads no more of them if it stalls. */
 static int get_status(const struct model *model, const struct usb_ctrlrequest *setup)
 {
-	unsigned int index = le16toh(setup->wIndex);
-	bool exists = setup->bRequestType == (USB_DIR_IN | USB_TYPE_CLASS | USB_RECIP_INTERFACE) &&
-		      !(index & 0xff) && model_entity(model, index >> 8);
-
-	return exists && !setup->wValue ? 0 : REQUEST_STALL;
+	return reads_entity(model, setup) && !setup->wValue ? 0 : REQUEST_STALL;
 }
 
 /* Windows reads an array's geometry from the memory of an entity on the microphone's path. */
@@ -144,11 +147,10 @@ static int get_memory(const struct model *model, const struct usb_ctrlrequest *s
 {
 	const struct array_config *array = &model->config->streams[MICROPHONE].array;
 	size_t offset = le16toh(setup->wValue), length = array_write_geometry(reply, array);
-	unsigned int index = le16toh(setup->wIndex), id = index >> 8;
+	unsigned int id = le16toh(setup->wIndex) >> 8;
 
 	_Static_assert(ARRAY_GEOMETRY_MAX_BYTES <= REQUEST_MAX_BYTES, "the geometry fits a reply");
-	if (setup->bRequestType != (USB_DIR_IN | USB_TYPE_CLASS | USB_RECIP_INTERFACE) ||
-	    (index & 0xff) || !model_entity(model, id) ||
+	if (!reads_entity(model, setup) ||
 	    (id != ID_MICROPHONE && id != ID_MICROPHONE_UNIT && id != ID_USB_IN) ||
 	    offset >= length || !setup->wLength)
 		return REQUEST_STALL;
@@ -241,7 +243,7 @@ static void set_rate(struct function *function, const struct target *target, uin
 	const struct model *model = function->model;
 
 	for (enum stream_id id = 0; id < STREAMS; id++)
-		if (id == target->stream || model->shared_clock)
+		if (model_share_clock(model, id, target->stream))
 			function->rates_hz[id] =
 				nearest_rate(&model->streams[target->stream].rates, rate_hz);
 }
@@ -259,6 +261,11 @@ void request_set(struct function *function, const struct usb_ctrlrequest *setup,
 		set_control(function, &target, data);
 	else
 		set_rate(function, &target, le_get(data, target.size));
+}
+
+unsigned int request_function(const struct model *model, const struct control *control)
+{
+	return unit_is_stream(control->unit) ? model->streams[control->unit].function : 0;
 }
 
 /* The entity that has the control, and in Class 2 or 3 its selector. */
@@ -280,9 +287,11 @@ static struct usb_ctrlrequest address_of(const struct model *model, const struct
 		id = model_clock_id(model, (enum stream_id)control->unit);
 		selector = CLOCK_VALID_CONTROL;
 	}
-	return (struct usb_ctrlrequest){ USB_TYPE_CLASS | USB_RECIP_INTERFACE,
-					 .wValue = htole16(selector << 8 | channel),
-					 .wIndex = htole16(id << 8) };
+	return (struct usb_ctrlrequest){
+		USB_TYPE_CLASS | USB_RECIP_INTERFACE, .wValue = htole16(selector << 8 | channel),
+		.wIndex = htole16(id << 8 |
+				  model->functions[request_function(model, control)].interface)
+	};
 }
 
 size_t request_interrupt(const struct function *function, const struct control *control,
@@ -292,7 +301,7 @@ size_t request_interrupt(const struct function *function, const struct control *
 	struct usb_ctrlrequest setup = address_of(model, control, channel);
 	struct target target;
 
-	if (!model->interrupt_endpoint)
+	if (!model->config->device.status_interrupts)
 		return 0;
 	if (model->audio_class == CLASS_UAC1) {
 		message[0] = UAC1_STATUS_TYPE_IRQ_PENDING | UAC1_STATUS_TYPE_ORIG_AUDIO_CONTROL_IF;

@@ -33,6 +33,9 @@ bool request_accepts(const struct function *function, const struct usb_ctrlreque
 void request_set(struct function *function, const struct usb_ctrlrequest *setup,
 		 const uint8_t *data);
 
+/* Which of the model's functions has the control, and so sends its interrupts. */
+unsigned int request_function(const struct model *model, const struct control *control);
+
 /* The interrupt that tells the host of a change; 0 if it cannot see the control or that channel. */
 size_t request_interrupt(const struct function *function, const struct control *control,
 			 unsigned int channel, uint8_t message[6]);

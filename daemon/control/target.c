@@ -185,13 +185,14 @@ bool target_find(struct target *target, const struct model *model,
 	};
 	unsigned int value = le16toh(setup->wValue), index = le16toh(setup->wIndex);
 	unsigned int recipient = setup->bRequestType & USB_RECIP_MASK;
-	struct address at = { model, model_entity(model, index >> 8), value >> 8, value & 0xff };
+	struct address at = { model, model_addressed_entity(model, index), value >> 8,
+			      value & 0xff };
 
 	if ((setup->bRequestType & USB_TYPE_MASK) != USB_TYPE_CLASS)
 		return false;
 	if (recipient == USB_RECIP_ENDPOINT)
 		return find_in_endpoint(target, &at, index);
-	if (recipient != USB_RECIP_INTERFACE || (index & 0xff) || !at.entity)
+	if (recipient != USB_RECIP_INTERFACE || !at.entity)
 		return false;
 	return find_latency(target, &at) ||
 	       (finders[at.entity->kind] && finders[at.entity->kind](target, &at));

@@ -1,13 +1,9 @@
 // SPDX-License-Identifier: MIT
 #include "daemon/control/values.h"
 
-#include <math.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "descriptors/class-codes.h"
-#include "support/spelling.h"
 
 void values_init(struct control_values *values, const struct config *config)
 {
@@ -130,101 +126,47 @@ void values_shift(struct control_values *values, const struct control *control, 
 	store(values, control, wanted, origin);
 }
 
-double control_to_number(const struct control *control, int32_t value)
+void values_apply(struct control_values *values, const struct control *control,
+		  const struct control_order *order, enum origin origin)
 {
-	return control->quantity <= QUANTITY_CHOICE ? value : (double)value / CONTROL_SCALE;
-}
+	int32_t value = values_get(values, control, ALL_CHANNELS), choices = control->max + 1;
 
-static const char *unit_symbol(const struct control *control)
-{
-	return control->quantity == QUANTITY_DB ? "dB" : "ms";
-}
-
-const char *control_to_text(const struct control *control, int32_t value,
-			    char text[CONTROL_TEXT_BYTES])
-{
-	if (control->quantity == QUANTITY_SWITCH)
-		snprintf(text, CONTROL_TEXT_BYTES, "%s", value ? "on" : "off");
-	else if (control->quantity == QUANTITY_CHOICE)
-		snprintf(text, CONTROL_TEXT_BYTES, "%s", control->choices[value]);
+	if (order->kind == ORDER_DEFAULT)
+		values_set(values, control, ALL_CHANNELS, control->initial, ORIGIN_DEFAULT);
+	else if (order->kind == ORDER_VALUE)
+		values_set(values, control, ALL_CHANNELS, order->value, origin);
+	else if (order->kind == ORDER_TOGGLE || control->quantity == QUANTITY_CHOICE)
+		values_set(values, control, ALL_CHANNELS,
+			   (value + order->value % choices + choices) % choices, origin);
 	else
-		snprintf(text, CONTROL_TEXT_BYTES, "%g %s", control_to_number(control, value),
-			 unit_symbol(control));
-	return text;
+		values_shift(values, control, (int64_t)order->value * control->step, origin);
 }
 
-static bool fail_range(const struct control *control, struct error *error)
+/* The same choice, by its name. */
+static int32_t translate(const struct control *control, const struct control *old, int32_t value)
 {
-	if (control->quantity == QUANTITY_SWITCH)
-		return fail(error, "%s takes on or off", control->name);
-	return fail(error, "%s takes a number from %g to %g (%s)", control->name,
-		    control_to_number(control, control->min),
-		    control_to_number(control, control->max), unit_symbol(control));
+	struct error unused;
+
+	if (control->quantity == QUANTITY_CHOICE && control->name[0] &&
+	    !control_from_text(control, old->choices[value], &value, &unused))
+		return control->initial;
+	return value;
 }
 
-bool control_from_number(const struct control *control, double number, int32_t *value,
-			 struct error *error)
+void values_carry_over(struct control_values *values, const struct control_table *old_table)
 {
-	bool is_switch = control->quantity == QUANTITY_SWITCH;
-	double scaled = is_switch ? number : number * CONTROL_SCALE;
-	/* A range's ends are rounded to steps, so allow the figure that the user configured. */
-	double grace = is_switch ? 0 : control->step / 2.0;
+	const struct control_values before = *values;
 
-	if (!(scaled >= control->min - grace && scaled <= control->max + grace) ||
-	    (is_switch && scaled != floor(scaled)))
-		return fail_range(control, error);
-	*value = control_snap(control, lround(scaled));
-	return true;
-}
+	for (unsigned int id = 0; id < values->table->total; id++) {
+		const struct control *control = &values->table->rows[id];
+		const struct control *old =
+			control_find(old_table, control->unit, control->feature, control->index);
 
-static bool find_choice(const struct control *control, const char *text, int32_t *value,
-			struct error *error)
-{
-	error_set(error, "%s takes one of", control->name);
-	for (int32_t choice = 0; choice <= control->max; choice++) {
-		if (spelling_equal(control->choices[choice], text)) {
-			*value = choice;
-			return true;
-		}
-		error_append(error, "%s \"%s\"", choice ? "," : "", control->choices[choice]);
+		for (unsigned int i = 0; i < control->channels; i++)
+			values->values[id][i] =
+				old ? translate(control, old, stored(&before, old, i)) :
+				      control->initial;
+		values->host_tops[id] = CLAMP(stored(values, control, ALL_CHANNELS),
+					      control->host_max, control->max);
 	}
-	return false;
-}
-
-bool control_from_text(const struct control *control, const char *text, int32_t *value,
-		       struct error *error)
-{
-	static const char *const words[] = { "off", "on", "false", "true", "no", "yes", "0", "1" };
-	double number;
-	char *end;
-
-	if (control->quantity == QUANTITY_SWITCH) {
-		for (size_t i = 0; i < ARRAY_SIZE(words); i++)
-			if (spelling_equal(words[i], text))
-				return control_from_number(control, i % 2, value, error);
-		return fail_range(control, error);
-	}
-	if (control->quantity == QUANTITY_CHOICE)
-		return find_choice(control, text, value, error);
-	number = strtod(text, &end);
-	if (end == text || (*end && !spelling_equal(end + strspn(end, " "), unit_symbol(control))))
-		return fail_range(control, error);
-	return control_from_number(control, number, value, error);
-}
-
-const struct control *values_find(const struct control_values *values, const char *name,
-				  struct error *error)
-{
-	const struct control *control = control_named(values->table, name);
-	struct suggestion suggestion = { .word = name };
-
-	if (control)
-		return control;
-	for (unsigned int id = 0; id < values->table->count; id++)
-		suggestion_offer(&suggestion, values->table->rows[id].name);
-	error_set(error,
-		  "this headset has no control \"%.60s\"; did you mean \"%s\"? "
-		  "`usb-headset get` lists them all",
-		  name, suggestion.nearest);
-	return NULL;
 }

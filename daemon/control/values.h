@@ -7,7 +7,7 @@
 #define CONTROL_VALUES_H
 
 #include "descriptors/config.h"
-#include "support/error.h"
+#include "descriptors/control-text.h"
 
 #define ALL_CHANNELS MAX_CHANNELS
 
@@ -71,23 +71,14 @@ void values_set(struct control_values *values, const struct control *control, un
 void values_shift(struct control_values *values, const struct control *control, int64_t change,
 		  enum origin origin);
 
-/* In decibels or milliseconds; a switch is 0 or 1. */
-double control_to_number(const struct control *control, int32_t value);
-bool control_from_number(const struct control *control, double number, int32_t *value,
-			 struct error *error);
+/* Steps stop at the ends of a range, and go round among choices. */
+void values_apply(struct control_values *values, const struct control *control,
+		  const struct control_order *order, enum origin origin);
 
-#define CONTROL_TEXT_BYTES CHOICE_BYTES
-
-/* Returns `text`. */
-const char *control_to_text(const struct control *control, int32_t value,
-			    char text[CONTROL_TEXT_BYTES]);
-
-/* "on", "off", "-20", "-20 dB", or a choice's name. */
-bool control_from_text(const struct control *control, const char *text, int32_t *value,
-		       struct error *error);
-
-/* NULL, with the nearest name in the error, if there is none. */
-const struct control *values_find(const struct control_values *values, const char *name,
-				  struct error *error);
+/*
+ * The table has been built anew, and each control keeps its value, even one that is now out of
+ * range. No listener is told.
+ */
+void values_carry_over(struct control_values *values, const struct control_table *old_table);
 
 #endif

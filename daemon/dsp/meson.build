@@ -3,7 +3,7 @@ dsp_sources = files(
   'biquad.c',
   'concealer.c',
   'delay.c',
-  'drift.c',
+  'drift.c', 'pacer.c',
   'effects.c',
   'equalizer.c',
   'limiter.c',

@@ -12,6 +12,13 @@ struct voice_params {
 	unsigned int echo_tail_ms;
 };
 
+static inline bool voice_params_equal(const struct voice_params *a, const struct voice_params *b)
+{
+	return a->channels == b->channels && a->rate_hz == b->rate_hz &&
+	       a->echo_cancellation == b->echo_cancellation &&
+	       a->noise_suppression == b->noise_suppression && a->echo_tail_ms == b->echo_tail_ms;
+}
+
 struct voice;
 
 /* False in a build without the library; voice_new then returns NULL. */

@@ -2,8 +2,10 @@
 #include "daemon/engine/capture.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "daemon/dsp/gain.h"
+#include "daemon/dsp/limiter.h"
 #include "daemon/engine/timing.h"
 #include "daemon/engine/voice-worker.h"
 
@@ -16,17 +18,27 @@ struct input {
 	float *block;
 };
 
+/* What goes on when the configuration changes. */
+struct sound {
+	struct effects *effects;
+	struct gain input_gain, volume;
+	struct limiter limiter;
+	struct meter meter;
+	int64_t processed_end; /* The captured frame after the last one that was processed. */
+	float last_frame[MAX_CHANNELS];
+	struct decay step; /* Hides the splice where the voice's delay or slots have changed. */
+};
+
 struct capture {
 	struct device *device;
-	struct device_clock clock;
 	struct input microphone, auxiliary, reference;
 	size_t capacity_frames;
 	struct loopback *loopback;
+	const struct clips *clips;
+	struct voice_params voice_params;
 	struct voice_worker *voice;
-	struct effects *effects;
-	struct gain input_gain, volume;
-	struct meter meter;
-	int64_t processed_end; /* The captured frame after the last one that went to the host. */
+	bool adopts_voice, has_splice;
+	struct sound sound;
 };
 
 static bool input_init(struct input *input, const struct capture *capture, struct number_list slots)
@@ -41,7 +53,7 @@ static bool input_init(struct input *input, const struct capture *capture, struc
 }
 
 static bool add_microphone(struct capture *capture, const struct stream_config *microphone,
-			   struct latency latency)
+			   struct latency latency, const struct capture *old)
 {
 	const struct voice_params voice = { microphone->channels, capture->device->rate_hz,
 					    microphone->echo_cancellation,
@@ -51,34 +63,41 @@ static bool add_microphone(struct capture *capture, const struct stream_config *
 						       microphone->reference_slot != UNSET,
 					       { microphone->reference_slot } };
 
+	limiter_init(&capture->sound.limiter, microphone->channels, voice.rate_hz, 0);
 	if (microphone->effects) {
-		capture->effects = effects_new(microphone->channels, voice.rate_hz,
-					       microphone->effects & 1u << FEATURE_DELAY);
-		if (!capture->effects)
+		capture->sound.effects = effects_new(microphone->channels, voice.rate_hz,
+						     microphone->effects & 1u << FEATURE_DELAY);
+		if (!capture->sound.effects)
 			return false;
 	}
 	if (microphone->echo_cancellation || microphone->noise_suppression) {
-		capture->voice =
-			voice_worker_new(&voice, latency.block_ms, capture->capacity_frames);
-		if (!capture->voice || !input_init(&capture->reference, capture, reference))
+		capture->voice_params = voice;
+		capture->adopts_voice = old && voice_params_equal(&voice, &old->voice_params);
+		if (!capture->adopts_voice)
+			capture->voice = voice_worker_new(&voice, latency.block_ms,
+							  capture->capacity_frames);
+		if (!(capture->voice || capture->adopts_voice) ||
+		    !input_init(&capture->reference, capture, reference))
 			return false;
 	}
 	return input_init(&capture->microphone, capture, microphone->slots);
 }
 
-struct capture *capture_new(const struct config *config, struct device *device)
+struct capture *capture_new(const struct config *config, const struct device_clock *clock,
+			    const struct clips *clips, const struct capture *old)
 {
 	struct capture *capture = calloc(1, sizeof(*capture));
+	struct device *device = clock->device;
 
 	if (!capture)
 		return NULL;
 	capture->device = device;
-	capture->processed_end = -1;
+	capture->clips = clips;
+	capture->sound.processed_end = -1;
 	capture->capacity_frames =
 		MIN(capacity_frames(config->latency, device->rate_hz), device->buffer_frames);
-	device_clock_init(&capture->clock, device, config->codec.clock_control[0]);
 	if ((!config->streams[MICROPHONE].present ||
-	     add_microphone(capture, &config->streams[MICROPHONE], config->latency)) &&
+	     add_microphone(capture, &config->streams[MICROPHONE], config->latency, old)) &&
 	    (!config->auxiliary.present ||
 	     input_init(&capture->auxiliary, capture, config->auxiliary.slots)))
 		return capture;
@@ -86,13 +105,29 @@ struct capture *capture_new(const struct config *config, struct device *device)
 	return NULL;
 }
 
+void capture_adopt(struct capture *capture, struct capture *old)
+{
+	const struct number_list *slots = &capture->microphone.slots;
+
+	SWAP(capture->sound, old->sound);
+	capture->has_splice = memcmp(slots->items, old->microphone.slots.items,
+				     slots->count * sizeof(*slots->items)) != 0;
+	if (capture->adopts_voice) {
+		SWAP(capture->voice, old->voice);
+		return;
+	}
+	capture->has_splice |= old->voice != NULL;
+	if (capture->voice)
+		voice_worker_warm_up(capture->voice);
+}
+
 void capture_free(struct capture *capture)
 {
 	if (!capture)
 		return;
 	voice_worker_free(capture->voice);
-	if (capture->effects)
-		effects_free(capture->effects);
+	if (capture->sound.effects)
+		effects_free(capture->sound.effects);
 	free(capture->microphone.block);
 	free(capture->auxiliary.block);
 	free(capture->reference.block);
@@ -106,10 +141,10 @@ void capture_set_mix(struct capture *capture, const struct mix *mix, double ramp
 
 	if (mix->input_slots.count == slots->count)
 		*slots = mix->input_slots;
-	gain_set(&capture->input_gain, &(float){ !mix->input_is_changing }, 1, ramp_frames);
-	gain_set(&capture->volume, mix->volumes[CAPTURE], MAX(slots->count, 1), ramp_frames);
-	if (capture->effects)
-		effects_set(capture->effects, &mix->effects[CAPTURE]);
+	gain_set(&capture->sound.input_gain, &(float){ !mix->input_is_changing }, 1, ramp_frames);
+	gain_set(&capture->sound.volume, mix->volumes[CAPTURE], MAX(slots->count, 1), ramp_frames);
+	if (capture->sound.effects)
+		effects_set(capture->sound.effects, &mix->effects[CAPTURE]);
 }
 
 void capture_set_loopback(struct capture *capture, struct loopback *loopback)
@@ -117,21 +152,16 @@ void capture_set_loopback(struct capture *capture, struct loopback *loopback)
 	capture->loopback = loopback;
 }
 
-struct device_clock *capture_clock(struct capture *capture)
-{
-	return &capture->clock;
-}
-
 struct meter *capture_meter(struct capture *capture)
 {
-	return &capture->meter;
+	return &capture->sound.meter;
 }
 
 double capture_delay_s(const struct capture *capture)
 {
-	return capture->voice ?
-		       (double)voice_worker_delay_frames(capture->voice) * capture->clock.frame_s :
-		       0;
+	return capture->voice ? (double)voice_worker_delay_frames(capture->voice) /
+					capture->device->rate_hz :
+				0;
 }
 
 bool capture_bypasses_voice(const struct capture *capture)
@@ -169,8 +199,8 @@ size_t capture_read(struct capture *capture)
 		input_decode(&capture->reference, frames, area, piece);
 		device->ops->commit(device, piece);
 	}
-	if (!gain_rests_at(&capture->input_gain, 1))
-		gain_apply(&capture->input_gain, capture->microphone.block, frames,
+	if (!gain_rests_at(&capture->sound.input_gain, 1))
+		gain_apply(&capture->sound.input_gain, capture->microphone.block, frames,
 			   capture->microphone.slots.count);
 	for (enum monitor_kind kind = 0; kind < MONITORS; kind++)
 		loopback_feed(capture->loopback, kind, sources[kind]->block, frames,
@@ -186,9 +216,37 @@ static void forget(struct capture *capture)
 {
 	if (capture->voice)
 		voice_worker_discard(capture->voice);
-	if (capture->effects)
-		effects_reset(capture->effects);
-	gain_finish(&capture->volume);
+	if (capture->sound.effects)
+		effects_reset(capture->sound.effects);
+	gain_finish(&capture->sound.volume);
+	capture->sound.step.frames_left = 0;
+	capture->has_splice = false;
+}
+
+static void process_voice(struct capture *capture, size_t frames)
+{
+	if (!capture->reference.slots.count)
+		loopback_recall(capture->loopback, capture->reference.block, frames);
+	capture->has_splice |= voice_worker_exchange(capture->voice, capture->microphone.block,
+						     capture->reference.block, frames);
+}
+
+static void smooth_splice(struct capture *capture, size_t frames)
+{
+	unsigned int channels = capture->microphone.slots.count;
+	float *block = capture->microphone.block, *last = capture->sound.last_frame;
+
+	if (capture->has_splice) {
+		for (unsigned int channel = 0; channel < channels; channel++)
+			last[channel] -= block[channel];
+		decay_hold(&capture->sound.step, last, channels,
+			   fade_frames(capture->device->rate_hz));
+		capture->has_splice = false;
+	}
+	if (capture->sound.step.frames_left)
+		decay_add(&capture->sound.step, block, frames, channels);
+	for (unsigned int channel = 0; channel < channels; channel++)
+		last[channel] = block[(frames - 1) * channels + channel];
 }
 
 float *capture_process(struct capture *capture, size_t frames)
@@ -196,17 +254,24 @@ float *capture_process(struct capture *capture, size_t frames)
 	unsigned int channels = capture->microphone.slots.count;
 	float *block = capture->microphone.block;
 
-	if (capture->device->application - (int64_t)frames != capture->processed_end)
+	if (capture->device->application - (int64_t)frames != capture->sound.processed_end)
 		forget(capture);
-	capture->processed_end = capture->device->application;
-	if (capture->voice) {
-		if (!capture->reference.slots.count)
-			loopback_recall(capture->loopback, capture->reference.block, frames);
-		voice_worker_exchange(capture->voice, block, capture->reference.block, frames);
+	capture->sound.processed_end = capture->device->application;
+	if (!frames)
+		return block;
+	if (capture->voice)
+		process_voice(capture, frames);
+	smooth_splice(capture, frames);
+	if (capture->sound.effects && effects_active(capture->sound.effects))
+		effects_process(capture->sound.effects, block, frames);
+	gain_apply(&capture->sound.volume, block, frames, channels);
+	if (capture->clips->any[CAPTURE])
+		clips_play(capture->clips, CAPTURE, (struct block){ block, channels }, frames);
+	meter_add(&capture->sound.meter, block, frames, channels, 1, FULL_SCALE);
+	if (capture->clips->any[CAPTURE] || capture->sound.limiter.gain < 1) {
+		limiter_process(&capture->sound.limiter, block, frames);
+		clips_record(capture->clips, CAPTURE, (struct block){ block, channels },
+			     (struct block){ NULL }, frames);
 	}
-	if (capture->effects && effects_active(capture->effects))
-		effects_process(capture->effects, block, frames);
-	gain_apply(&capture->volume, block, frames, channels);
-	meter_add(&capture->meter, block, frames, channels, 1, FULL_SCALE);
 	return block;
 }

@@ -4,19 +4,23 @@
 #define ENGINE_CAPTURE_H
 
 #include "daemon/dsp/meter.h"
+#include "daemon/engine/clips.h"
 #include "daemon/engine/loopback.h"
 
 struct capture;
 
-/* NULL if memory is short. */
-struct capture *capture_new(const struct config *config, struct device *device);
+/* It borrows the clock and the clips. `old` is one that it will adopt, or NULL. */
+struct capture *capture_new(const struct config *config, const struct device_clock *clock,
+			    const struct clips *clips, const struct capture *old);
 void capture_free(struct capture *capture);
+
+/* Takes over from one for the same device, with no gap. Its mix is to be set again. */
+void capture_adopt(struct capture *capture, struct capture *old);
 void capture_set_mix(struct capture *capture, const struct mix *mix, double ramp_s);
 
 /* Borrows it. NULL while there is no playback. */
 void capture_set_loopback(struct capture *capture, struct loopback *loopback);
 
-struct device_clock *capture_clock(struct capture *capture);
 struct meter *capture_meter(struct capture *capture);
 
 /* Reads all that has been captured, and returns how many frames that is. */

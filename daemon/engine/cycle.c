@@ -3,86 +3,85 @@
 
 #define ACTIVE_TIMEOUT_S 0.1
 #define TUNE_INTERVAL_S 0.025 /* For trims that another thread must write. */
+#define CLIP_TIMEOUT_S 0.01 /* Well within what the capture can take at once. */
 #define METER_INTERVAL_S 0.1
 /* On 32 bits, ALSA's pointers may be at most a few hours apart. */
 #define UNUSED_TIMEOUT_S 600.0
 
-struct device_clock *parts_clock(const struct parts *parts, enum direction direction)
+struct meter *parts_meter(const struct parts *parts, enum stream_id id)
 {
-	if (direction == PLAYBACK)
-		return parts->playback ? playback_clock(parts->playback) : NULL;
-	return parts->capture ? capture_clock(parts->capture) : NULL;
-}
-
-struct meter *parts_meter(const struct parts *parts, enum direction direction)
-{
-	if (direction == PLAYBACK)
-		return parts->playback ? playback_meter(parts->playback) : NULL;
+	if (stream_direction(id) == PLAYBACK)
+		return parts->playback ? playback_meter(parts->playback, id) : NULL;
 	return parts->capture ? capture_meter(parts->capture) : NULL;
 }
 
 /* Returns whether the direction is in use, and works. */
 static bool sync_device(struct parts *parts, enum direction direction, double now_s)
 {
-	struct device_clock *clock = parts_clock(parts, direction);
+	struct device_clock *clock = parts->clocks[direction];
 	bool used;
 
 	if (!clock)
 		return false;
-	used = direction == PLAYBACK ? playback_has_local_sound(parts->playback) :
-				       loopback_is_audible(parts->loopback);
+	used = direction == PLAYBACK ?
+		       playback_has_local_sound(parts->playback) :
+		       loopback_is_audible(parts->loopback) || parts->clips.any[CAPTURE];
 	for (enum stream_id id = 0; id < STREAMS; id++)
 		used |= parts->streams[id] && stream_direction(id) == direction;
 	if (!used && now_s - clock->now_s < UNUSED_TIMEOUT_S / 2)
 		return false;
 	if (!device_clock_sync(clock, now_s))
 		return false;
+	used &= !clock->device->is_interrupted;
 	if (direction == PLAYBACK || !used)
 		device_seek(clock->device, clock->device->hardware);
 	return used;
 }
 
-/* Keeps the sidetone, the auxiliary input or a ring going while no stream leads the playback. */
+/* Keeps the chat, the monitors, a clip or a ring going while the speaker's stream does not lead. */
 static void play_local_sound(struct parts *parts, const bool moved[STREAMS])
 {
-	double level_s = playback_target_s(parts->playback);
+	const struct stream *speaker = parts->streams[SPEAKER];
 
-	for (enum stream_id id = 0; id < STREAMS; id++) {
-		const struct stream *stream = parts->streams[id];
-
-		if (!stream || stream->direction != PLAYBACK)
-			continue;
-		if (stream_is_flowing(stream))
-			return;
-		/* A stream can start only once there is room for its packets below the target. */
-		if (moved[id])
-			level_s = stream->slack_s + stream->port->format.block_s / 2;
-	}
-	playback_fill(parts->playback, level_s);
+	if (stream_is_flowing(speaker) ||
+	    !(moved[CHAT] || playback_has_local_sound(parts->playback)))
+		return;
+	/* It can start only once there is room for its packets below the target. */
+	playback_fill(parts->playback,
+		      speaker && moved[SPEAKER] ?
+			      speaker->slack_s + speaker->port->format.block_s / 2 :
+			      playback_target_s(parts->playback));
 }
 
 static void move_audio(struct parts *parts, double now_s, bool woken_by_packets)
 {
+	/* The chat's packets must be in its FIFO when the speaker's are played. */
+	static const enum stream_id order[STREAMS] = { CHAT, SPEAKER, MICROPHONE };
 	const bool works[DIRECTIONS] = { sync_device(parts, PLAYBACK, now_s),
 					 sync_device(parts, CAPTURE, now_s) };
 	size_t captured = works[CAPTURE] ? capture_read(parts->capture) : 0;
 	bool moved[STREAMS] = { false };
+	float *voice = NULL;
 
-	for (enum stream_id id = 0; id < STREAMS; id++) {
-		struct stream *stream = parts->streams[id];
+	if (works[CAPTURE] &&
+	    (stream_is_flowing(parts->streams[MICROPHONE]) || parts->clips.any[CAPTURE]))
+		voice = capture_process(parts->capture, captured);
+	for (const enum stream_id *id = order; id < order + STREAMS; id++) {
+		struct stream *stream = parts->streams[*id];
 
 		if (!stream)
 			continue;
 		if (!works[stream->direction] || !stream->clock)
-			moved[id] = stream_run_alone(stream);
+			moved[*id] = stream_run_alone(stream);
 		else if (stream->direction == PLAYBACK)
-			moved[id] = stream_run_playback(stream, parts->playback, woken_by_packets);
+			moved[*id] = stream_run_playback(stream, parts->playback, woken_by_packets);
 		else
-			moved[id] = stream_run_capture(stream, parts->capture, captured,
-						       woken_by_packets);
-		stream_note_packets(stream, moved[id], now_s);
+			moved[*id] = stream_run_capture(stream, voice, captured, woken_by_packets);
+		stream_note_packets(stream, moved[*id], now_s);
+		if (stream->joins && stream->clock && !stream_is_flowing(stream))
+			playback_join(parts->playback, NULL);
 	}
-	if (works[PLAYBACK] && playback_has_local_sound(parts->playback))
+	if (works[PLAYBACK])
 		play_local_sound(parts, moved);
 }
 
@@ -164,7 +163,7 @@ static unsigned int summarise(const struct cycle *cycle)
 	for (enum stream_id id = 0; id < STREAMS; id++)
 		summary = summary << 1 | stream_is_active(parts->streams[id]);
 	for (enum direction d = 0; d < DIRECTIONS; d++) {
-		const struct device_clock *clock = parts_clock(parts, d);
+		const struct device_clock *clock = parts->clocks[d];
 
 		summary = summary << 1 | (clock && clock->device->failed);
 	}
@@ -176,20 +175,21 @@ static double timeout_s(const struct parts *parts)
 {
 	struct playback *playback = parts->playback;
 	bool active = false, playing = playback && playback_has_local_sound(playback);
+	double longest_s = parts->clips.any[CAPTURE] ? CLIP_TIMEOUT_S : ACTIVE_TIMEOUT_S;
 
 	for (enum stream_id id = 0; id < STREAMS; id++) {
 		active |= stream_is_active(parts->streams[id]);
 		playing |=
 			stream_direction(id) == PLAYBACK && stream_is_flowing(parts->streams[id]);
 	}
-	if (playing && !playback_clock(playback)->device->failed) {
+	if (playing && !parts->clocks[PLAYBACK]->device->failed) {
 		double slack_s = playback_slack_s(playback);
 
 		return CLAMP(playback_level_s(playback) - slack_s * (active ? 0.45 : 1),
-			     slack_s / 4, ACTIVE_TIMEOUT_S);
+			     slack_s / 4, longest_s);
 	}
-	if (active)
-		return ACTIVE_TIMEOUT_S;
+	if (active || parts->clips.any[CAPTURE])
+		return longest_s;
 	return playback || parts->capture ? UNUSED_TIMEOUT_S : ENGINE_NO_TIMEOUT;
 }
 
@@ -204,9 +204,9 @@ struct engine_outcome cycle_run(struct cycle *cycle, double now_s, bool woken_by
 		cycle->tuned_s = now_s;
 	if (now_s - cycle->metered_s > METER_INTERVAL_S) {
 		cycle->metered_s = now_s;
-		for (enum direction d = 0; d < DIRECTIONS; d++)
-			if (parts_meter(&cycle->parts, d))
-				meter_end_interval(parts_meter(&cycle->parts, d));
+		for (enum stream_id id = 0; id < STREAMS; id++)
+			if (parts_meter(&cycle->parts, id))
+				meter_end_interval(parts_meter(&cycle->parts, id));
 	}
 	cycle->summary = summarise(cycle);
 	return (struct engine_outcome){ timeout_s(&cycle->parts),

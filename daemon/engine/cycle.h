@@ -3,15 +3,18 @@
 #ifndef ENGINE_CYCLE_H
 #define ENGINE_CYCLE_H
 
+#include "daemon/engine/capture.h"
 #include "daemon/engine/engine.h"
 #include "daemon/engine/stream.h"
 
 /* What is replaced from outside. Any may be NULL. */
 struct parts {
+	struct device_clock *clocks[DIRECTIONS];
 	struct playback *playback;
 	struct capture *capture;
 	struct loopback *loopback;
 	struct stream *streams[STREAMS];
+	struct clips clips;
 };
 
 struct cycle {
@@ -21,8 +24,7 @@ struct cycle {
 	unsigned int summary; /* Of what `status_changed` is about. */
 };
 
-struct device_clock *parts_clock(const struct parts *parts, enum direction direction);
-struct meter *parts_meter(const struct parts *parts, enum direction direction);
+struct meter *parts_meter(const struct parts *parts, enum stream_id id);
 
 struct engine_outcome cycle_run(struct cycle *cycle, double now_s, bool woken_by_packets);
 

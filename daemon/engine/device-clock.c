@@ -106,7 +106,8 @@ bool device_clock_sync(struct device_clock *clock, double now_s)
 
 static bool is_paused(const struct device_clock *clock)
 {
-	return clock->now_s - clock->moved_s > UNLOCK_S + clock->lag_frames * clock->frame_s;
+	return clock->device->is_interrupted ||
+	       clock->now_s - clock->moved_s > UNLOCK_S + clock->lag_frames * clock->frame_s;
 }
 
 bool device_clock_is_ready(const struct device_clock *clock)

@@ -20,7 +20,8 @@ struct echo_reference *echo_reference_new(const struct device_clock *playback,
 	size_t size = 1;
 	struct echo_reference *echo;
 
-	while (size < 2 * capacity_frames)
+	while (size <
+	       2 * capacity_frames + playback->device->delay_frames + capture->device->delay_frames)
 		size *= 2;
 	echo = calloc(1, sizeof(*echo) + size * sizeof(float));
 	if (echo)
@@ -51,7 +52,11 @@ void echo_reference_recall(struct echo_reference *echo, float *reference, size_t
 {
 	/* The reference leads, so that the echo never seems to come before its cause. */
 	int64_t lead = echo->capture->device->rate_hz / 1500;
-	int64_t measured = NEAREST(echo->playback->position - echo->capture->position) + lead;
+	/* A device's own delay is only an estimate, so a part is left for the canceller to find. */
+	size_t delay =
+		(echo->playback->device->delay_frames + echo->capture->device->delay_frames) / 2;
+	int64_t measured =
+		NEAREST(echo->playback->position - echo->capture->position) + lead - (int64_t)delay;
 
 	/* Any change of the offset makes the canceller learn the room again. */
 	if (llabs(measured - echo->offset_frames) >= lead && echo->playback->locked &&

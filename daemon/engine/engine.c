@@ -11,7 +11,8 @@ struct engine {
 	struct mix mix;
 	double ramp_s;
 	uint64_t clipped[DIRECTIONS]; /* By devices that have gone. */
-	unsigned int channels[DIRECTIONS];
+	unsigned int channels[STREAMS];
+	struct clip *clips[MAX_CLIPS];
 	/* The audio thread's. Its parts change only in our own calls, so we may read which they
 	 * are. */
 	struct cycle cycle;
@@ -48,8 +49,7 @@ static struct drift_estimate known_drift(const struct cycle *cycle, enum stream_
 	struct drift_estimate best = cycle->histories[id].drift;
 
 	for (enum stream_id other = 0; other < STREAMS; other++) {
-		const struct device_clock *clock =
-			parts_clock(&cycle->parts, stream_direction(other));
+		const struct device_clock *clock = cycle->parts.clocks[stream_direction(other)];
 		struct drift_estimate theirs = cycle->histories[other].drift;
 
 		if (clock && theirs.variance > 0 &&
@@ -66,6 +66,8 @@ static void hand_over_stream(struct cycle *cycle, enum stream_id id, const struc
 	struct stream *stream = cycle->parts.streams[id];
 	bool same_port = stream && old && stream->port == old->port;
 
+	if (old && old->joins && cycle->parts.playback)
+		playback_join(cycle->parts.playback, NULL);
 	if (old && !same_port)
 		old->port->ops->stop(old->port);
 	if (!stream)
@@ -80,114 +82,6 @@ static void hand_over_stream(struct cycle *cycle, enum stream_id id, const struc
 		drift_adopt(&stream->fifo.drift, known_drift(cycle, id));
 }
 
-static void swap_parts(void *argument)
-{
-	const struct call *call = argument;
-	struct cycle *cycle = &call->engine->cycle;
-	struct parts old = cycle->parts, *parts = &cycle->parts;
-
-	*parts = *call->parts;
-	*call->parts = old;
-	if (parts->playback)
-		playback_set_loopback(parts->playback, parts->loopback);
-	if (parts->capture)
-		capture_set_loopback(parts->capture, parts->loopback);
-	for (enum stream_id id = 0; id < STREAMS; id++)
-		if (parts->streams[id] != old.streams[id])
-			hand_over_stream(cycle, id, old.streams[id]);
-}
-
-/* Frees those of the parts that the engine does not have. */
-static void free_unused(struct engine *engine, const struct parts *parts)
-{
-	const struct parts *used = &engine->cycle.parts;
-
-	for (enum stream_id id = 0; id < STREAMS; id++)
-		if (parts->streams[id] != used->streams[id])
-			stream_free(parts->streams[id]);
-	for (enum direction d = 0; d < DIRECTIONS; d++)
-		if (parts_meter(parts, d) && parts_meter(parts, d) != parts_meter(used, d))
-			engine->clipped[d] += parts_meter(parts, d)->clipped;
-	if (parts->loopback != used->loopback)
-		loopback_free(parts->loopback);
-	if (parts->playback != used->playback)
-		playback_free(parts->playback);
-	if (parts->capture != used->capture)
-		capture_free(parts->capture);
-}
-
-static void install(struct engine *engine, struct parts *parts)
-{
-	engine->caller->call(engine->caller, swap_parts, &(struct call){ engine, parts });
-	free_unused(engine, parts);
-}
-
-static struct stream *make_stream(struct engine *engine, const struct config *config,
-				  const struct parts *parts, enum stream_id id, struct port *port)
-{
-	return stream_new(config, id, port, parts_clock(parts, stream_direction(id)),
-			  &engine->cycle.histories[id]);
-}
-
-/* Makes the parts that depend on this direction's device. */
-static bool build(struct engine *engine, const struct config *config, struct parts *parts,
-		  enum direction direction, struct device *device)
-{
-	bool whole;
-
-	if (direction == PLAYBACK)
-		parts->playback = device ? playback_new(config, device) : NULL;
-	else
-		parts->capture = device ? capture_new(config, device) : NULL;
-	whole = !device || parts_clock(parts, direction);
-	parts->loopback = NULL;
-	if (parts->playback && parts->capture) {
-		parts->loopback = loopback_new(config, parts_clock(parts, PLAYBACK),
-					       parts_clock(parts, CAPTURE));
-		whole = whole && parts->loopback;
-	}
-	for (enum stream_id id = 0; id < STREAMS; id++) {
-		if (!parts->streams[id] || stream_direction(id) != direction)
-			continue;
-		parts->streams[id] =
-			make_stream(engine, config, parts, id, parts->streams[id]->port);
-		whole = whole && parts->streams[id];
-	}
-	return whole;
-}
-
-bool engine_set_device(struct engine *engine, const struct config *config, enum direction direction,
-		       struct device *device)
-{
-	struct parts parts = engine->cycle.parts;
-
-	if (!build(engine, config, &parts, direction, device) && device) {
-		free_unused(engine, &parts);
-		engine_set_device(engine, config, direction, NULL);
-		return false;
-	}
-	if (device && direction == PLAYBACK)
-		playback_set_mix(parts.playback, &engine->mix, 0);
-	else if (device)
-		capture_set_mix(parts.capture, &engine->mix, 0);
-	loopback_set_mix(parts.loopback, &engine->mix, 0);
-	engine->channels[direction] = config->streams[direction_stream(direction)].channels;
-	install(engine, &parts);
-	return true;
-}
-
-bool engine_set_port(struct engine *engine, const struct config *config, enum stream_id id,
-		     struct port *port)
-{
-	struct parts parts = engine->cycle.parts;
-	bool made;
-
-	parts.streams[id] = port ? make_stream(engine, config, &parts, id, port) : NULL;
-	made = parts.streams[id] || !port;
-	install(engine, &parts);
-	return made;
-}
-
 static void apply_mix(void *argument)
 {
 	struct engine *engine = argument;
@@ -198,6 +92,201 @@ static void apply_mix(void *argument)
 	if (parts->capture)
 		capture_set_mix(parts->capture, &engine->mix, engine->ramp_s);
 	loopback_set_mix(parts->loopback, &engine->mix, engine->ramp_s);
+	clips_set_mix(&parts->clips, &engine->mix, engine->ramp_s);
+}
+
+static void swap_parts(void *argument)
+{
+	const struct call *call = argument;
+	struct cycle *cycle = &call->engine->cycle;
+	struct parts *parts = &cycle->parts, *old = call->parts;
+
+	SWAP(*parts, *old);
+	if (parts->playback)
+		playback_set_loopback(parts->playback, parts->loopback);
+	if (parts->capture)
+		capture_set_loopback(parts->capture, parts->loopback);
+	for (enum stream_id id = 0; id < STREAMS; id++)
+		if (parts->streams[id] != old->streams[id])
+			hand_over_stream(cycle, id, old->streams[id]);
+}
+
+static void adopt_parts(void *argument)
+{
+	const struct call *call = argument;
+	const struct parts *old = &call->engine->cycle.parts;
+
+	if (old->playback)
+		playback_adopt(call->parts->playback, old->playback);
+	if (old->capture)
+		capture_adopt(call->parts->capture, old->capture);
+	loopback_adopt(call->parts->loopback, old->loopback);
+	swap_parts(argument);
+	apply_mix(call->engine);
+}
+
+/* Frees those of the parts that the engine does not have. */
+static void free_unused(struct engine *engine, const struct parts *parts)
+{
+	const struct parts *used = &engine->cycle.parts;
+
+	for (enum stream_id id = 0; id < STREAMS; id++)
+		if (parts->streams[id] != used->streams[id])
+			stream_free(parts->streams[id]);
+	for (size_t slot = 0; slot < MAX_CLIPS; slot++)
+		if (parts->clips.items[slot] != used->clips.items[slot])
+			clip_stream_free(parts->clips.items[slot]);
+	for (enum direction d = 0; d < DIRECTIONS; d++) {
+		const struct meter *meter = parts_meter(parts, direction_stream(d));
+
+		if (meter && meter != parts_meter(used, direction_stream(d)))
+			engine->clipped[d] += meter->clipped;
+		if (parts->clocks[d] != used->clocks[d])
+			free(parts->clocks[d]);
+	}
+	if (parts->loopback != used->loopback)
+		loopback_free(parts->loopback);
+	if (parts->playback != used->playback)
+		playback_free(parts->playback);
+	if (parts->capture != used->capture)
+		capture_free(parts->capture);
+}
+
+static void install(struct engine *engine, struct parts *parts, void (*swap)(void *))
+{
+	memset(parts->clips.any, 0, sizeof(parts->clips.any));
+	for (size_t slot = 0; slot < MAX_CLIPS; slot++)
+		if (parts->clips.items[slot])
+			parts->clips.any[engine->clips[slot]->format.direction] = true;
+	engine->caller->call(engine->caller, swap, &(struct call){ engine, parts });
+	free_unused(engine, parts);
+}
+
+/* Each of these makes one part, or takes it away. They return false if memory is short. */
+
+static bool make_stream(struct engine *engine, const struct config *config, struct parts *parts,
+			enum stream_id id, struct port *port)
+{
+	parts->streams[id] =
+		port ? stream_new(config, id, port, parts->clocks[stream_direction(id)],
+				  &engine->cycle.histories[id]) :
+		       NULL;
+	return parts->streams[id] || !port;
+}
+
+static bool make_clip(struct engine *engine, const struct config *config, struct parts *parts,
+		      size_t slot)
+{
+	struct clip *clip = engine->clips[slot];
+	const struct device_clock *clock = clip ? parts->clocks[clip->format.direction] : NULL;
+
+	parts->clips.items[slot] =
+		clock ? clip_stream_new(config, clip, clock->device, &engine->mix) : NULL;
+	return parts->clips.items[slot] || !clock;
+}
+
+static bool make_side(struct engine *engine, const struct config *config, struct parts *parts,
+		      enum direction direction, const struct capture *old_capture)
+{
+	const struct device_clock *clock = parts->clocks[direction];
+	const struct clips *clips = &engine->cycle.parts.clips;
+
+	if (direction == PLAYBACK) {
+		parts->playback = clock ? playback_new(config, clock, clips) : NULL;
+		if (parts->playback)
+			playback_set_mix(parts->playback, &engine->mix, 0);
+		return parts->playback || !clock;
+	}
+	parts->capture = clock ? capture_new(config, clock, clips, old_capture) : NULL;
+	if (parts->capture)
+		capture_set_mix(parts->capture, &engine->mix, 0);
+	return parts->capture || !clock;
+}
+
+static bool make_loopback(struct engine *engine, const struct config *config, struct parts *parts)
+{
+	bool wanted = parts->playback && parts->capture;
+
+	parts->loopback =
+		wanted ? loopback_new(config, parts->clocks[PLAYBACK], parts->clocks[CAPTURE]) :
+			 NULL;
+	loopback_set_mix(parts->loopback, &engine->mix, 0);
+	return parts->loopback || !wanted;
+}
+
+/* All that depends on one direction's device. */
+static bool make_direction(struct engine *engine, const struct config *config, struct parts *parts,
+			   enum direction direction, struct device *device)
+{
+	bool whole;
+
+	parts->clocks[direction] = device ? malloc(sizeof(struct device_clock)) : NULL;
+	whole = parts->clocks[direction] || !device;
+	if (parts->clocks[direction])
+		device_clock_init(parts->clocks[direction], device, config->codec.clock_control[0]);
+	whole &= make_side(engine, config, parts, direction, NULL);
+	whole &= make_loopback(engine, config, parts);
+	for (enum stream_id id = 0; id < STREAMS; id++)
+		if (parts->streams[id] && stream_direction(id) == direction)
+			whole &= make_stream(engine, config, parts, id, parts->streams[id]->port);
+	for (size_t slot = 0; slot < MAX_CLIPS; slot++)
+		if (engine->clips[slot] && engine->clips[slot]->format.direction == direction)
+			whole &= make_clip(engine, config, parts, slot);
+	return whole;
+}
+
+bool engine_set_device(struct engine *engine, const struct config *config, enum direction direction,
+		       struct device *device)
+{
+	struct parts parts = engine->cycle.parts;
+
+	if (!make_direction(engine, config, &parts, direction, device) && device) {
+		free_unused(engine, &parts);
+		engine_set_device(engine, config, direction, NULL);
+		return false;
+	}
+	for (enum stream_id id = 0; id < STREAMS; id++)
+		engine->channels[id] = config->streams[id].channels;
+	install(engine, &parts, swap_parts);
+	return true;
+}
+
+bool engine_set_port(struct engine *engine, const struct config *config, enum stream_id id,
+		     struct port *port)
+{
+	struct parts parts = engine->cycle.parts;
+	bool made = make_stream(engine, config, &parts, id, port);
+
+	install(engine, &parts, swap_parts);
+	return made;
+}
+
+bool engine_set_clip(struct engine *engine, const struct config *config, unsigned int slot,
+		     struct clip *clip)
+{
+	struct parts parts = engine->cycle.parts;
+	bool made;
+
+	engine->clips[slot] = clip;
+	made = make_clip(engine, config, &parts, slot);
+	if (!made)
+		engine->clips[slot] = NULL;
+	install(engine, &parts, swap_parts);
+	return made;
+}
+
+bool engine_reconfigure(struct engine *engine, const struct config *config)
+{
+	struct parts parts = engine->cycle.parts;
+	bool whole = make_side(engine, config, &parts, PLAYBACK, NULL) &&
+		     make_side(engine, config, &parts, CAPTURE, parts.capture) &&
+		     make_loopback(engine, config, &parts);
+
+	if (whole)
+		install(engine, &parts, adopt_parts);
+	else
+		free_unused(engine, &parts);
+	return whole;
 }
 
 void engine_set_mix(struct engine *engine, const struct mix *mix, double ramp_s)
@@ -211,8 +300,7 @@ void engine_set_mix(struct engine *engine, const struct mix *mix, double ramp_s)
 static void describe_device(const struct engine *engine, enum direction direction,
 			    struct device_status *status)
 {
-	const struct device_clock *clock = parts_clock(&engine->cycle.parts, direction);
-	const struct meter *meter = parts_meter(&engine->cycle.parts, direction);
+	const struct device_clock *clock = engine->cycle.parts.clocks[direction];
 
 	status->clipped = engine->clipped[direction];
 	if (!clock)
@@ -221,36 +309,45 @@ static void describe_device(const struct engine *engine, enum direction directio
 	status->measured_hz = clock->measured_hz;
 	status->is_wrong = clock->measured_hz && device_clock_is_wrong(clock);
 	status->rate_hz = clock->device->rate_hz;
-	status->channels = engine->channels[direction];
-	status->clipped += meter->clipped;
+	status->delay_s = (double)clock->device->delay_frames * clock->frame_s;
+	status->clipped += parts_meter(&engine->cycle.parts, direction_stream(direction))->clipped;
+}
+
+static void describe_stream(const struct engine *engine, enum stream_id id,
+			    struct engine_status *all)
+{
+	const struct cycle *cycle = &engine->cycle;
+	const struct meter *meter = parts_meter(&cycle->parts, id);
+	struct stream_status *status = &all->streams[id];
+
+	status->counts = cycle->histories[id].counts;
+	status->drift = cycle->histories[id].drift.value;
+	status->pitch = 1;
+	if (cycle->parts.streams[id])
+		stream_describe(cycle->parts.streams[id], status);
+	if (!meter)
+		return;
+	status->peak_count = engine->channels[id];
 	memcpy(status->peaks, meter->peaks, sizeof(status->peaks));
+	status->latency_s += all->devices[stream_direction(id)].delay_s;
+	if (stream_direction(id) == CAPTURE)
+		status->latency_s += capture_delay_s(cycle->parts.capture);
 }
 
 static void describe(void *argument)
 {
 	const struct call *call = argument;
-	const struct cycle *cycle = &call->engine->cycle;
-	const struct parts *parts = &cycle->parts;
-	struct engine_status *status = call->status;
+	const struct parts *parts = &call->engine->cycle.parts;
 
-	*status = (struct engine_status){
+	*call->status = (struct engine_status){
 		.limiter_gain = parts->playback ? playback_limiter_gain(parts->playback) : 1,
 		.voice_bypassed = parts->capture && capture_bypasses_voice(parts->capture),
-		.codec_trim = cycle->codec_trim,
+		.codec_trim = call->engine->cycle.codec_trim,
 	};
 	for (enum direction d = 0; d < DIRECTIONS; d++)
-		describe_device(call->engine, d, &status->devices[d]);
-	for (enum stream_id id = 0; id < STREAMS; id++) {
-		struct stream_status *stream = &status->streams[id];
-
-		stream->counts = cycle->histories[id].counts;
-		stream->drift = cycle->histories[id].drift.value;
-		stream->pitch = 1;
-		if (parts->streams[id])
-			stream_describe(parts->streams[id], stream);
-		if (stream_direction(id) == CAPTURE && parts->capture)
-			stream->latency_s += capture_delay_s(parts->capture);
-	}
+		describe_device(call->engine, d, &call->status->devices[d]);
+	for (enum stream_id id = 0; id < STREAMS; id++)
+		describe_stream(call->engine, id, call->status);
 }
 
 void engine_read_status(struct engine *engine, struct engine_status *status)

@@ -10,6 +10,7 @@
 #ifndef ENGINE_ENGINE_H
 #define ENGINE_ENGINE_H
 
+#include "daemon/control/clip.h"
 #include "daemon/control/mix.h"
 #include "daemon/engine/device.h"
 #include "daemon/engine/status.h"
@@ -34,7 +35,7 @@ struct engine;
 /* NULL if memory is short. */
 struct engine *engine_new(struct engine_caller *caller);
 
-/* It must have no ports or devices left, and be run no more. */
+/* It must have no ports, clips or devices left, and be run no more. */
 void engine_free(struct engine *engine);
 
 /* NULL takes it away. If memory is short, they do the same, and return false. */
@@ -42,6 +43,14 @@ bool engine_set_device(struct engine *engine, const struct config *config, enum 
 		       struct device *device);
 bool engine_set_port(struct engine *engine, const struct config *config, enum stream_id id,
 		     struct port *port);
+bool engine_set_clip(struct engine *engine, const struct config *config, unsigned int slot,
+		     struct clip *clip);
+
+/*
+ * Changes to a configuration with the same streams, latency and devices, with no gap. If memory is
+ * short, it changes nothing.
+ */
+bool engine_reconfigure(struct engine *engine, const struct config *config);
 
 void engine_set_mix(struct engine *engine, const struct mix *mix, double ramp_s);
 void engine_read_status(struct engine *engine, struct engine_status *status);

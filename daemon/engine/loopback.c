@@ -60,6 +60,16 @@ void loopback_free(struct loopback *loopback)
 	free(loopback);
 }
 
+void loopback_adopt(struct loopback *loopback, struct loopback *old)
+{
+	if (!loopback)
+		return;
+	for (enum monitor_kind kind = 0; kind < MONITORS; kind++)
+		SWAP(loopback->monitors[kind], old->monitors[kind]);
+	if (loopback->echo && old->echo)
+		SWAP(loopback->echo, old->echo);
+}
+
 void loopback_set_mix(struct loopback *loopback, const struct mix *mix, double ramp_s)
 {
 	for (enum monitor_kind kind = 0; loopback && kind < MONITORS; kind++)

@@ -17,6 +17,9 @@ struct loopback;
 struct loopback *loopback_new(const struct config *config, const struct device_clock *playback,
 			      const struct device_clock *capture);
 void loopback_free(struct loopback *loopback);
+
+/* Takes over from one for the same devices, with no gap. */
+void loopback_adopt(struct loopback *loopback, struct loopback *old);
 void loopback_set_mix(struct loopback *loopback, const struct mix *mix, double ramp_s);
 
 /* Whether a monitor is on. */

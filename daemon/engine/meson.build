@@ -1,5 +1,6 @@
 engine_sources = files(
   'capture.c',
+  'clips.c',
   'cycle.c',
   'device-clock.c',
   'echo-reference.c',

@@ -11,54 +11,83 @@
 
 #define DRY_S 0.00005 /* Less than it takes to write a block. */
 
-struct playback {
-	struct device *device;
-	struct device_clock clock;
-	struct number_list slots;
-	struct sample_layout layout;
-	unsigned int channels;
-	double slack_s, target_s;
-
-	struct gain stream_gain, volume;
-	struct loopback *loopback;
+/* What goes on when the configuration changes. */
+struct sound {
+	struct gain stream_gain, volume, chat_gain;
 	struct ring_tone ring_tone;
 	struct effects *effects;
 	struct limiter limiter;
+	struct meter meter, chat_meter;
+	struct decay decay, chat_decay;
+	struct resampler *chat;
+	double target_s;
+};
+
+struct playback {
+	struct device *device;
+	const struct device_clock *clock;
+	struct number_list slots;
+	struct sample_layout layout;
+	unsigned int channels;
+	double slack_s;
 	float ceiling; /* The limiter's, as configured. */
-	struct meter meter;
-	struct decay decay;
+	struct loopback *loopback;
+	const struct clips *clips;
+	struct sound sound;
 
 	float encoding_gain; /* What the block still lacks of the volume. */
 	size_t capacity_frames;
 	float *block;
+	struct block chat; /* Without samples if there is no chat. */
 };
 
-struct playback *playback_new(const struct config *config, struct device *device)
+static bool add_buffers(struct playback *playback, const struct config *config)
+{
+	const struct stream_config *speaker = &config->streams[SPEAKER];
+
+	if (speaker->effects) {
+		playback->sound.effects = effects_new(speaker->channels, playback->device->rate_hz,
+						      speaker->effects & 1u << FEATURE_DELAY);
+		if (!playback->sound.effects)
+			return false;
+	}
+	if (config->streams[CHAT].present) {
+		playback->chat.channels = config->streams[CHAT].channels;
+		playback->chat.samples =
+			calloc(playback->capacity_frames * playback->chat.channels, sizeof(float));
+		if (!playback->chat.samples)
+			return false;
+	}
+	playback->block = calloc(playback->capacity_frames * speaker->channels, sizeof(float));
+	return playback->block;
+}
+
+struct playback *playback_new(const struct config *config, const struct device_clock *clock,
+			      const struct clips *clips)
 {
 	const struct stream_config *speaker = &config->streams[SPEAKER];
 	struct playback *playback = malloc(sizeof(*playback));
+	struct device *device = clock->device;
 
 	if (!playback)
 		return NULL;
 	*playback = (struct playback){
 		.device = device,
+		.clock = clock,
 		.slots = speaker->slots,
 		.layout = { device->format, device->channels, playback->slots.items,
 			    speaker->slots.count },
 		.channels = speaker->channels,
 		.slack_s = config->latency.slack_ms * 1e-3,
-		.target_s = (config->latency.slack_ms + config->latency.block_ms) * 1e-3,
+		.clips = clips,
+		.sound.target_s = (config->latency.slack_ms + config->latency.block_ms) * 1e-3,
+		.sound.ring_tone = { device->rate_hz },
 		.capacity_frames = capacity_frames(config->latency, device->rate_hz),
-		.ring_tone = { device->rate_hz },
 	};
-	device_clock_init(&playback->clock, device, config->codec.clock_control[0]);
-	limiter_init(&playback->limiter, speaker->channels, device->rate_hz, speaker->limit_db);
-	playback->ceiling = playback->limiter.ceiling;
-	playback->block = calloc(playback->capacity_frames * speaker->channels, sizeof(float));
-	if (speaker->effects)
-		playback->effects = effects_new(speaker->channels, device->rate_hz,
-						speaker->effects & 1u << FEATURE_DELAY);
-	if (playback->block && (playback->effects || !speaker->effects))
+	limiter_init(&playback->sound.limiter, speaker->channels, device->rate_hz,
+		     speaker->limit_db);
+	playback->ceiling = playback->sound.limiter.ceiling;
+	if (add_buffers(playback, config))
 		return playback;
 	playback_free(playback);
 	return NULL;
@@ -68,22 +97,29 @@ void playback_free(struct playback *playback)
 {
 	if (!playback)
 		return;
-	if (playback->effects)
-		effects_free(playback->effects);
+	if (playback->sound.effects)
+		effects_free(playback->sound.effects);
+	free(playback->chat.samples);
 	free(playback->block);
 	free(playback);
+}
+
+void playback_adopt(struct playback *playback, struct playback *old)
+{
+	SWAP(playback->sound, old->sound);
 }
 
 void playback_set_mix(struct playback *playback, const struct mix *mix, double ramp_s)
 {
 	unsigned int ramp_frames = NEAREST(ramp_s * playback->device->rate_hz);
 
-	gain_set(&playback->stream_gain, mix->stream, 2, ramp_frames);
-	gain_set(&playback->volume, mix->volumes[PLAYBACK], playback->channels, ramp_frames);
-	playback->limiter.ceiling = playback->ceiling * mix->ceiling;
-	ring_tone_set(&playback->ring_tone, mix->ring_tone);
-	if (playback->effects)
-		effects_set(playback->effects, &mix->effects[PLAYBACK]);
+	gain_set(&playback->sound.stream_gain, mix->stream, 2, ramp_frames);
+	gain_set(&playback->sound.volume, mix->volumes[PLAYBACK], playback->channels, ramp_frames);
+	gain_set(&playback->sound.chat_gain, mix->chat, 2, ramp_frames);
+	playback->sound.limiter.ceiling = playback->ceiling * mix->ceiling;
+	ring_tone_set(&playback->sound.ring_tone, mix->ring_tone);
+	if (playback->sound.effects)
+		effects_set(playback->sound.effects, &mix->effects[PLAYBACK]);
 }
 
 void playback_set_loopback(struct playback *playback, struct loopback *loopback)
@@ -91,29 +127,41 @@ void playback_set_loopback(struct playback *playback, struct loopback *loopback)
 	playback->loopback = loopback;
 }
 
-struct device_clock *playback_clock(struct playback *playback)
+void playback_join(struct playback *playback, struct resampler *chat)
 {
-	return &playback->clock;
+	playback->sound.chat = chat;
 }
 
-struct meter *playback_meter(struct playback *playback)
+bool playback_is_joined(const struct playback *playback)
 {
-	return &playback->meter;
+	return playback->sound.chat;
+}
+
+struct meter *playback_meter(struct playback *playback, enum stream_id id)
+{
+	return id == CHAT ? &playback->sound.chat_meter : &playback->sound.meter;
 }
 
 float playback_limiter_gain(const struct playback *playback)
 {
-	return playback->limiter.gain;
+	return playback->sound.limiter.gain;
+}
+
+static bool chat_sounds(const struct playback *playback)
+{
+	return playback->sound.chat || playback->sound.chat_decay.frames_left;
 }
 
 bool playback_has_local_sound(const struct playback *playback)
 {
-	return loopback_is_audible(playback->loopback) || ring_tone_is_on(&playback->ring_tone);
+	return loopback_is_audible(playback->loopback) ||
+	       ring_tone_is_on(&playback->sound.ring_tone) || chat_sounds(playback) ||
+	       playback->clips->any[PLAYBACK];
 }
 
 double playback_level_s(const struct playback *playback)
 {
-	return device_clock_lead_s(&playback->clock);
+	return device_clock_lead_s(playback->clock);
 }
 
 bool playback_is_dry(const struct playback *playback)
@@ -129,35 +177,64 @@ double playback_slack_s(const struct playback *playback)
 
 double playback_target_s(const struct playback *playback)
 {
-	return playback->target_s;
+	return playback->sound.target_s;
 }
 
 void playback_set_target(struct playback *playback, double target_s)
 {
-	playback->target_s = target_s;
+	playback->sound.target_s = target_s;
+}
+
+/* Returns a block without samples if the chat is silent. */
+static struct block read_chat(struct playback *playback, size_t frames)
+{
+	struct sound *sound = &playback->sound;
+	const struct block chat = playback->chat;
+	size_t got;
+
+	if (!chat_sounds(playback))
+		return (struct block){ NULL };
+	if (!sound->chat_decay.frames_left)
+		gain_finish(&sound->chat_gain);
+	got = sound->chat ? resampler_read(sound->chat, chat.samples, frames) : 0;
+	if (got)
+		decay_hold(&sound->chat_decay, chat.samples + (got - 1) * chat.channels,
+			   chat.channels, fade_frames(playback->device->rate_hz));
+	if (got < frames) {
+		sound->chat = NULL;
+		decay_fill(&sound->chat_decay, chat.samples + got * chat.channels, frames - got,
+			   chat.channels);
+	}
+	meter_add(&sound->chat_meter, chat.samples, frames, chat.channels,
+		  MAX(sound->chat_gain.to[0], sound->chat_gain.to[1]), sound->limiter.ceiling);
+	return chat;
 }
 
 /*
- * The volume and the limiter. While the one is steady and the other idle, the meter's look at the
- * samples is the only one, and the gain is left to the encoding. Returns whether it limited.
+ * The volume, the chat and the limiter. While the first is steady and the others idle, the meter's
+ * look at the samples is the only one, and the gain is left to the encoding. Returns whether it
+ * limited.
  */
-static bool apply_volume(struct playback *playback, size_t frames)
+static bool apply_volume(struct playback *playback, struct block chat, size_t frames)
 {
-	struct limiter *limiter = &playback->limiter;
-	float *block = playback->block, gain = playback->volume.to[0], peak;
-	bool steady = gain_rests_at(&playback->volume, gain);
+	struct limiter *limiter = &playback->sound.limiter;
+	float *block = playback->block, gain = playback->sound.volume.to[0], peak;
+	bool steady = gain_rests_at(&playback->sound.volume, gain) && !chat.samples;
 
 	if (!steady) {
-		gain_apply(&playback->volume, block, frames, playback->channels);
+		gain_apply(&playback->sound.volume, block, frames, playback->channels);
 		gain = 1;
 	}
-	peak = meter_add(&playback->meter, block, frames, playback->channels, gain,
+	if (chat.samples)
+		gain_mix(&playback->sound.chat_gain, block, playback->channels, chat.samples,
+			 chat.channels, frames);
+	peak = meter_add(&playback->sound.meter, block, frames, playback->channels, gain,
 			 limiter->ceiling);
 	playback->encoding_gain = gain;
 	if (peak <= limiter->ceiling && limiter->gain == 1)
 		return false;
 	if (steady)
-		gain_apply(&playback->volume, block, frames, playback->channels);
+		gain_apply(&playback->sound.volume, block, frames, playback->channels);
 	playback->encoding_gain = 1;
 	return limiter_process(limiter, block, frames);
 }
@@ -165,25 +242,32 @@ static bool apply_volume(struct playback *playback, size_t frames)
 /* Returns whether any sample may have changed. */
 static bool process(struct playback *playback, size_t frames)
 {
-	bool changed =
-		!gain_rests_at(&playback->stream_gain, 1) || !gain_rests_at(&playback->volume, 1);
+	bool changed = !gain_rests_at(&playback->sound.stream_gain, 1) ||
+		       !gain_rests_at(&playback->sound.volume, 1);
 	float *block = playback->block;
+	const struct block chat = read_chat(playback, frames), ours = { block, playback->channels };
 
-	gain_apply(&playback->stream_gain, block, frames, playback->channels);
+	if (playback->clips->any[PLAYBACK])
+		clips_record(playback->clips, PLAYBACK, ours, chat, frames);
+	gain_apply(&playback->sound.stream_gain, block, frames, playback->channels);
+	if (playback->clips->any[PLAYBACK]) {
+		clips_play(playback->clips, PLAYBACK, ours, frames);
+		changed = true;
+	}
 	if (loopback_is_audible(playback->loopback)) {
 		loopback_mix(playback->loopback, block, frames, playback->channels,
-			     playback->target_s);
+			     playback->sound.target_s);
 		changed = true;
 	}
-	if (ring_tone_is_on(&playback->ring_tone)) {
-		ring_tone_mix(&playback->ring_tone, block, frames, playback->channels);
+	if (ring_tone_is_on(&playback->sound.ring_tone)) {
+		ring_tone_mix(&playback->sound.ring_tone, block, frames, playback->channels);
 		changed = true;
 	}
-	if (playback->effects && effects_active(playback->effects)) {
-		effects_process(playback->effects, block, frames);
+	if (playback->sound.effects && effects_active(playback->sound.effects)) {
+		effects_process(playback->sound.effects, block, frames);
 		changed = true;
 	}
-	return apply_volume(playback, frames) || changed;
+	return apply_volume(playback, chat, frames) || changed || chat.samples;
 }
 
 /*
@@ -250,7 +334,7 @@ void playback_play(struct playback *playback, struct resampler *source, unsigned
 		widen(playback->block, got, channels, playback->channels);
 		exact = NULL;
 	}
-	decay_hold(&playback->decay, playback->block + (got - 1) * playback->channels,
+	decay_hold(&playback->sound.decay, playback->block + (got - 1) * playback->channels,
 		   playback->channels, decay_frames(playback->device->rate_hz));
 	render(playback, got, got == frames ? exact : NULL);
 }
@@ -259,12 +343,13 @@ void playback_play(struct playback *playback, struct resampler *source, unsigned
 static void restart(struct playback *playback, double level_s)
 {
 	device_seek(playback->device,
-		    NEAREST(playback->clock.position + level_s * playback->device->rate_hz));
-	playback->decay.frames_left = 0;
-	gain_finish(&playback->stream_gain);
-	gain_finish(&playback->volume);
-	if (playback->effects)
-		effects_reset(playback->effects);
+		    NEAREST(playback->clock->position + level_s * playback->device->rate_hz));
+	playback->sound.decay.frames_left = playback->sound.chat_decay.frames_left = 0;
+	playback->sound.chat = NULL;
+	gain_finish(&playback->sound.stream_gain);
+	gain_finish(&playback->sound.volume);
+	if (playback->sound.effects)
+		effects_reset(playback->sound.effects);
 	loopback_restart(playback->loopback);
 }
 
@@ -278,14 +363,14 @@ void playback_fill(struct playback *playback, double level_s)
 	frames = MIN(frames, (int64_t)playback->capacity_frames);
 	if (frames <= 0)
 		return;
-	decay_fill(&playback->decay, playback->block, frames, playback->channels);
+	decay_fill(&playback->sound.decay, playback->block, frames, playback->channels);
 	render(playback, frames, NULL);
 }
 
 void playback_finish_decay(struct playback *playback)
 {
-	if (playback->decay.frames_left && !playback_is_dry(playback))
+	if (playback->sound.decay.frames_left && !playback_is_dry(playback))
 		playback_fill(playback,
 			      playback_level_s(playback) +
-				      playback->decay.frames_left * playback->clock.frame_s);
+				      playback->sound.decay.frames_left * playback->clock->frame_s);
 }

@@ -2,26 +2,31 @@
 /*
  * The codec's playback side: the mixer, the speaker's feature unit and the limiter, written
  * straight into the device's ring. That ring is the only buffer on the way, and its level is the
- * delay.
+ * delay. The chat joins through a FIFO of its own, between the speaker's volume and the limiter.
  */
 #ifndef ENGINE_PLAYBACK_H
 #define ENGINE_PLAYBACK_H
 
 #include "daemon/dsp/meter.h"
+#include "daemon/engine/clips.h"
 #include "daemon/engine/loopback.h"
 
 struct playback;
 
-/* NULL if memory is short. */
-struct playback *playback_new(const struct config *config, struct device *device);
+/* It borrows the clock and the clips. NULL if memory is short. */
+struct playback *playback_new(const struct config *config, const struct device_clock *clock,
+			      const struct clips *clips);
 void playback_free(struct playback *playback);
+
+/* Takes over from one for the same device, with no gap. Its mix is to be set again. */
+void playback_adopt(struct playback *playback, struct playback *old);
 void playback_set_mix(struct playback *playback, const struct mix *mix, double ramp_s);
 
 /* Borrows it. NULL while there is no capture. */
 void playback_set_loopback(struct playback *playback, struct loopback *loopback);
 
-struct device_clock *playback_clock(struct playback *playback);
-struct meter *playback_meter(struct playback *playback);
+/* The chat's is of that alone, and the speaker's of all that is heard. */
+struct meter *playback_meter(struct playback *playback, enum stream_id id);
 float playback_limiter_gain(const struct playback *playback);
 
 /* Whether it must be kept playing while the host sends nothing. */
@@ -41,6 +46,10 @@ void playback_set_target(struct playback *playback, double target_s);
 /* Plays all that the FIFO can give. `exact` may hold the same `frames` as 32-bit integers. */
 void playback_play(struct playback *playback, struct resampler *source, unsigned int channels,
 		   const int32_t *exact, size_t frames);
+
+/* From now on, reads the chat from this FIFO, until that runs dry. NULL lets the chat decay. */
+void playback_join(struct playback *playback, struct resampler *chat);
+bool playback_is_joined(const struct playback *playback);
 
 /* Keeps the fade that ends the last sound, which the next block would overwrite. */
 void playback_finish_decay(struct playback *playback);

@@ -32,6 +32,8 @@ struct stream_status {
 	struct port_format format;
 	struct stream_counts counts;
 	double drift, pitch;
+	unsigned int peak_count;
+	float peaks[METER_MAX_CHANNELS];
 
 	bool has_device, resampled;
 	enum steering steering;
@@ -41,8 +43,8 @@ struct stream_status {
 struct device_status {
 	bool failed, is_wrong;
 	double measured_hz; /* 0 if it is not known. */
-	unsigned int rate_hz, channels;
-	float peaks[METER_MAX_CHANNELS];
+	double delay_s; /* In a buffer of its own. */
+	unsigned int rate_hz;
 	uint64_t clipped;
 };
 

@@ -7,10 +7,8 @@
 #define STALE_MARGIN_S 0.002
 
 /* False if the FIFO is full. */
-static bool feed(struct stream *stream, struct capture *capture, size_t frames)
+static bool feed(struct stream *stream, float *samples, size_t frames)
 {
-	float *samples = capture_process(capture, frames);
-
 	gain_apply(&stream->fade, samples, frames, stream->port->format.channels);
 	return resampler_write(stream->fifo.resampler, samples, frames) == frames;
 }
@@ -53,11 +51,10 @@ static bool is_stale(const struct stream *stream)
 	       stream->target_s + stream->port->format.block_s + stream->slack_s + STALE_MARGIN_S;
 }
 
-bool stream_run_capture(struct stream *stream, struct capture *capture, size_t captured_frames,
-			bool woken_by_packets)
+bool stream_run_capture(struct stream *stream, float *samples, size_t frames, bool woken_by_packets)
 {
 	bool was_flowing = stream_is_flowing(stream), moved = false;
-	bool fed = was_flowing && feed(stream, capture, captured_frames);
+	bool fed = was_flowing && feed(stream, samples, frames);
 	bool whole = fed && !is_stale(stream);
 	size_t sent_frames = 0;
 	unsigned int lost = 0;

@@ -2,23 +2,46 @@
 /* The host's packets, resampled as they arrive and played. */
 #include "daemon/engine/stream.h"
 
-/* Arranges for the block to end at the target level. Returns how many frames to leave out for it.
+/*
+ * A stream that joins must have audio for whatever the playback writes, just before its own next
+ * packet too. This is room for the two drift loops to stray, and for the resampler's rounding.
  */
-static size_t start(struct stream *stream, struct playback *playback, size_t frames)
-{
-	double frame_s = stream->fifo.frame_s, received_s = (double)frames * frame_s, surplus_s;
-	bool resumes = stream->has_paused && stream->pause_cause == DROPOUT_LOST_PACKETS;
-	unsigned int lost;
+#define JOIN_MARGIN_S 0.0012
+#define JOIN_FLOOR_S 0.00035
 
+/* Both return how far above its target the block would end. */
+static double make_room(struct stream *stream, struct playback *playback, double received_s)
+{
 	stream->target_s = stream->slack_s + stream->port->format.block_s;
 	playback_set_target(playback, stream->target_s);
 	playback_finish_decay(playback);
 	playback_fill(playback, MAX(stream->target_s - received_s, stream->slack_s / 2));
-	surplus_s = playback_level_s(playback) + received_s - stream->target_s;
+	return playback_level_s(playback) + received_s - stream->target_s;
+}
+
+static double find_room(struct stream *stream, const struct playback *playback, double received_s)
+{
+	stream->target_s =
+		playback_target_s(playback) + stream->port->format.packet_s + JOIN_MARGIN_S;
+	return playback_is_dry(playback) ?
+		       received_s :
+		       playback_level_s(playback) + received_s - stream->target_s;
+}
+
+/* Arranges for the block to end at its target. Returns how many frames to leave out for that. */
+static size_t start(struct stream *stream, struct playback *playback, size_t frames)
+{
+	double frame_s = stream->fifo.frame_s, received_s = (double)frames * frame_s;
+	double surplus_s = stream->joins ? find_room(stream, playback, received_s) :
+					   make_room(stream, playback, received_s);
+	bool resumes = stream->has_paused && stream->pause_cause == DROPOUT_LOST_PACKETS;
+	unsigned int lost;
+
 	if (surplus_s >= received_s - frame_s)
 		return frames;
-
-	stream_start(stream, 0);
+	stream_start(stream, stream->joins ? -surplus_s : 0);
+	if (stream->joins)
+		playback_join(playback, stream->fifo.resampler);
 	lost = receiver_restart(stream->receiver);
 	if (resumes)
 		stream->history->counts.lost_packets +=
@@ -26,6 +49,20 @@ static size_t start(struct stream *stream, struct playback *playback, size_t fra
 			(uint64_t)(MAX(stream->clock->now_s - stream->stopped_s - received_s, 0) /
 				   stream->port->format.packet_s);
 	return surplus_s > frame_s ? NEAREST(surplus_s / frame_s) : 0;
+}
+
+/* Whether the level allows for waiting on packets that are overdue. */
+static bool can_wait(const struct stream *stream, const struct playback *playback)
+{
+	if (!stream->joins)
+		return playback_level_s(playback) >= stream->slack_s / 2;
+	return playback_level_s(playback) + fifo_readable_s(&stream->fifo) >=
+	       playback_target_s(playback) + JOIN_FLOOR_S;
+}
+
+static bool has_run_dry(const struct stream *stream, const struct playback *playback)
+{
+	return playback_is_dry(playback) || (stream->joins && !playback_is_joined(playback));
 }
 
 /* How far this block will leave the level below where the drift loop expects it. */
@@ -50,8 +87,9 @@ static void play(struct stream *stream, struct playback *playback, struct receiv
 	first *= channels;
 	gain_apply(&stream->fade, block->samples + first, frames, channels);
 	resampler_write(fifo->resampler, block->samples + first, frames);
-	playback_play(playback, fifo->resampler, channels, exact ? block->exact + first : NULL,
-		      frames);
+	if (!stream->joins)
+		playback_play(playback, fifo->resampler, channels,
+			      exact ? block->exact + first : NULL, frames);
 
 	step_s = stream_observe(stream, playback_level_s(playback) + fifo_readable_s(fifo));
 	if ((step_s && !receiver_mend_step(stream->receiver, step_s)) ||
@@ -79,10 +117,9 @@ bool stream_run_playback(struct stream *stream, struct playback *playback, bool 
 		return true;
 	}
 	stream_note_backlog(stream, block->frames);
-	/* Packets that are merely overdue are waited for as long as the level allows. */
-	if (!moved && !block->any_lost && playback_level_s(playback) >= stream->slack_s / 2)
+	if (!moved && !block->any_lost && can_wait(stream, playback))
 		return false;
-	if (playback_is_dry(playback) || (!moved && stream_blame(stream) == DROPOUT_CLOCK)) {
+	if (has_run_dry(stream, playback) || (!moved && stream_blame(stream) == DROPOUT_CLOCK)) {
 		/* Packets that waited through an underrun do not join up with the next. */
 		stream_stop(stream, stream_blame(stream));
 	} else {

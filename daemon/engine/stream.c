@@ -59,6 +59,7 @@ struct stream *stream_new(const struct config *config, enum stream_id id, struct
 		return NULL;
 	*stream = (struct stream){
 		.direction = stream_direction(id),
+		.joins = id == CHAT,
 		.state = STREAM_IDLE,
 		.port = port,
 		.history = history,

@@ -7,7 +7,6 @@
 #define ENGINE_STREAM_H
 
 #include "daemon/dsp/gain.h"
-#include "daemon/engine/capture.h"
 #include "daemon/engine/fifo.h"
 #include "daemon/engine/playback.h"
 #include "daemon/engine/receiver.h"
@@ -21,6 +20,7 @@ struct stream_history {
 
 struct stream {
 	enum direction direction;
+	bool joins; /* It waits in its FIFO for the playback, which another stream may lead. */
 	enum stream_state state;
 	struct port *port;
 	struct stream_history *history;
@@ -88,7 +88,7 @@ double stream_observe(struct stream *stream, double level_s);
  * shows their timing, so the buffer is centred at no other.
  */
 bool stream_run_playback(struct stream *stream, struct playback *playback, bool woken_by_packets);
-bool stream_run_capture(struct stream *stream, struct capture *capture, size_t captured_frames,
+bool stream_run_capture(struct stream *stream, float *samples, size_t frames,
 			bool woken_by_packets);
 
 /* Without a codec the host still has its device: what it sends is dropped, and it hears silence. */

@@ -35,6 +35,7 @@ struct voice_worker {
 	unsigned int rate_hz;
 	float *unprocessed; /* A ring of the same size. */
 	size_t position, stale_frames;
+	bool is_warming;
 	size_t rest_frames, trial_frames, next_rest_frames; /* Those still to come. */
 	struct decay
 		step; /* Between what was last heard and what the other way would have given. */
@@ -183,15 +184,21 @@ static void hold_step(struct voice_worker *worker, size_t given)
 	decay_hold(&worker->step, step, worker->channels, fade_frames(worker->rate_hz));
 }
 
-void voice_worker_exchange(struct voice_worker *worker, float *samples, const float *reference,
+void voice_worker_warm_up(struct voice_worker *worker)
+{
+	worker->is_warming = true;
+}
+
+bool voice_worker_exchange(struct voice_worker *worker, float *samples, const float *reference,
 			   size_t frames)
 {
 	const size_t channels = worker->channels, given = atomic_load(&worker->given);
 	size_t stale = MIN(frames, worker->stale_frames);
-	bool was_bypassed = voice_worker_is_bypassed(worker), gives;
+	bool was_bypassed = voice_worker_is_bypassed(worker), was_warming = worker->is_warming,
+	     gives;
 
 	if (!frames)
-		return;
+		return false;
 	gives = keeps_up(worker, given, frames);
 	if (was_bypassed != voice_worker_is_bypassed(worker))
 		hold_step(worker, given);
@@ -202,20 +209,24 @@ void voice_worker_exchange(struct voice_worker *worker, float *samples, const fl
 		atomic_store(&worker->given, given + frames);
 		sem_post(&worker->wake);
 	}
-	if (voice_worker_is_bypassed(worker))
+	/* A library's first frames fade in, so they are left out too. */
+	worker->is_warming &= worker->position < 2 * voice_worker_delay_frames(worker);
+	if (!worker->is_warming && voice_worker_is_bypassed(worker))
 		take(worker, worker->unprocessed,
 		     worker->position - voice_worker_delay_frames(worker), samples, frames);
-	else
+	else if (!worker->is_warming)
 		take(worker, worker->samples, given - worker->lag_frames, samples, frames);
 	worker->position += frames;
 	decay_add(&worker->step, samples, frames, channels);
 	memset(samples, 0, stale * channels * sizeof(float));
 	worker->stale_frames -= stale;
+	return was_warming && !worker->is_warming;
 }
 
 void voice_worker_discard(struct voice_worker *worker)
 {
 	worker->stale_frames = voice_worker_delay_frames(worker);
+	worker->is_warming = false;
 }
 
 size_t voice_worker_delay_frames(const struct voice_worker *worker)

@@ -19,8 +19,14 @@ struct voice_worker *voice_worker_new(const struct voice_params *params, unsigne
 				      size_t capacity_frames);
 void voice_worker_free(struct voice_worker *worker);
 
-/* Swaps the frames for those that went in voice_worker_delay_frames ago. */
-void voice_worker_exchange(struct voice_worker *worker, float *samples, const float *reference,
+/* For a start in mid-stream: until it has frames to give back, it leaves them as they are. */
+void voice_worker_warm_up(struct voice_worker *worker);
+
+/*
+ * Swaps the frames for those that went in voice_worker_delay_frames ago. Returns whether they are
+ * the first after warming up, and so do not join the last.
+ */
+bool voice_worker_exchange(struct voice_worker *worker, float *samples, const float *reference,
 			   size_t frames);
 
 /* What is still on its way will come out as silence. The canceller keeps what it has learnt. */

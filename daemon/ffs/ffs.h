@@ -13,7 +13,7 @@
 #define FFS_FLAG_AUDIO (1u << 16)
 #define FFS_EVENT_SET_ALT 16
 
-#define FFS_MAX_ENDPOINTS 4
+#define FFS_MAX_ENDPOINTS 7 /* Three streams, two of feedback and two of status. */
 
 struct ffs_params {
 	const char *instance; /* As given to gadget_add_functionfs. */

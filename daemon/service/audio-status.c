@@ -16,19 +16,18 @@ void audio_status_put_format(struct json_object *object, const struct port_forma
 	protocol_put_number(object, "bits", format, 8 * shown.sample_bytes, 0);
 }
 
-static void put_levels(struct json_object *object, const struct device_status *device, bool active)
+static void put_levels(struct json_object *object, const struct stream_status *stream, bool active)
 {
 	struct json_object *levels = json_object_new_array();
 	float loudest = 0;
 
-	for (unsigned int channel = 0; active && channel < device->channels; channel++) {
+	for (unsigned int channel = 0; active && channel < stream->peak_count; channel++) {
 		json_object_array_add(levels,
-				      protocol_number(20 * log10f(device->peaks[channel]), 1));
-		loudest = fmaxf(loudest, device->peaks[channel]);
+				      protocol_number(20 * log10f(stream->peaks[channel]), 1));
+		loudest = fmaxf(loudest, stream->peaks[channel]);
 	}
 	protocol_put_number(object, "level_dbfs", true, 20 * log10f(loudest), 1);
 	json_object_object_add(object, "channel_levels_dbfs", levels);
-	protocol_put_number(object, "clipped", true, (double)device->clipped, 0);
 }
 
 static void put_counts(struct json_object *object, const struct stream_counts *counts)
@@ -104,9 +103,11 @@ static struct json_object *describe_stream(enum stream_id id, const struct engin
 	protocol_put_number(object, "drift_ppm", true,
 			    1e6 * (device->is_wrong ? rate_error(device) : stream->drift), 1);
 	put_controls(object, id, status, context);
-	put_levels(object, device, active);
+	put_levels(object, stream, active);
+	protocol_put_number(object, "clipped", true, (double)device->clipped, 0);
 	put_counts(object, &stream->counts);
 	put_buffer(object, stream);
+	protocol_put_number(object, "device_buffer_ms", device->rate_hz, 1e3 * device->delay_s, 1);
 	return object;
 }
 

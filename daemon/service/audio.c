@@ -32,7 +32,10 @@ struct audio {
 	struct control_listener listener;
 	struct control_values applied;
 	ev_timer settle;
-	bool open[STREAMS], has_local_sound;
+	bool has_local_sound;
+	const struct port *ports[STREAMS];
+	const struct clip *clips[MAX_CLIPS];
+	struct clip_sink clip_sink;
 };
 
 static double run(void *context, bool woken_by_packets)
@@ -137,7 +140,7 @@ static double volume_db(const struct audio *audio, enum direction direction)
 
 static void update_mix(struct audio *audio, double ramp_s)
 {
-	struct mix_context context = { audio->open[MICROPHONE],
+	struct mix_context context = { audio->ports[MICROPHONE],
 				       .input = keeper_input(audio->keeper) };
 	struct mix mix;
 
@@ -152,6 +155,8 @@ static void update_mix(struct audio *audio, double ramp_s)
 	mix_compute(&mix, audio->context->config, &audio->applied, &context);
 	engine_set_mix(audio->engine, &mix, ramp_s);
 	audio->has_local_sound = mix_has_local_sound(&mix);
+	for (size_t slot = 0; slot < MAX_CLIPS; slot++)
+		audio->has_local_sound |= audio->clips[slot] != NULL;
 }
 
 static bool needs_power(const struct audio *audio, enum direction direction)
@@ -180,6 +185,25 @@ static void follow_power(struct audio *audio)
 	}
 }
 
+static void set_reading(struct audio *audio, enum unit unit, enum feature feature, bool value)
+{
+	struct control_values *values = audio->context->values;
+
+	if (value != values_get_feature(values, unit, feature))
+		values_set(values, control_find(values->table, unit, feature, 0), ALL_CHANNELS,
+			   value, ORIGIN_CODEC);
+}
+
+static bool is_live(const struct audio *audio)
+{
+	bool recorded = audio->ports[MICROPHONE];
+
+	for (size_t slot = 0; slot < MAX_CLIPS; slot++)
+		recorded |= audio->clips[slot] && audio->clips[slot]->format.records &&
+			    audio->clips[slot]->format.direction == CAPTURE;
+	return recorded && !mix_is_muted(&audio->applied, UNIT_MICROPHONE);
+}
+
 static void apply_controls(struct audio *audio)
 {
 	ev_timer_stop(audio->context->loop, &audio->settle);
@@ -190,6 +214,7 @@ static void apply_controls(struct audio *audio)
 			 values_get_feature(&audio->applied, UNIT_MICROPHONE, FEATURE_INPUT));
 	update_mix(audio, ENGINE_RAMP_S);
 	follow_power(audio);
+	set_reading(audio, UNIT_MICROPHONE, FEATURE_LIVE, is_live(audio));
 }
 
 static void follow_controls(struct audio *audio)
@@ -215,7 +240,9 @@ static void on_written(struct control_listener *listener, const struct control_w
 	if (write->control->read_only)
 		return;
 	for (enum stream_id id = 0; id < STREAMS; id++)
-		any_open |= audio->open[id];
+		any_open |= audio->ports[id] != NULL;
+	for (size_t slot = 0; slot < MAX_CLIPS; slot++)
+		any_open |= audio->clips[slot] != NULL;
 	if (write->changed && write->origin == ORIGIN_HOST && !any_open)
 		ev_timer_again(audio->context->loop, &audio->settle);
 	else if (write->changed)
@@ -227,23 +254,39 @@ static void on_mixer_changed(struct keeper_owner *owner, double ramp_s)
 	update_mix(container_of(owner, struct audio, keeper_owner), ramp_s);
 }
 
-static void on_codec_changed(struct keeper_owner *owner)
+static struct json_object *codec_event(const struct audio *audio)
 {
-	struct audio *audio = container_of(owner, struct audio, keeper_owner);
 	struct json_object *event = protocol_event("codec");
 
 	keeper_describe(audio->keeper, event);
-	context_publish(audio->context, event);
-	for (enum stream_id id = 0; id < STREAMS; id++) {
-		struct control_values *values = audio->context->values;
-		bool valid = !keeper_is_missing(audio->keeper, stream_direction(id));
+	return event;
+}
 
-		if (valid != values_get_feature(values, (enum unit)id, FEATURE_CLOCK_VALID))
-			values_set(
-				values,
-				control_find(values->table, (enum unit)id, FEATURE_CLOCK_VALID, 0),
-				ALL_CHANNELS, valid, ORIGIN_CODEC);
-	}
+static struct json_object *stream_event(const struct audio *audio, enum stream_id id)
+{
+	struct json_object *event = protocol_event("stream");
+
+	protocol_put_text(event, "stream", stream_name(id));
+	audio_status_put_format(event, audio->ports[id] ? &audio->ports[id]->format : NULL);
+	return event;
+}
+
+void audio_list_present(struct audio *audio, struct json_object *events)
+{
+	json_object_array_add(events, codec_event(audio));
+	for (enum stream_id id = 0; id < STREAMS; id++)
+		if (audio->context->config->streams[id].present)
+			json_object_array_add(events, stream_event(audio, id));
+}
+
+static void on_codec_changed(struct keeper_owner *owner)
+{
+	struct audio *audio = container_of(owner, struct audio, keeper_owner);
+
+	context_publish(audio->context, codec_event(audio));
+	for (enum stream_id id = 0; id < STREAMS; id++)
+		set_reading(audio, (enum unit)id, FEATURE_CLOCK_VALID,
+			    !keeper_is_missing(audio->keeper, stream_direction(id)));
 }
 
 static void on_loan_ended(struct ev_loop *loop, ev_timer *timer, int events)
@@ -258,24 +301,69 @@ void audio_lend_codec(struct audio *audio, unsigned int seconds)
 	keeper_want(audio->keeper, false);
 }
 
+static void follow_rate(struct audio *audio)
+{
+	if (audio->ports[SPEAKER] && audio->context->config->codec.follow_rate)
+		keeper_set_rate(audio->keeper, audio->ports[SPEAKER]->format.rate_hz);
+}
+
 void audio_set_port(struct audio *audio, enum stream_id stream, struct port *port)
 {
-	const struct config *config = audio->context->config;
-	struct json_object *event = protocol_event("stream");
-
-	audio->open[stream] = port;
-	if (port && stream == SPEAKER && config->codec.follow_rate)
-		keeper_set_rate(audio->keeper, port->format.rate_hz);
+	audio->ports[stream] = port;
+	follow_rate(audio);
 	follow_controls(audio);
 	if (port)
 		wake(audio);
 	else
 		restart_idle_timer(audio);
-	if (!engine_set_port(audio->engine, config, stream, port))
+	if (!engine_set_port(audio->engine, audio->context->config, stream, port))
 		log_error("out of memory for the %s's stream", stream_name(stream));
-	protocol_put_text(event, "stream", stream_name(stream));
-	audio_status_put_format(event, port ? &port->format : NULL);
-	context_publish(audio->context, event);
+	context_publish(audio->context, stream_event(audio, stream));
+}
+
+static bool set_clip(struct clip_sink *sink, unsigned int slot, struct clip *clip)
+{
+	struct audio *audio = container_of(sink, struct audio, clip_sink);
+
+	audio->clips[slot] = clip;
+	follow_controls(audio);
+	return engine_set_clip(audio->engine, audio->context->config, slot, clip);
+}
+
+static double clip_delay_s(struct clip_sink *sink, enum direction direction)
+{
+	struct audio *audio = container_of(sink, struct audio, clip_sink);
+	struct latency latency = audio->context->config->latency;
+
+	read_status(audio);
+	return (2 * latency.block_ms + latency.slack_ms) * 1e-3 +
+	       (direction == PLAYBACK ? audio->status.devices[PLAYBACK].delay_s : 0);
+}
+
+struct clip_sink *audio_clip_sink(struct audio *audio)
+{
+	return &audio->clip_sink;
+}
+
+/* The codec is woken, so that a change that does not suit it fails now. */
+void audio_prepare_change(struct audio *audio, const struct config *next,
+			  struct config_change change)
+{
+	wake(audio);
+	keeper_prepare_change(audio->keeper, next, change);
+}
+
+bool audio_finish_change(struct audio *audio, struct config_change change, struct error *error)
+{
+	const struct config *config = audio->context->config;
+
+	audio->idle.repeat = config->codec.idle_seconds;
+	if (!engine_reconfigure(audio->engine, config))
+		return fail(error, "out of memory");
+	follow_rate(audio);
+	apply_controls(audio);
+	wake(audio);
+	return keeper_finish_change(audio->keeper, change, error);
 }
 
 struct transport_call {
@@ -334,7 +422,8 @@ const char *audio_activity(const struct audio *audio)
 	static const char *const activities[2][2] = { { "idle", "recording" },
 						      { "playing", "playing and recording" } };
 
-	return activities[audio->open[SPEAKER]][audio->open[MICROPHONE]];
+	return activities[audio->ports[SPEAKER] || audio->ports[CHAT]]
+			 [audio->ports[MICROPHONE] != NULL];
 }
 
 const char *audio_codec_state(const struct audio *audio)
@@ -375,7 +464,8 @@ struct audio *audio_new(const struct context *context, struct error *error)
 	*audio = (struct audio){ .context = context,
 				 .caller = { call },
 				 .keeper_owner = { on_codec_changed, on_mixer_changed },
-				 .listener = { on_written } };
+				 .listener = { on_written },
+				 .clip_sink = { set_clip, clip_delay_s } };
 	ev_timer_init(&audio->idle, on_idle, 0, context->config->codec.idle_seconds);
 	ev_init(&audio->loan, on_loan_ended);
 	ev_init(&audio->power_down, on_power_down);

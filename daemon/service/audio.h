@@ -7,7 +7,9 @@
 #ifndef SERVICE_AUDIO_H
 #define SERVICE_AUDIO_H
 
+#include "daemon/service/clip-clients.h"
 #include "daemon/usb/transport.h"
+#include "gadget-config/compare.h"
 
 struct audio;
 
@@ -22,6 +24,14 @@ int audio_epoll_fd(const struct audio *audio);
 void audio_set_transport(struct audio *audio, struct transport *transport);
 void audio_set_port(struct audio *audio, enum stream_id stream, struct port *port);
 
+struct clip_sink *audio_clip_sink(struct audio *audio);
+
+/* Before and after the configuration is changed in place. If that fails, it is to be changed back.
+ */
+void audio_prepare_change(struct audio *audio, const struct config *next,
+			  struct config_change change);
+bool audio_finish_change(struct audio *audio, struct config_change change, struct error *error);
+
 /* Releases the codec for another program, for this long. */
 void audio_lend_codec(struct audio *audio, unsigned int seconds);
 
@@ -30,6 +40,9 @@ bool audio_is_stuck(struct audio *audio);
 
 /* Adds its members to the status. */
 void audio_describe(struct audio *audio, struct json_object *status);
+
+/* Adds the events that would lead to the present state. */
+void audio_list_present(struct audio *audio, struct json_object *events);
 
 /* For systemd's status line. */
 const char *audio_activity(const struct audio *audio);

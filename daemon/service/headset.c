@@ -4,26 +4,18 @@
 #include <stdlib.h>
 
 #include "daemon/log.h"
-#include "daemon/service/jacks.h"
-#include "daemon/service/link.h"
+#include "daemon/service/assembly.h"
 #include "daemon/service/notify.h"
-#include "daemon/service/recovery.h"
 #include "daemon/service/server.h"
 
-/* Each part is NULL until it is made, and `jacks` and `buttons` if there are none. */
 struct headset {
 	struct context context;
+	const struct config_source *source;
 	struct control_values values;
 	struct control_listener listener;
 	struct publisher events;
 	struct protocol_host protocol;
-
-	struct state *state;
-	struct recovery *recovery;
-	struct audio *audio;
-	struct jacks *jacks;
-	struct buttons *buttons;
-	struct usb_link *link;
+	struct assembly parts;
 	struct server *server;
 
 	ev_timer watchdog;
@@ -32,9 +24,12 @@ struct headset {
 
 static void tell_systemd(const struct headset *headset)
 {
-	notify_send("STATUS=Host %s, %s; codec %s; %s transport", link_host_state(headset->link),
-		    audio_activity(headset->audio), audio_codec_state(headset->audio),
-		    link_transport_name(headset->link));
+	const struct assembly *parts = &headset->parts;
+
+	if (parts->link)
+		notify_send("STATUS=Host %s, %s; codec %s; %s transport",
+			    link_host_state(parts->link), audio_activity(parts->audio),
+			    audio_codec_state(parts->audio), link_transport_name(parts->link));
 }
 
 static void publish(struct publisher *publisher, struct json_object *event)
@@ -42,10 +37,29 @@ static void publish(struct publisher *publisher, struct json_object *event)
 	struct headset *headset = container_of(publisher, struct headset, events);
 
 	/* Only the events of the host, the codec and the streams have one of these. */
-	if (headset->link &&
-	    (json_object_object_get(event, "state") || json_object_object_get(event, "open")))
+	if (json_object_object_get(event, "state") || json_object_object_get(event, "open"))
 		tell_systemd(headset);
 	server_publish(headset->server, event);
+}
+
+static struct json_object *control_event(const struct headset *headset,
+					 const struct control *control, const char *source)
+{
+	struct json_object *event = protocol_event("control");
+
+	protocol_put_text(event, "control", control->name);
+	json_object_object_add(
+		event, "value",
+		protocol_value(control, values_get(&headset->values, control, ALL_CHANNELS)));
+	protocol_put_text(event, "source", source);
+	return event;
+}
+
+static struct json_object *put_live(struct json_object *object, const struct headset *headset)
+{
+	protocol_put_bool(object, "live",
+			  values_get_feature(&headset->values, UNIT_MICROPHONE, FEATURE_LIVE));
+	return object;
 }
 
 static void on_written(struct control_listener *listener, const struct control_write *write)
@@ -55,18 +69,28 @@ static void on_written(struct control_listener *listener, const struct control_w
 		[ORIGIN_BUTTON] = "button", [ORIGIN_SAVED] = "set", [ORIGIN_CODEC] = "codec"
 	};
 	struct headset *headset = container_of(listener, struct headset, listener);
-	const struct control *control = write->control;
-	struct json_object *event;
 
-	if (!write->changed || !control->name[0])
-		return;
-	event = protocol_event("control");
-	protocol_put_text(event, "control", control->name);
-	json_object_object_add(
-		event, "value",
-		protocol_value(control, values_get(&headset->values, control, ALL_CHANNELS)));
-	protocol_put_text(event, "source", sources[write->origin]);
-	context_publish(&headset->context, event);
+	if (write->changed && write->control->name[0])
+		context_publish(&headset->context,
+				control_event(headset, write->control, sources[write->origin]));
+	else if (write->changed && write->control->feature == FEATURE_LIVE)
+		context_publish(&headset->context, put_live(protocol_event("live"), headset));
+}
+
+static struct json_object *answer_present(void *context)
+{
+	struct json_object *events = json_object_new_array();
+	struct headset *headset = context;
+
+	json_object_array_add(events, link_host_event(headset->parts.link));
+	audio_list_present(headset->parts.audio, events);
+	for (unsigned int id = 0; id < headset->values.table->count; id++)
+		json_object_array_add(
+			events, control_event(headset, &headset->values.table->rows[id], "state"));
+	if (headset->parts.buttons)
+		json_object_array_add(events, buttons_call_event(headset->parts.buttons));
+	json_object_array_add(events, put_live(protocol_event("live"), headset));
+	return events;
 }
 
 static struct json_object *answer_status(void *context)
@@ -75,23 +99,73 @@ static struct json_object *answer_status(void *context)
 	struct headset *headset = context;
 
 	protocol_put_text(status, "product", headset->context.config->device.product);
-	link_describe(headset->link, status);
-	audio_describe(headset->audio, status);
-	json_object_object_add(status, "call", buttons_describe_call(headset->buttons));
-	json_object_object_add(status, "saved", json_object_get(state_controls(headset->state)));
+	link_describe(headset->parts.link, status);
+	audio_describe(headset->parts.audio, status);
+	put_live(status, headset);
+	json_object_object_add(status, "call", buttons_describe_call(headset->parts.buttons));
+	json_object_object_add(status, "saved",
+			       json_object_get(state_controls(headset->parts.state)));
 	json_object_object_add(status, "problems", problems_describe(headset->context.problems));
 	return status;
 }
 
 static void answer_lend(void *context, unsigned int seconds)
 {
-	audio_lend_codec(((struct headset *)context)->audio, seconds);
+	audio_lend_codec(((struct headset *)context)->parts.audio, seconds);
 }
 
 static enum press_result answer_press(void *context, const char *button, unsigned int hold_ms,
 				      struct error *error)
 {
-	return buttons_press(((struct headset *)context)->buttons, button, hold_ms, error);
+	return buttons_press(((struct headset *)context)->parts.buttons, button, hold_ms, error);
+}
+
+static bool admit_clip(void *context, struct clip_format *format, struct json_object *reply,
+		       struct error *error)
+{
+	return clip_clients_admit(((struct headset *)context)->parts.clips, format, reply, error);
+}
+
+static void begin_clip(void *context, const struct clip_format *format, int fd, const char *bytes,
+		       size_t length)
+{
+	clip_clients_begin(((struct headset *)context)->parts.clips, format, fd, bytes, length);
+}
+
+/* Controls may have come, gone or changed, so those who listen are told the whole state. */
+static void announce_reload(struct headset *headset, bool replugged)
+{
+	struct json_object *event = protocol_event("reload"), *present = answer_present(headset);
+
+	protocol_put_bool(event, "replugged", replugged);
+	context_publish(&headset->context, event);
+	for (size_t i = 0; i < json_object_array_length(present); i++)
+		context_publish(&headset->context,
+				json_object_get(json_object_array_get_idx(present, i)));
+	json_object_put(present);
+}
+
+static enum reload_result answer_reload(void *context, struct error *error)
+{
+	struct headset *headset = context;
+	enum reload_result result = RELOAD_REFUSED;
+	struct config next;
+
+	if (headset->source->load(headset->source, &next, error))
+		result = assembly_change(&headset->parts, &next, error);
+	if (result == RELOAD_FAILED) {
+		log_error("%s", error->text);
+		server_close(headset->server);
+		ev_timer_stop(headset->context.loop, &headset->watchdog);
+		ev_break(headset->context.loop, EVBREAK_ALL);
+	} else if (result == RELOAD_REFUSED) {
+		log_warning("%s; the configuration stays as it was", error->text);
+	} else {
+		log_info("the configuration is reloaded");
+		server_set_group(headset->server, next.socket_group);
+		announce_reload(headset, result == RELOAD_REPLUGGED);
+	}
+	return result;
 }
 
 /*
@@ -101,7 +175,7 @@ static enum press_result answer_press(void *context, const char *button, unsigne
 static void on_watchdog(struct ev_loop *loop, ev_timer *timer, int events)
 {
 	struct headset *headset = container_of(timer, struct headset, watchdog);
-	bool stuck = audio_is_stuck(headset->audio);
+	bool stuck = audio_is_stuck(headset->parts.audio);
 
 	(void)loop, (void)events;
 	if (stuck && headset->was_stuck)
@@ -111,56 +185,31 @@ static void on_watchdog(struct ev_loop *loop, ev_timer *timer, int events)
 	headset->was_stuck = stuck;
 }
 
-static bool start(struct headset *headset, struct error *error)
-{
-	const struct context *context = &headset->context;
-
-	if (context->problems)
-		headset->state = state_new(context, STATE_DIRECTORY);
-	if (headset->state)
-		headset->recovery =
-			recovery_new(context->values, headset->state, RUNTIME_DIRECTORY);
-	if (!headset->recovery)
-		return fail(error, "out of memory");
-	headset->audio = audio_new(context, error);
-	if (!headset->audio)
-		return false;
-	if (jacks_are_wanted(context->config)) {
-		headset->jacks = jacks_new(context, error);
-		if (!headset->jacks)
-			return false;
-	}
-	values_listen(context->values, &headset->listener);
-	if (context->config->buttons.present) {
-		headset->buttons = buttons_new(context, error);
-		if (!headset->buttons)
-			return false;
-	}
-	headset->link = link_new(context, headset->audio, headset->buttons, error);
-	if (headset->link)
-		headset->server =
-			server_new(context->loop, SOCKET_PATH, context->config->socket_group,
-				   &headset->protocol, error);
-	return headset->server;
-}
-
-struct headset *headset_new(struct ev_loop *loop, const struct config *config, struct error *error)
+struct headset *headset_new(struct ev_loop *loop, struct config *config,
+			    const struct config_source *source, struct error *error)
 {
 	struct headset *headset = malloc(sizeof(*headset));
+	struct problems *problems = headset ? problems_new() : NULL;
 
-	if (!headset) {
+	if (!problems) {
 		error_set(error, "out of memory");
+		free(headset);
 		return NULL;
 	}
 	*headset = (struct headset){
-		.context = { loop, config, &headset->values, problems_new(), &headset->events },
+		.context = { loop, config, &headset->values, problems, &headset->events },
+		.source = source,
 		.listener = { on_written },
 		.events = { publish },
-		.protocol = { &headset->values, headset, answer_status, answer_lend, answer_press },
+		.protocol = { &headset->values, headset, answer_status, answer_lend, answer_press,
+			      answer_reload, answer_present, admit_clip, begin_clip },
+		.parts = { &headset->context, config, &headset->listener },
 	};
-	values_init(&headset->values, config);
 	ev_timer_init(&headset->watchdog, on_watchdog, 0, notify_watchdog_interval_s());
-	if (!start(headset, error)) {
+	if (assembly_start(&headset->parts, error))
+		headset->server = server_new(loop, SOCKET_PATH, config->socket_group,
+					     &headset->protocol, error);
+	if (!headset->server) {
 		headset_free(headset);
 		return NULL;
 	}
@@ -169,22 +218,16 @@ struct headset *headset_new(struct ev_loop *loop, const struct config *config, s
 	return headset;
 }
 
+bool headset_has_failed(const struct headset *headset)
+{
+	return !headset->parts.link;
+}
+
 void headset_free(struct headset *headset)
 {
-	struct usb_link *link = headset->link;
-
 	ev_timer_stop(headset->context.loop, &headset->watchdog);
-	/* First, since a host that leaves takes its own mute with it. */
-	recovery_stop(headset->recovery);
-	headset->link = NULL;
-	link_free(link);
-	buttons_free(headset->buttons);
-	jacks_free(headset->jacks);
+	assembly_stop(&headset->parts);
 	server_free(headset->server);
-	headset->server = NULL;
-	audio_free(headset->audio);
-	recovery_free(headset->recovery);
-	state_free(headset->state);
 	problems_free(headset->context.problems);
 	free(headset);
 }

@@ -10,8 +10,18 @@
 
 struct headset;
 
-/* `config` outlives it. */
-struct headset *headset_new(struct ev_loop *loop, const struct config *config, struct error *error);
+/* Where a reload reads the configuration from. */
+struct config_source {
+	bool (*load)(const struct config_source *source, struct config *config,
+		     struct error *error);
+};
+
+/* `config` and `source` outlive it, and a reload changes the first. */
+struct headset *headset_new(struct ev_loop *loop, struct config *config,
+			    const struct config_source *source, struct error *error);
+
+/* Whether it has ended the loop, because after a reload no configuration would start. */
+bool headset_has_failed(const struct headset *headset);
 void headset_free(struct headset *headset);
 
 #endif

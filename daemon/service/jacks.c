@@ -173,7 +173,9 @@ void jacks_free(struct jacks *jacks)
 	worker_finish(jacks->worker);
 	stop_watching(jacks);
 	worker_free(jacks->worker);
-	for (enum direction d = 0; d < DIRECTIONS; d++)
+	for (enum direction d = 0; d < DIRECTIONS; d++) {
 		close_jack(&jacks->items[d]);
+		problems_clear(jacks->context->problems, PROBLEM_JACK + d);
+	}
 	free(jacks);
 }

@@ -9,6 +9,7 @@
 #include "support/clock.h"
 
 #define RETRY_S 0.25
+#define RETRYING "; trying again until the codec works"
 #define QUICK_RAMP_S 0.002
 #define INPUT_SETTLE_S 0.02 /* For the thump of an analogue switch to pass the ADC. */
 #define NO_INPUT (-1)
@@ -67,6 +68,7 @@ struct keeper {
 	double input_due_s;
 	double wake_s;
 	struct error *refusal; /* During the first opening. */
+	bool was_missing; /* Before a change of the configuration. */
 };
 
 static void proceed(struct keeper *keeper);
@@ -179,7 +181,7 @@ static void select_input(void *context)
 static void lose(struct side *side, const char *reason)
 {
 	problems_raise(side->keeper->context->problems, PROBLEM_CODEC + side->direction,
-		       "%s; trying again until the codec works", reason);
+		       "%s" RETRYING, reason);
 	side->failed = true;
 	side->routed = false;
 }
@@ -450,6 +452,56 @@ bool keeper_start(struct keeper *keeper, struct error *error)
 	worker_finish(keeper->worker);
 	keeper->refusal = NULL;
 	return keeper->wanted;
+}
+
+void keeper_prepare_change(struct keeper *keeper, const struct config *next,
+			   struct config_change change)
+{
+	worker_finish(keeper->worker);
+	keeper->was_missing = keeper->state == CODEC_MISSING;
+	for (enum direction d = 0; d < DIRECTIONS; d++)
+		change.codec |= keeper->sides[d].open && keeper->codecs[d].pcm.device.channels <
+								 codec_channels_needed(next, d);
+	if (!change.codec)
+		return;
+	keeper_want(keeper, false);
+	worker_finish(keeper->worker);
+	keeper->rate_hz = next->codec.rate_hz;
+	for (enum direction d = 0; d < DIRECTIONS; d++) {
+		keeper->sides[d].routed = keeper->sides[d].failed = false;
+		keeper->sides[d].due_s = 0;
+	}
+}
+
+static bool route_again(struct keeper *keeper, struct error *error)
+{
+	const struct config *config = keeper->context->config;
+
+	for (struct side *side = keeper->sides; side < keeper->sides + DIRECTIONS; side++) {
+		side->routed = side->open;
+		if (side->open && !codec_find_controls(codec_of(side), config, error))
+			return false;
+	}
+	if (keeper->state == CODEC_OPEN && !codecs_have_controls(keeper->codecs, config, error))
+		return false;
+	for (struct side *side = keeper->sides; side < keeper->sides + DIRECTIONS; side++)
+		if (side->open && !codec_route(codec_of(side), config, error))
+			return false;
+	return !keeper->sides[CAPTURE].open ||
+	       codec_select_input(&keeper->codecs[CAPTURE], config, MAX(keeper->input, 0), error);
+}
+
+bool keeper_finish_change(struct keeper *keeper, struct config_change change, struct error *error)
+{
+	worker_finish(keeper->worker);
+	for (enum direction d = 0; !keeper->was_missing && d < DIRECTIONS; d++) {
+		const char *problem = problems_text(keeper->context->problems, PROBLEM_CODEC + d);
+
+		if (problem)
+			return fail(error, "%.*s", (int)(strlen(problem) - strlen(RETRYING)),
+				    problem);
+	}
+	return !change.mixer || route_again(keeper, error);
 }
 
 void keeper_want(struct keeper *keeper, bool wanted)

@@ -10,6 +10,7 @@
 #include "daemon/context.h"
 #include "daemon/control/volume-ramp.h"
 #include "daemon/engine/engine.h"
+#include "gadget-config/compare.h"
 
 struct keeper_owner {
 	void (*state_changed)(struct keeper_owner *owner);
@@ -27,6 +28,14 @@ void keeper_free(struct keeper *keeper);
 
 /* The first opening, which is waited for. Fails if the codec is there but can never do. */
 bool keeper_start(struct keeper *keeper, struct error *error);
+
+/*
+ * Around a change of the configuration, which the worker must not be reading meanwhile. Both wait
+ * for the codec. The second fails if that worked before, and now does not.
+ */
+void keeper_prepare_change(struct keeper *keeper, const struct config *next,
+			   struct config_change change);
+bool keeper_finish_change(struct keeper *keeper, struct config_change change, struct error *error);
 
 void keeper_want(struct keeper *keeper, bool wanted);
 

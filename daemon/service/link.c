@@ -20,6 +20,7 @@ struct usb_link {
 	struct buttons *buttons;
 	struct gadget *gadget;
 	struct transport *transport;
+	enum transport_kind kind;
 	struct control_listener listener;
 	enum host_state host;
 	ev_timer rebind;
@@ -43,17 +44,37 @@ const char *link_transport_name(const struct usb_link *link)
 	return link->transport->ops->name;
 }
 
+enum transport_kind link_transport(const struct usb_link *link)
+{
+	return link->kind;
+}
+
+struct json_object *link_host_event(const struct usb_link *link)
+{
+	struct json_object *event = protocol_event("host");
+
+	protocol_put_text(event, "state", link_host_state(link));
+	return event;
+}
+
+bool link_retime(struct usb_link *link, struct error *error)
+{
+	return link->transport->ops->retime(link->transport, error);
+}
+
+static void on_suspend(struct transport_owner *owner, bool suspended)
+{
+	audio_set_transport(link_of(owner)->audio, suspended ? NULL : link_of(owner)->transport);
+}
+
 static void on_host(struct transport_owner *owner, enum host_state state)
 {
 	struct usb_link *link = link_of(owner);
-	struct json_object *event;
 
 	if (state == link->host)
 		return;
 	link->host = state;
-	event = protocol_event("host");
-	protocol_put_text(event, "state", link_host_state(link));
-	context_publish(owner->context, event);
+	context_publish(owner->context, link_host_event(link));
 }
 
 static void on_port(struct transport_owner *owner, enum stream_id stream, struct port *port)
@@ -119,6 +140,7 @@ static void dismantle(struct usb_link *link)
 static bool assemble(struct usb_link *link, enum transport_kind kind, const char *udc,
 		     bool *unpatched, struct error *error)
 {
+	link->kind = kind;
 	link->gadget = gadget_create(link->owner.context->config, kind, udc, error);
 	if (!link->gadget)
 		return false;
@@ -173,7 +195,8 @@ struct usb_link *link_new(const struct context *context, struct audio *audio,
 		return NULL;
 	}
 	*link = (struct usb_link){
-		.owner = { context, audio_epoll_fd(audio), on_host, on_port, rebind_soon },
+		.owner = { context, audio_epoll_fd(audio), on_host, on_port, on_suspend,
+			   rebind_soon },
 		.audio = audio,
 		.buttons = buttons,
 		.listener = { on_written },

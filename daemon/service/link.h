@@ -13,6 +13,12 @@ struct usb_link *link_new(const struct context *context, struct audio *audio,
 			  struct buttons *buttons, struct error *error);
 void link_free(struct usb_link *link);
 
+/* The latency has changed. */
+bool link_retime(struct usb_link *link, struct error *error);
+
+enum transport_kind link_transport(const struct usb_link *link);
+struct json_object *link_host_event(const struct usb_link *link);
+
 /* Adds its members to the status. */
 void link_describe(const struct usb_link *link, struct json_object *status);
 const char *link_host_state(const struct usb_link *link);

@@ -46,6 +46,11 @@ static int touch_object(struct dl_phdr_info *object, size_t size, void *config)
 	return 0;
 }
 
+void memory_touch_code(const struct config *config)
+{
+	dl_iterate_phdr(touch_object, (void *)config);
+}
+
 void memory_lock(const struct config *config)
 {
 	/* Those of the C library's functions that the audio thread may be the first to call. */
@@ -61,7 +66,7 @@ void memory_lock(const struct config *config)
 	if (mlockall(MCL_CURRENT | MCL_FUTURE | MCL_ONFAULT))
 		log_warning("cannot lock memory (%s), so paging can cause dropouts",
 			    strerror(errno));
-	dl_iterate_phdr(touch_object, (void *)config);
+	memory_touch_code(config);
 	for (size_t i = 0; i < ARRAY_SIZE(functions); i++)
 		touch(functions[i], sysconf(_SC_PAGESIZE), MADV_POPULATE_READ);
 }

@@ -31,6 +31,7 @@ struct server {
 	const struct protocol_host *host;
 	struct sockaddr_un address;
 	ev_io listener;
+	bool is_closed;
 	struct client clients[MAX_CLIENTS];
 };
 
@@ -79,15 +80,38 @@ static unsigned int count_subscribers(const struct server *server)
 	return count;
 }
 
+static void tell_present(struct client *client)
+{
+	const struct protocol_host *host = client->server->host;
+	struct json_object *events = host->present(host->context);
+
+	for (size_t i = 0; i < json_object_array_length(events); i++)
+		send_line(client, json_object_array_get_idx(events, i));
+	json_object_put(events);
+}
+
+/* Takes one request from the start of what has been read. */
 static void answer(struct client *client, size_t length)
 {
-	struct json_object *reply =
-		protocol_answer(client->server->host, client->line, length, &client->subscribed);
+	const struct protocol_host *host = client->server->host;
+	struct protocol_sequel sequel = { 0 };
+	struct json_object *reply = protocol_answer(host, client->line, length, &sequel);
 
+	client->length -= length;
+	memmove(client->line, client->line + length, client->length);
+	client->subscribed |= sequel.subscribes;
 	if (count_subscribers(client->server) > MAX_SUBSCRIBERS)
 		refuse_and_disconnect(client, false, "too many clients are listening for events");
 	send_line(client, reply);
 	json_object_put(reply);
+	if (sequel.wants_present)
+		tell_present(client);
+	if (sequel.has_clip && is_connected(client)) {
+		ev_io_stop(client->server->loop, &client->input);
+		client->subscribed = false;
+		host->begin_clip(host->context, &sequel.clip, client->input.fd, client->line,
+				 client->length);
+	}
 }
 
 static void on_input(struct ev_loop *loop, ev_io *watcher, int events)
@@ -105,13 +129,9 @@ static void on_input(struct ev_loop *loop, ev_io *watcher, int events)
 	}
 	client->heard_s = clock_now_s();
 	client->length += got;
-	while (is_connected(client) && (newline = memchr(client->line, '\n', client->length))) {
-		size_t length = newline + 1 - client->line;
-
-		answer(client, length);
-		client->length -= length;
-		memmove(client->line, client->line + length, client->length);
-	}
+	while (is_connected(client) && !client->server->is_closed &&
+	       (newline = memchr(client->line, '\n', client->length)))
+		answer(client, newline + 1 - client->line);
 	if (client->length == sizeof(client->line))
 		refuse_and_disconnect(client, true, "a request may be at most 1024 bytes");
 }
@@ -150,22 +170,29 @@ static void on_connection(struct ev_loop *loop, ev_io *watcher, int events)
 	ev_io_start(loop, &client->input);
 }
 
-static bool listen_at(int fd, const struct sockaddr_un *address, const char *group_name)
+void server_set_group(struct server *server, const char *name)
 {
-	const struct group *group = getgrnam(group_name);
+	const struct group *group = getgrnam(name);
+	const char *path = server->address.sun_path;
+
+	chmod(path, 0600);
+	if (!group || chown(path, (uid_t)-1, group->gr_gid) || chmod(path, 0660))
+		log_warning("socket_group: cannot give the socket to the group \"%s\", so only "
+			    "root can use it",
+			    name);
+}
+
+static bool listen_at(int fd, struct server *server, const char *group)
+{
 	mode_t mask = umask(0177);
 	int status;
 
-	unlink(address->sun_path);
-	status = bind(fd, (const struct sockaddr *)address, sizeof(*address));
+	unlink(server->address.sun_path);
+	status = bind(fd, (const struct sockaddr *)&server->address, sizeof(server->address));
 	umask(mask);
 	if (status)
 		return false;
-	if (!group || chown(address->sun_path, (uid_t)-1, group->gr_gid) ||
-	    chmod(address->sun_path, 0660))
-		log_warning("socket_group: cannot give the socket to the group \"%s\", so only "
-			    "root can use it",
-			    group_name);
+	server_set_group(server, group);
 	return !listen(fd, MAX_CLIENTS);
 }
 
@@ -179,7 +206,7 @@ struct server *server_new(struct ev_loop *loop, const char *path, const char *gr
 		server->address.sun_family = AF_UNIX;
 		snprintf(server->address.sun_path, sizeof(server->address.sun_path), "%s", path);
 	}
-	if (!server || fd < 0 || !listen_at(fd, &server->address, group)) {
+	if (!server || fd < 0 || !listen_at(fd, server, group)) {
 		error_set(error, "%s: %s", path, strerror(errno));
 		close(fd);
 		free(server);
@@ -190,6 +217,11 @@ struct server *server_new(struct ev_loop *loop, const char *path, const char *gr
 	ev_io_init(&server->listener, on_connection, fd, EV_READ);
 	ev_io_start(loop, &server->listener);
 	return server;
+}
+
+void server_close(struct server *server)
+{
+	server->is_closed = true;
 }
 
 void server_free(struct server *server)

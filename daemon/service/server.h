@@ -14,6 +14,10 @@ struct server *server_new(struct ev_loop *loop, const char *path, const char *gr
 			  const struct protocol_host *host, struct error *error);
 void server_free(struct server *server);
 
+/* It answers no request after the present one. */
+void server_close(struct server *server);
+void server_set_group(struct server *server, const char *name);
+
 /* Sends the event to those who asked for events, and frees it. The server may be NULL. */
 void server_publish(struct server *server, struct json_object *event);
 

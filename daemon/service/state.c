@@ -82,11 +82,12 @@ static void on_timer(struct ev_loop *loop, ev_timer *timer, int events)
 	start_writing(container_of(timer, struct state, timer));
 }
 
-/* A button's mute lasts for a call, and its volume for good. */
+/* A button's mute lasts for a call, and all else that it sets for good. */
 static bool is_kept(const struct control_write *write)
 {
 	return write->origin == ORIGIN_SET ||
-	       (write->origin == ORIGIN_BUTTON && write->control->feature == FEATURE_VOLUME);
+	       (write->origin == ORIGIN_BUTTON && write->control->name[0] &&
+		write->control->feature != FEATURE_MUTE);
 }
 
 static void on_written(struct control_listener *listener, const struct control_write *write)

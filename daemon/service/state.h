@@ -9,7 +9,6 @@
 
 #include "daemon/context.h"
 
-#define STATE_DIRECTORY "/var/lib/usb-headset"
 #define STATE_FILE "/state.json"
 
 struct state;

@@ -26,6 +26,9 @@ struct transport_owner {
 	/* NULL closes the stream. On return the port has been started, or stopped. */
 	void (*port_changed)(struct transport_owner *owner, enum stream_id id, struct port *port);
 
+	/* While it is suspended, the audio thread calls none of the transport's operations. */
+	void (*suspend_audio)(struct transport_owner *owner, bool suspended);
+
 	/* The gadget may have lost its controller. */
 	void (*unbound)(struct transport_owner *owner);
 };
@@ -45,6 +48,9 @@ struct transport_ops {
 	/* The engine's status has changed. Applies the pitches that the ports cannot. May be NULL.
 	 */
 	void (*tune)(struct transport *transport, const double pitches[STREAMS]);
+
+	/* The latency has changed: opens its streams afresh. The host does not notice. */
+	bool (*retime)(struct transport *transport, struct error *error);
 
 	/* Closes its streams, through the owner, and frees it. */
 	void (*free)(struct transport *transport);

@@ -209,10 +209,10 @@ size_t nhlt_export(uint8_t bytes[NHLT_EXPORT_MAX_BYTES], const struct config *co
 	const struct stream_config *speaker = &config->streams[SPEAKER];
 	const struct stream_config *microphone = &config->streams[MICROPHONE];
 	bool has_reference = microphone->present && microphone->reference_slot != UNSET;
-	struct endpoint endpoints[STREAMS + 1], *end = endpoints;
+	struct endpoint endpoints[MAIN_STREAMS + 1], *end = endpoints;
 	struct output out = { .length = 0 };
 
-	for (enum stream_id id = 0; id < STREAMS; id++) {
+	for (enum stream_id id = 0; id < MAIN_STREAMS; id++) {
 		const struct stream_config *stream = &config->streams[id];
 
 		if (!stream->present)

@@ -7,7 +7,7 @@
 
 struct import {
 	const struct nhlt_table *table;
-	const struct nhlt_endpoint *chosen[STREAMS]; /* NULL for a part that is left out. */
+	const struct nhlt_endpoint *chosen[MAIN_STREAMS]; /* NULL for a part that is left out. */
 	struct config *config;
 	const struct warnings *warnings;
 	struct error *error;
@@ -253,7 +253,7 @@ static unsigned int codec_rate_hz(const struct config *config)
 {
 	unsigned int highest = 0, highest_shared = 0;
 
-	for (enum stream_id id = 0; id < STREAMS; id++) {
+	for (enum stream_id id = 0; id < MAIN_STREAMS; id++) {
 		const struct stream_config *own = &config->streams[id],
 					   *other = &config->streams[!id];
 
@@ -271,7 +271,8 @@ static bool choose_class(struct config *config, struct error *error)
 {
 	unsigned int frame_bytes = 0;
 
-	for (const struct stream_config *s = config->streams; s < config->streams + STREAMS; s++)
+	for (const struct stream_config *s = config->streams; s < config->streams + MAIN_STREAMS;
+	     s++)
 		if (s->present)
 			frame_bytes += packet_plan(SPEED_FULL, number_list_max(&s->rates),
 						   s->channels * number_list_max(&s->bits) / 8,
@@ -284,13 +285,14 @@ static bool choose_class(struct config *config, struct error *error)
 	return config_validate(config, error);
 }
 
-bool nhlt_import(struct config *config, const struct nhlt_table *table, const int choices[STREAMS],
-		 const struct warnings *warnings, struct error *error)
+bool nhlt_import(struct config *config, const struct nhlt_table *table,
+		 const int choices[MAIN_STREAMS], const struct warnings *warnings,
+		 struct error *error)
 {
 	struct import import = { table, .config = config, .warnings = warnings, .error = error };
 
 	schema_set_defaults(config);
-	for (enum stream_id id = 0; id < STREAMS; id++)
+	for (enum stream_id id = 0; id < MAIN_STREAMS; id++)
 		if (!choose(&import, id, choices[id]) || !import_stream(&import, id))
 			return false;
 	if (!import.chosen[SPEAKER] && !import.chosen[MICROPHONE])

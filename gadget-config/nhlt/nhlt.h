@@ -25,8 +25,9 @@ void nhlt_free(struct nhlt_table *table);
 void nhlt_list(const struct nhlt_table *table, FILE *to);
 
 /* Makes a valid configuration from the chosen endpoints. What cannot be kept gets a warning. */
-bool nhlt_import(struct config *config, const struct nhlt_table *table, const int choices[STREAMS],
-		 const struct warnings *warnings, struct error *error);
+bool nhlt_import(struct config *config, const struct nhlt_table *table,
+		 const int choices[MAIN_STREAMS], const struct warnings *warnings,
+		 struct error *error);
 
 /* Prints, as gadget JSON, only the settings that a table decides. */
 void nhlt_print_config(const struct config *config, FILE *to);

@@ -8,15 +8,19 @@ static void answer(struct fake_headset *headset, const uint8_t *data, size_t len
 {
 	char *line = memcpy(malloc(length), data, length);
 	unsigned int sets = headset->sets;
-	bool subscribed = false;
-	struct json_object *reply = protocol_answer(&headset->host, line, length, &subscribed);
+	struct protocol_sequel sequel = { 0 };
+	struct json_object *reply = protocol_answer(&headset->host, line, length, &sequel);
 	const char *text = json_object_to_json_string(reply);
 	struct json_object *parsed = json_tokener_parse(text);
 	struct json_object *ok = json_object_object_get(parsed, "ok");
 
 	assert(!text[utf8_printable_span(text)]);
 	assert(json_object_is_type(ok, json_type_boolean));
-	assert(json_object_get_boolean(ok) || (headset->sets == sets && !subscribed));
+	assert(json_object_get_boolean(ok) ||
+	       (headset->sets == sets && !sequel.subscribes && !sequel.has_clip));
+	assert(!sequel.has_clip || sequel.clip.records ||
+	       (sequel.clip.rate_hz >= CLIP_MIN_RATE_HZ &&
+		sequel.clip.channels <= CLIP_PLAY_CHANNELS));
 	assert(headset->hold_ms <= PROTOCOL_MAX_HOLD_MS);
 	json_object_put(parsed);
 	json_object_put(reply);

@@ -19,6 +19,15 @@ static void test_a_bad_mapping_is_refused_with_its_cause(void **state)
 		{ "{'keys': {'REL_X': {'long': 'stop'}}}", "REL_X.long: unknown key" },
 		{ "{'keys': {'BTN_0': 'stop', 'BTN_MISC': 'next'}}", "are one key" },
 		{ "{'keys': ['KEY_A']}", "buttons.keys: " },
+		{ "{'keys': {'KEY_A': {'set': 'chat.mix'}}}",
+		  "KEY_A: this headset has no control" },
+		{ "{'keys': {'KEY_A': {'to': 'up'}}}", "needs \"set\"" },
+		{ "{'keys': {'KEY_A': {'set': 'speaker.volume'}}}", "use up or down" },
+		{ "{'keys': {'KEY_A': {'set': 'speaker.volume', 'to': 9}}}", "from -60 to 0" },
+		{ "{'keys': {'SW_LID': {'set': 'speaker.volume'}}}", "is no switch" },
+		{ "{'keys': {'REL_X': {'set': 'speaker.volume', 'to': 'up'}}}", "by itself" },
+		{ "{'keys': {'KEY_A': {'long': {'set': 'speaker.mute', 'to': 'held'}}}}",
+		  "to themselves" },
 		{ "{'leds': {'mute': '../x'}}", "buttons.leds.mute" },
 		{ "{'leds': {'mute': 'ACT', 'hold': 'ACT'}}", "already shows mute" },
 		{ "{'long_press_ms': 0}", "100 to 5000" },
@@ -55,7 +64,8 @@ static void test_printed_settings_read_back_the_same(void **state)
 	static const char *const texts[] = {
 		"{}",
 		("{'buttons': {'keys': {'BTN_1': {'double': 'hook'}, 'REL_Y': {'decrease': "
-		 "'next'}},"
+		 "'next'}, 'SW_LID': {'set': 'microphone.mute'}, 'REL_X': {'set': "
+		 "'speaker.volume', 'steps': 3}},"
 		 "'devices': ['a*', 'b'], 'leds': {'ring': 'ACT'}, 'ring_tone': {'level_db': "
 		 "-3}}}"),
 	};

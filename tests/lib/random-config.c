@@ -98,6 +98,9 @@ static void draw_parts(struct draw *draw)
 	} else {
 		fputs("'microphone': false,", draw->to);
 	}
+	if (!unit_random(&draw->state, 4))
+		PICK(draw, "'chat': {},", "'chat': {'channels': 1, 'rates': [16000, 48000]},",
+		     "'chat': {'sync': 'asynchronous', 'bits': [16, 24], 'volume': false},");
 	PICK(draw, "", "'sidetone': false,", "'sidetone': {'volume': false},",
 	     "'sidetone': {'muted': true},");
 	PICK(draw, "", "", "'auxiliary': {'slots': [1]},", "'auxiliary': {'slots': [2, 3]},");

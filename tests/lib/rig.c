@@ -37,7 +37,7 @@ struct usb_ctrlrequest rig_setup(bool in, unsigned int request, struct address a
 				(at.endpoint ? USB_RECIP_ENDPOINT : USB_RECIP_INTERFACE),
 		.bRequest = request,
 		.wValue = htole16(at.selector << 8 | at.channel),
-		.wIndex = htole16(at.entity << 8 | at.endpoint),
+		.wIndex = htole16(at.entity << 8 | at.endpoint | at.interface),
 		.wLength = htole16(length),
 	};
 }

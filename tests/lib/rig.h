@@ -37,7 +37,7 @@ struct rig {
 
 /* An entity's control, or without an entity, an endpoint's. */
 struct address {
-	unsigned int entity, selector, channel, endpoint;
+	unsigned int entity, selector, channel, endpoint, interface;
 };
 
 /* With `config` already filled. */

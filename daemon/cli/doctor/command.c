@@ -20,6 +20,8 @@ static const struct {
 	{ "patch", doctor_patch },
 	{ "codec", doctor_codec },
 	{ "sound server", doctor_sound_server },
+	{ "keys", doctor_keys },
+	{ "LEDs", doctor_leds },
 	{ "real time", doctor_real_time },
 	{ "saved values", doctor_saved },
 	{ "headset", doctor_daemon },

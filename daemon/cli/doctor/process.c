@@ -15,7 +15,10 @@
 #include "daemon/service/rt-thread.h"
 #include "daemon/service/settings-file.h"
 #include "daemon/service/state.h"
+#include "support/clock.h"
 
+#define STARTING_S 5.0
+#define POLL_US 50000
 #define REAL_TIME_REMEDY                                                                      \
 	"so a busy board will cause dropouts. It needs CAP_SYS_NICE or LimitRTPRIO=%d, and, " \
 	"with CONFIG_RT_GROUP_SCHED, a control group that has real-time budget"
@@ -41,18 +44,27 @@ static bool instance_is_locked(void)
 	return locked;
 }
 
+/* One that is starting has its lock before its socket. */
 void patient_ask_daemon(struct patient *patient)
 {
-	patient->running = instance_is_locked();
-	if (patient->running)
+	double deadline_s = clock_now_s() + STARTING_S;
+
+	while ((patient->running = instance_is_locked())) {
 		patient->status = client_status(NULL);
+		if (patient->status || clock_now_s() > deadline_s ||
+		    (access(SOCKET_PATH, W_OK) && errno == EACCES))
+			return;
+		usleep(POLL_US);
+	}
 }
 
 enum verdict doctor_saved(const struct patient *patient, struct error *finding)
 {
-	struct json_object *file = settings_read(STATE_DIRECTORY STATE_FILE, finding);
-	struct json_object *saved = json_object_object_get(patient->status, "saved");
+	struct json_object *saved = json_object_object_get(patient->status, "saved"), *file;
+	char path[TEXT_BYTES + sizeof(STATE_FILE)];
 
+	snprintf(path, sizeof(path), "%s" STATE_FILE, patient->config->state_directory);
+	file = settings_read(path, finding);
 	if (!state_explain(saved ? saved : settings_controls(file), patient->config, finding))
 		error_set(finding, "none differs from the configuration");
 	json_object_put(file);

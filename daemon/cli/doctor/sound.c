@@ -101,6 +101,9 @@ enum verdict doctor_codec(const struct patient *patient, struct error *finding)
 				     finding->text[0] ? "; " : "", direction_name(d),
 				     codecs[d].name, pcm->device.rate_hz, pcm_format_name(pcm),
 				     pcm->device.channels);
+		if (started && pcm->device.delay_frames)
+			error_append(finding, ", with a buffer of %.0f ms",
+				     1e3 * (double)pcm->device.delay_frames / pcm->device.rate_hz);
 		if (started && d == PLAYBACK)
 			offer_jack(&codecs[d], patient->config, finding);
 		codec_close(&codecs[d]);
@@ -156,6 +159,7 @@ static bool find_server(char program[TEXT_BYTES])
 enum verdict doctor_sound_server(const struct patient *patient, struct error *finding)
 {
 	char device[TEXT_BYTES], program[TEXT_BYTES];
+	bool needs_a_card = false;
 
 	for (enum direction d = 0; d < DIRECTIONS; d++) {
 		long holder;
@@ -163,6 +167,11 @@ enum verdict doctor_sound_server(const struct patient *patient, struct error *fi
 		if (!cards_direction_needed(patient->config, d) ||
 		    cards_choose(device, patient->config, d, finding) != PCM_OK)
 			continue;
+		/* Any other name is a plugin's, which may well share its card, or be that server.
+		 */
+		if (strncmp(device, "hw:", 3) != 0 && strncmp(device, "plughw:", 7) != 0)
+			continue;
+		needs_a_card = true;
 		holder = find_holder(cards_number(device), d, program);
 		if (holder)
 			return conclude(VERDICT_FAILED, finding, "%s (process %ld) holds %s; %s",
@@ -170,7 +179,7 @@ enum verdict doctor_sound_server(const struct patient *patient, struct error *fi
 					server_remedy(program) ? server_remedy(program) :
 								 "stop it");
 	}
-	if (find_server(program))
+	if (needs_a_card && find_server(program))
 		return conclude(VERDICT_WARNING, finding,
 				"%s is running, and may take the codec while the host is idle; %s",
 				program, server_remedy(program));

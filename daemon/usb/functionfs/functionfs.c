@@ -38,7 +38,8 @@ struct functionfs {
 	ev_async troubled;
 	ev_timer reopen;
 	unsigned int told_troubles[STREAMS]; /* Since each was last opened. */
-	struct interrupt *interrupt;
+	struct interrupt *interrupts[MAX_FUNCTIONS];
+	struct packet_plan largest[STREAMS];
 
 	/* While one is active. */
 	struct model model;
@@ -65,7 +66,7 @@ static void open_stream(struct functionfs *self, enum stream_id id)
 		.fd = ffs_endpoint(&self->active->ffs, model->endpoint),
 		.feedback_fd = ffs_endpoint(&self->active->ffs, model->feedback_endpoint),
 		.speed = self->model.speed,
-		.feedback_per_packet = self->owner->context->config->streams[SPEAKER].feedback_per_packet,
+		.feedback_per_packet = self->owner->context->config->streams[id].feedback_per_packet,
 		.packet = setting->packet,
 		.format = {
 			.rate_hz = self->function.rates_hz[id],
@@ -102,10 +103,10 @@ static void deactivate(struct functionfs *self)
 	self->active = NULL;
 	self->suspended = false;
 	memset(self->untold, 0, sizeof(self->untold));
-	self->settings[SPEAKER] = self->settings[MICROPHONE] = 0;
+	memset(self->settings, 0, sizeof(self->settings));
 	update_streams(self);
-	if (self->interrupt)
-		interrupt_attach(self->interrupt, -1);
+	for (unsigned int i = 0; i < MAX_FUNCTIONS && self->interrupts[i]; i++)
+		interrupt_attach(self->interrupts[i], -1);
 }
 
 static void on_enable(struct functionfs *self, struct instance *instance)
@@ -117,8 +118,10 @@ static void on_enable(struct functionfs *self, struct instance *instance)
 	model_build(&self->model, owner->context->config, instance->index, udc_speed(self->udc));
 	function_init(&self->function, &self->model, owner->context->values);
 	self->transport.audio_class = self->model.audio_class;
-	interrupt_attach(self->interrupt,
-			 ffs_endpoint(&instance->ffs, self->model.interrupt_endpoint));
+	for (unsigned int i = 0; i < self->model.function_count; i++)
+		interrupt_attach(
+			self->interrupts[i],
+			ffs_endpoint(&instance->ffs, self->model.functions[i].interrupt_endpoint));
 	owner->host_changed(owner, HOST_CONNECTED);
 }
 
@@ -166,7 +169,8 @@ static void announce(struct transport *transport, const struct control *control)
 		size_t length = request_interrupt(&self->function, control, channel, message);
 
 		if (length)
-			interrupt_send(self->interrupt, message, length);
+			interrupt_send(self->interrupts[request_function(&self->model, control)],
+				       message, length);
 	}
 }
 
@@ -283,6 +287,23 @@ static bool is_stuck(struct transport *transport)
 	return iso_is_stuck(iso_of(transport));
 }
 
+static bool retime(struct transport *transport, struct error *error)
+{
+	struct functionfs *self = container_of(transport, struct functionfs, transport);
+	struct iso *iso = iso_new(self->owner, self->largest, &self->troubled, error);
+
+	if (!iso)
+		return false;
+	for (enum stream_id id = 0; id < STREAMS; id++)
+		close_stream(self, id);
+	self->owner->suspend_audio(self->owner, true);
+	iso_free(self->iso);
+	self->iso = iso;
+	self->owner->suspend_audio(self->owner, false);
+	update_streams(self);
+	return true;
+}
+
 static void functionfs_free(struct transport *transport)
 {
 	struct functionfs *self = container_of(transport, struct functionfs, transport);
@@ -291,7 +312,8 @@ static void functionfs_free(struct transport *transport)
 	ev_async_stop(self->owner->context->loop, &self->troubled);
 	ev_timer_stop(self->owner->context->loop, &self->reopen);
 	iso_free(self->iso);
-	interrupt_free(self->interrupt);
+	for (unsigned int i = 0; i < MAX_FUNCTIONS; i++)
+		interrupt_free(self->interrupts[i]);
 	for (unsigned int i = 0; i < self->instance_count; i++) {
 		ev_io_stop(self->owner->context->loop, &self->instances[i].events);
 		ffs_close(&self->instances[i].ffs);
@@ -302,17 +324,15 @@ static void functionfs_free(struct transport *transport)
 static void note_largest(struct packet_plan largest[STREAMS], const struct model *model)
 {
 	for (enum stream_id id = 0; id < STREAMS; id++) {
-		for (unsigned int i = 0; i < model->streams[id].setting_count; i++) {
-			largest[id].bytes =
-				MAX(largest[id].bytes, model->streams[id].settings[i].packet.bytes);
-			largest[id].per_ms = MAX(largest[id].per_ms,
-						 model->streams[id].settings[i].packet.per_ms);
-		}
+		struct packet_plan packet = model_largest_packet(model, id);
+
+		largest[id].bytes = MAX(largest[id].bytes, packet.bytes);
+		largest[id].per_ms = MAX(largest[id].per_ms, packet.per_ms);
 	}
 }
 
-static bool add_instance(struct functionfs *self, struct gadget *gadget,
-			 struct packet_plan largest[STREAMS], bool *unpatched, struct error *error)
+static bool add_instance(struct functionfs *self, struct gadget *gadget, bool *unpatched,
+			 struct error *error)
 {
 	static const char *const names[] = { "headset-audio", "headset-badd" };
 	unsigned int index = self->instance_count;
@@ -325,7 +345,7 @@ static bool add_instance(struct functionfs *self, struct gadget *gadget,
 		model_build(&self->model, self->owner->context->config, index,
 			    i ? SPEED_HIGH : SPEED_FULL);
 		audio_write_function(&writers[i], &self->model);
-		note_largest(largest, &self->model);
+		note_largest(self->largest, &self->model);
 	}
 	params.string_count = self->model.string_count;
 	if (!gadget_add_functionfs(gadget, names[index], 1u << index, error))
@@ -344,11 +364,10 @@ static bool add_instance(struct functionfs *self, struct gadget *gadget,
 struct transport *functionfs_transport_new(struct transport_owner *owner, struct gadget *gadget,
 					   bool *unpatched, struct error *error)
 {
-	static const struct transport_ops ops = {
-		"functionfs",	    .announce = announce, .free = functionfs_free,
-		.collect = collect, .flush = flush,	  .is_stuck = is_stuck
-	};
-	struct packet_plan largest[STREAMS] = { { 0, 1 }, { 0, 1 } };
+	static const struct transport_ops ops = { "functionfs",	       .announce = announce,
+						  .retime = retime,    .free = functionfs_free,
+						  .collect = collect,  .flush = flush,
+						  .is_stuck = is_stuck };
 	struct functionfs *self = calloc(1, sizeof(*self));
 	bool ok = true;
 
@@ -362,12 +381,14 @@ struct transport *functionfs_transport_new(struct transport_owner *owner, struct
 	self->udc = gadget_udc(gadget);
 	ev_init(&self->reopen, on_reopen);
 	while (ok && self->instance_count < model_configurations(owner->context->config))
-		ok = add_instance(self, gadget, largest, unpatched, error);
+		ok = add_instance(self, gadget, unpatched, error);
+	for (unsigned int i = 0; ok && i < self->model.function_count; i++) {
+		self->interrupts[i] = interrupt_new(owner->context->loop, error);
+		ok = self->interrupts[i];
+	}
 	if (ok)
-		self->iso = iso_new(owner, largest, &self->troubled, error);
-	if (self->iso)
-		self->interrupt = interrupt_new(owner->context->loop, error);
-	if (self->interrupt) {
+		self->iso = iso_new(owner, self->largest, &self->troubled, error);
+	if (self->iso) {
 		ev_async_init(&self->troubled, on_trouble);
 		ev_async_start(owner->context->loop, &self->troubled);
 		return &self->transport;

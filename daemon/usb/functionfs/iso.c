@@ -27,7 +27,7 @@ struct iso_port {
 	unsigned int queue_ms, frame_bytes;
 	double frames_per_packet, owed_frames;
 	bool feedback_asked;
-	bool has_sent; /* In this cycle. */
+	bool has_queued; /* In this cycle. */
 	bool stuck;
 	atomic_uint troubles;
 };
@@ -64,7 +64,7 @@ void iso_collect(struct iso *iso)
 
 	for (struct iso_port *port = iso->ports; port < iso->ports + STREAMS; port++) {
 		running |= port->pipe.running;
-		port->pipe.woke = port->has_sent = false;
+		port->pipe.woke = port->has_queued = false;
 	}
 	if (running)
 		reap(iso);
@@ -132,7 +132,7 @@ static bool next_to_send(struct port *port, struct packet *packet)
 	*packet = (struct packet){
 		pipe_add(&self->pipe, &self->iso->batch, frames * self->frame_bytes), frames, lost
 	};
-	self->has_sent = true;
+	self->has_queued = true;
 	return true;
 }
 
@@ -166,14 +166,17 @@ static void queue_feedback(struct iso_port *port)
 static void refill(struct iso_port *port)
 {
 	struct iso *iso = port->iso;
+	const struct iso_port *speaker = &iso->ports[SPEAKER];
 
-	/* Bring the microphone's wake-ups into the same frame as the speaker's. */
-	if (port->has_sent && iso->ports[SPEAKER].pipe.woke)
-		pipe_wake_at_last(&port->pipe, &iso->batch);
 	/* Empty packets hold the queue's place until the host reads: no audio goes stale in it. */
-	while (pipe_has_room(&port->pipe))
+	while (pipe_has_room(&port->pipe)) {
 		pipe_add(&port->pipe, &iso->batch,
 			 port->pipe.to_host ? 0 : port->stream.packet.bytes);
+		port->has_queued |= !port->pipe.to_host;
+	}
+	/* Bring the other streams' wake-ups into the same frame as the speaker's. */
+	if (port->has_queued && port != speaker && speaker->pipe.woke)
+		pipe_wake_at_last(&port->pipe, &iso->batch);
 	if (port->feedback.running)
 		queue_feedback(port);
 }
@@ -284,7 +287,8 @@ static int set_up(struct iso *iso, const struct transport_owner *owner,
 		      &(struct epoll_event){ .events = EPOLLIN | EPOLLET }))
 		return errno;
 	for (enum stream_id id = 0; id < STREAMS; id++)
-		if (!add_port(iso, id, owner->context->config->latency, largest[id]))
+		if (largest[id].bytes &&
+		    !add_port(iso, id, owner->context->config->latency, largest[id]))
 			return ENOMEM;
 	iso->events = calloc(iso->capacity, sizeof(*iso->events));
 	iso->batch.requests = calloc(iso->capacity, sizeof(struct iocb *));

@@ -148,6 +148,7 @@ static void log_losses(const struct kernel_function *function, const struct conf
 		bool lost;
 		const char *what;
 	} parts[] = {
+		{ config->streams[CHAT].present, "the chat output" },
 		{ config->sidetone.present, "control of the sidetone" },
 		{ config->auxiliary.present, "control of the auxiliary input" },
 		{ config->programmable_mixer, "the mixer" },
@@ -164,7 +165,7 @@ static void log_losses(const struct kernel_function *function, const struct conf
 	for (size_t i = 0; i < ARRAY_SIZE(parts); i++)
 		if (parts[i].lost)
 			error_append(&losses, ", %s", parts[i].what);
-	for (enum stream_id id = 0; id < STREAMS; id++)
+	for (enum stream_id id = 0; id < MAIN_STREAMS; id++)
 		if (config->streams[id].present)
 			list_stream_losses(&losses, function, &config->streams[id], id);
 	log_warning("%s", losses.text);
@@ -183,7 +184,7 @@ bool kernel_function_add(struct kernel_function *function, struct gadget *gadget
 	struct attributes attributes = { 0 };
 
 	*function = (struct kernel_function){ uac2 ? CLASS_UAC2 : CLASS_UAC1 };
-	for (enum stream_id id = 0; id < STREAMS; id++) {
+	for (enum stream_id id = 0; id < MAIN_STREAMS; id++) {
 		const struct stream_config *stream = &config->streams[id];
 
 		if (stream->present && !choose_format(function, stream, id))

@@ -13,7 +13,7 @@ struct kernel_function {
 		struct number_list rates;
 		unsigned int sample_bytes;
 		bool has_pitch;
-	} streams[STREAMS];
+	} streams[MAIN_STREAMS];
 };
 
 /* Logs one warning with all that the host loses. */

@@ -30,14 +30,14 @@ struct kernel {
 	struct transport_owner *owner;
 	const char *udc;
 	struct kernel_function function;
-	struct card_port ports[STREAMS];
+	struct card_port ports[MAIN_STREAMS];
 	int card;
 	snd_ctl_t *ctl; /* NULL while the card is away. */
 	struct udc_watch watch;
 	ev_io card_events;
 	ev_timer review;
-	struct element elements[STREAMS][CARD_CONTROLS];
-	long open_rates_hz[STREAMS], refused_rates_hz[STREAMS], pitches[STREAMS];
+	struct element elements[MAIN_STREAMS][CARD_CONTROLS];
+	long open_rates_hz[MAIN_STREAMS], refused_rates_hz[MAIN_STREAMS], pitches[MAIN_STREAMS];
 };
 
 static struct kernel *kernel_of(struct transport *transport)
@@ -96,7 +96,7 @@ static void set_rate(struct kernel *self, enum stream_id id, long rate_hz)
 
 static void follow_rates(struct kernel *self)
 {
-	for (enum stream_id id = 0; id < STREAMS; id++) {
+	for (enum stream_id id = 0; id < MAIN_STREAMS; id++) {
 		long rate_hz = 0;
 
 		element_read(&self->elements[id][CARD_RATE], &rate_hz);
@@ -108,7 +108,7 @@ static void follow_controls(struct kernel *self)
 {
 	struct control_values *values = self->owner->context->values;
 
-	for (enum stream_id id = 0; id < STREAMS; id++) {
+	for (enum stream_id id = 0; id < MAIN_STREAMS; id++) {
 		const struct control *mute =
 			control_find(values->table, (enum unit)id, FEATURE_MUTE, 0);
 		const struct control *volume =
@@ -140,7 +140,7 @@ static void announce(struct transport *transport, const struct control *control)
 
 static void drop_card(struct kernel *self)
 {
-	for (enum stream_id id = 0; id < STREAMS; id++)
+	for (enum stream_id id = 0; id < MAIN_STREAMS; id++)
 		set_rate(self, id, 0);
 	udc_watch_stop(&self->watch);
 	ev_io_stop(self->owner->context->loop, &self->card_events);
@@ -203,7 +203,7 @@ static int find_card(const char *udc)
 /* The card comes and goes with the binding. */
 static bool bound(struct transport *transport, struct error *error)
 {
-	static const char *const names[STREAMS][CARD_CONTROLS] = {
+	static const char *const names[MAIN_STREAMS][CARD_CONTROLS] = {
 		{ "Capture Rate", "Capture Pitch 1000000", "PCM Capture Switch",
 		  "PCM Capture Volume" },
 		{ "Playback Rate", "Playback Pitch 1000000", "PCM Playback Switch",
@@ -219,7 +219,7 @@ static bool bound(struct transport *transport, struct error *error)
 	if (!self->ctl)
 		return fail(error, "the kernel's audio gadget has made no sound card that can be "
 				   "opened; see `dmesg`");
-	for (enum stream_id id = 0; id < STREAMS; id++)
+	for (enum stream_id id = 0; id < MAIN_STREAMS; id++)
 		for (enum card_control control = 0; control < CARD_CONTROLS; control++)
 			element_find(&self->elements[id][control], self->ctl, names[id][control]);
 	for (unsigned int row = 0; row < controls->count; row++)
@@ -235,7 +235,7 @@ static void tune(struct transport *transport, const double pitches[STREAMS])
 {
 	struct kernel *self = kernel_of(transport);
 
-	for (enum stream_id id = 0; id < STREAMS; id++) {
+	for (enum stream_id id = 0; id < MAIN_STREAMS; id++) {
 		long pitch = lround(pitches[id] * PITCH_UNITY);
 
 		if (self->open_rates_hz[id] && pitch != self->pitches[id])
@@ -247,15 +247,24 @@ static void tune(struct transport *transport, const double pitches[STREAMS])
 	follow_rates(self);
 }
 
+static bool retime(struct transport *transport, struct error *error)
+{
+	(void)error;
+	for (enum stream_id id = 0; id < MAIN_STREAMS; id++)
+		set_rate(kernel_of(transport), id, 0);
+	follow_rates(kernel_of(transport));
+	return true;
+}
+
 static void collect(struct transport *transport)
 {
-	for (enum stream_id id = 0; id < STREAMS; id++)
+	for (enum stream_id id = 0; id < MAIN_STREAMS; id++)
 		card_port_collect(&kernel_of(transport)->ports[id]);
 }
 
 static bool is_stuck(struct transport *transport)
 {
-	for (enum stream_id id = 0; id < STREAMS; id++)
+	for (enum stream_id id = 0; id < MAIN_STREAMS; id++)
 		if (card_port_is_stuck(&kernel_of(transport)->ports[id]))
 			return true;
 	return false;
@@ -271,7 +280,7 @@ struct transport *kernel_transport_new(struct transport_owner *owner, struct gad
 				       struct error *error)
 {
 	static const struct transport_ops ops = {
-		"kernel", bound, announce, tune, kernel_free, collect, .is_stuck = is_stuck
+		"kernel", bound, announce, tune, retime, kernel_free, collect, .is_stuck = is_stuck
 	};
 	struct kernel *self = calloc(1, sizeof(*self));
 

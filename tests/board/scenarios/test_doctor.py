@@ -19,7 +19,7 @@ def doctor(board, config=None, wrapper="{}"):
     process = board.run(wrapper.format(f"{program} doctor /tmp/doctor.json"))
     lines = re.findall(r"^(ok|skipped|warning|FAILED) +(.{13}) (.*)", process.output, re.M)
     lines = [line for line in lines if line[1].strip() != "problem"]
-    assert len(lines) == 10, process.output
+    assert len(lines) == 12, process.output
     return process.status, {name.strip(): f"{verdict}: {text}" for verdict, name, text in lines}
 
 
@@ -96,7 +96,7 @@ def test_missing_rights(board):
     status, report = doctor(board, wrapper="unshare -r {}")
     assert re.match("warning: SCHED_FIFO is refused.*LimitRTPRIO", report["real time"])
     status, report = doctor(board, wrapper=NOBODY)
-    assert (status, not_ok(report)) == (0, {"patch", "codec", "real time"}), report
+    assert (status, not_ok(report)) == (0, {"patch", "codec", "real time", "keys"}), report
 
 
 @pytest.mark.parametrize("patched", [True, False])

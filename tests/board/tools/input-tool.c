@@ -25,6 +25,8 @@ static int create(const char *name)
 	snprintf(setup.name, sizeof(setup.name), "%s", name);
 	ioctl(fd, UI_SET_EVBIT, EV_KEY);
 	ioctl(fd, UI_SET_EVBIT, EV_REL);
+	ioctl(fd, UI_SET_EVBIT, EV_SW);
+	ioctl(fd, UI_SET_SWBIT, SW_MUTE_DEVICE);
 	for (int code = 1; code < KEY_MAX; code++)
 		ioctl(fd, UI_SET_KEYBIT, code);
 	for (int code = 0; code < REL_MAX; code++)

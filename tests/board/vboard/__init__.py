@@ -6,7 +6,7 @@ from .cache import BUILD, ROOT
 from .machine import MachineDied
 from .models import KERNELS, MODELS, SERIES
 from .signal import NoSignal, Signal
-from .sounds import Format, Sound, bursts, noise, silence, tone, wave_file
+from .sounds import Format, Sound, bursts, noise, silence, tone, wave_bytes, wave_file
 
 __all__ = [
     "Board",
@@ -26,5 +26,6 @@ __all__ = [
     "noise",
     "silence",
     "tone",
+    "wave_bytes",
     "wave_file",
 ]

@@ -19,7 +19,7 @@ class Headset:
         self.configure(config)
 
     def configure(self, config) -> None:
-        """Takes effect at the next start."""
+        """Takes effect at the next start or reload."""
         if isinstance(config, Path):
             config = config.read_bytes()
         self._board.write(CONFIG, json.dumps(config) if isinstance(config, dict) else config)
@@ -50,6 +50,10 @@ class Headset:
     def command(self, arguments: str) -> str:
         return self._board.sh(f"usb-headset {arguments}")
 
+    def reload(self, config) -> str:
+        self.configure(config)
+        return self.command("reload")
+
     def status(self) -> dict:
         return json.loads(self.command("status --json"))
 
@@ -59,7 +63,7 @@ class Peer:
 
     GADGET = "/sys/kernel/config/usb_gadget/peer"
 
-    def __init__(self, board, function: str, max_speed="high-speed", **attributes):
+    def __init__(self, board, function: str, max_speed="high-speed", udc=None, **attributes):
         self._board = board
         self.device = f"hw:{function.upper()}Gadget"
         self.bridges = []
@@ -72,7 +76,7 @@ class Peer:
             board.write(f"{folder}/{name}", str(value))
         board.sh(f"ln -s {folder} {self.GADGET}/configs/c.1/")
         device = {"idVendor": "0x1d6b", "idProduct": "0x0104", "max_speed": max_speed}
-        for name, value in (device | {"UDC": board.udc}).items():
+        for name, value in (device | {"UDC": udc or board.udc}).items():
             board.write(f"{self.GADGET}/{name}", value)
         board.host.wait_for_card()
 

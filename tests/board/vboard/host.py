@@ -10,7 +10,8 @@ from .sounds import SAMPLE_BYTES, Format, Sound, tone
 
 DEVICE = "/sys/bus/usb/devices/1-1"
 USBHID = "/sys/bus/usb/drivers/usbhid"
-STREAM_POINTS = {"playback": "usb_out", "capture": "usb_in"}
+STREAM_POINTS = {"playback": "usb_out", "capture": "usb_in", "chat": "usb_chat"}
+STREAM_PCMS = {"playback": (0, "playback"), "capture": (0, "capture"), "chat": (1, "playback")}
 
 
 class Host:
@@ -19,14 +20,14 @@ class Host:
         self.formats: dict[str, Format] = {}  # Of the latest streams, by the tap's point.
         self._streams: dict[str, Process] = {}
         self._released: list[str] = []
+        self.board_cards: set[int] = set()  # USB sound cards that are plugged into the board.
 
     @property
     def card(self) -> int | None:
         """The number of the gadget's sound card, if the host has one."""
-        found = re.search(
-            r"^ *(\d+) \[.*\]: USB-Audio", self._board.read("/proc/asound/cards"), re.M
-        )
-        return int(found[1]) if found else None
+        cards = self._board.read("/proc/asound/cards")
+        found = map(int, re.findall(r"^ *(\d+) \[.*\]: USB-Audio", cards, re.M))
+        return next((card for card in found if card not in self.board_cards), None)
 
     def wait_for_card(self, timeout=5.0, while_running: Process | None = None) -> int:
         def ready():
@@ -61,10 +62,16 @@ class Host:
         """What snd-usb-audio made of the streaming interfaces."""
         return self._board.read(f"/proc/asound/card{self.card}/stream0")
 
-    def _choose_format(self, direction: str, rate: int, channels, bits) -> Format:
-        section = re.search(
-            rf"^{direction.title()}:$(.*?)(?=^\S|\Z)", self.stream_info, re.M | re.S
+    def _pcm(self, stream: str, file: str) -> str:
+        device, direction = STREAM_PCMS[stream]
+        return self._board.read(
+            f"/proc/asound/card{self.card}/pcm{device}{direction[0]}/sub0/{file}"
         )
+
+    def _choose_format(self, stream: str, rate: int, channels, bits) -> Format:
+        device, direction = STREAM_PCMS[stream]
+        info = self._board.read(f"/proc/asound/card{self.card}/stream{device}")
+        section = re.search(rf"^{direction.title()}:$(.*?)(?=^\S|\Z)", info, re.M | re.S)
         offered = (
             re.findall(r"Format: (\w+).*?Channels: (\d+)", section[1], re.S) if section else []
         )
@@ -75,38 +82,38 @@ class Host:
         raise ValueError(f"no {direction} with {channels=} and {bits=} among {offered}")
 
     def _stream(self, direction: str, program: str, format: Format, options: str) -> Process:
-        card = self.card
+        device = f"hw:{self.card},{STREAM_PCMS[direction][0]}"
         self.formats[STREAM_POINTS[direction]] = format
         process = self._streams[direction] = self._board.spawn(
-            f"{program} -q -D hw:{card} -t raw -f {format.alsa_name} -c {format.channels}"
+            f"{program} -q -D {device} -t raw -f {format.alsa_name} -c {format.channels}"
             f" -r {format.rate} {options}"
         )
 
         def started():
             if not process.running:
                 raise AssertionError(f"the host's {direction} failed: {process.output}")
-            status = self._board.read(f"/proc/asound/card{card}/pcm0{direction[0]}/sub0/status")
-            return "RUNNING" in status
+            return "RUNNING" in self._pcm(direction, "status")
 
         self._board.wait_until(started, 5, f"the host's {direction} to start", every=0.005)
         # aplay and arecord settle for the nearest rate without a word.
-        settings = self._board.read(f"/proc/asound/card{card}/pcm0{direction[0]}/sub0/hw_params")
+        settings = self._pcm(direction, "hw_params")
         if f"rate: {format.rate} " not in settings:
             raise ValueError(f"the host has no {direction} at {format.rate} Hz:\n{settings}")
         return process
 
     def play(
-        self, sound: Sound = tone(), rate=48000, channels=None, bits=None, options=""
+        self, sound: Sound = tone(), rate=48000, channels=None, bits=None, options="", to="playback"
     ) -> Process:
         """Repeats the sound until it is stopped, in place of any earlier one.
 
         Returns once the stream runs. Channels and bits default to the device's first format.
+        `to` may be "chat".
         """
-        self.stop("playback")
-        format = self._choose_format("playback", rate, channels, bits)
-        self._board.write("/tmp/sound", format.encode(sound(rate)))
-        feeder = f"while cat {'/tmp/sound ' * 64}; do :; done"
-        return self._stream("playback", f"{feeder} | aplay", format, options)
+        self.stop(to)
+        format = self._choose_format(to, rate, channels, bits)
+        self._board.write(f"/tmp/{to}", format.encode(sound(rate)))
+        feeder = f"while cat {f'/tmp/{to} ' * 64}; do :; done"
+        return self._stream(to, f"{feeder} | aplay", format, options)
 
     def record(self, rate=48000, channels=None, bits=None, options="", file="/dev/null") -> Process:
         """Reads the microphone until it is stopped. The tap's `usb_in` shows what arrives."""
@@ -115,16 +122,15 @@ class Host:
         return self._stream("capture", "exec arecord", format, f"{options} >{file}")
 
     def stop(self, *directions: str) -> None:
-        """Closes "playback", "capture" or, by default, both."""
+        """Closes "playback", "capture", "chat" or, by default, all."""
         for direction in directions or STREAM_POINTS:
             if process := self._streams.pop(direction, None):
                 process.stop(signal.SIGKILL)
                 self._board.wait_until(lambda: self._closed(direction), 5, "the stream to close")
 
     def _closed(self, direction: str) -> bool:
-        path = f"/proc/asound/card{self.card}/pcm0{direction[0]}/sub0/status"
         try:
-            return "closed" in self._board.read(path)
+            return "closed" in self._pcm(direction, "status")
         except OSError:  # The card has gone, or is going.
             return True
 

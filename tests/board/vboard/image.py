@@ -13,7 +13,7 @@ from .userland import userland
 PROGRAMS = "busybox aplay arecord amixer alsaloop chrt lsusb modprobe".split()
 MODULES = """snd-usb-audio usbhid hid-generic evdev uinput cdc_acm cdc_ether cdc_ncm libcomposite
     usb_f_fs usb_f_uac1 usb_f_uac2 usb_f_hid usb_f_acm usb_f_ecm usb_f_ncm usb_f_eem g_ether
-    virtio_pci virtio_blk ext4 crc32c_generic overlay""".split()
+    snd-aloop virtio_pci virtio_blk ext4 crc32c_generic overlay""".split()
 SIGNATURE_MARK = b"~Module signature appended~\n"
 
 

@@ -7,7 +7,7 @@ import shlex
 import struct
 from pathlib import Path
 
-EV_SYN, EV_KEY, EV_REL = 0, 1, 2
+EV_SYN, EV_KEY, EV_REL, EV_SW = 0, 1, 2, 5
 KeyEvent = collections.namedtuple("KeyEvent", "time key value")
 Report = collections.namedtuple("Report", "time data")
 
@@ -15,7 +15,7 @@ Report = collections.namedtuple("Report", "time data")
 @functools.cache
 def codes() -> dict[str, int]:
     header = Path("/usr/include/linux/input-event-codes.h").read_text()
-    found = re.findall(r"^#define ((?:KEY|BTN|REL)_\w+)\s+(\d\w*)", header, re.M)
+    found = re.findall(r"^#define ((?:KEY|BTN|REL|SW)_\w+)\s+(\d\w*)", header, re.M)
     return {name: int(number, 0) for name, number in found}
 
 
@@ -53,6 +53,9 @@ class Keys:
     def turn(self, steps: int, axis="REL_X") -> float:
         return self._send(EV_REL, axis, steps)
 
+    def switch(self, on: bool) -> float:
+        return self._send(EV_SW, "SW_MUTE_DEVICE", on)
+
     def remove(self) -> None:
         self._process.stop()
 
@@ -86,7 +89,7 @@ class HostHid:
 
     @property
     def keys(self) -> list[KeyEvent]:
-        names = {code: name for name, code in codes().items() if not name.startswith("REL")}
+        names = {code: name for name, code in codes().items() if name[:3] in ("KEY", "BTN")}
         return sorted(
             (
                 KeyEvent(float(time), names.get(int(code), code), int(value))

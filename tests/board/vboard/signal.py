@@ -83,6 +83,10 @@ class Signal:
     start: float
     end: float
 
+    @classmethod
+    def of_file(cls, name: str, samples: np.ndarray, rate: int) -> "Signal":
+        return cls(name, samples, np.arange(len(samples)) / rate, rate, 0, len(samples) / rate)
+
     def __repr__(self):
         return f"<{self.name}: {self.seconds:.3f} s of audio in {self.end - self.start:.3f} s>"
 

@@ -5,6 +5,7 @@ A sound is a function from a rate to samples between -1 and 1, a column for each
 plays it repeats it without a seam, and gives a single column to every channel.
 """
 import dataclasses
+import io
 import wave
 from collections.abc import Callable
 
@@ -78,6 +79,15 @@ def noise(channels=1, level_db=-6.0, seconds=2.0, seed=1) -> Sound:
 
 def silence() -> Sound:
     return lambda rate: np.zeros((rate, 1))
+
+
+def wave_bytes(sound: Sound, format: Format = Format(), repeats: int = 1) -> bytes:
+    """A WAV file's content."""
+    content = io.BytesIO()
+    with wave.open(content, "wb") as file:
+        file.setparams((format.channels, format.bits // 8, format.rate, 0, "NONE", ""))
+        file.writeframes(format.encode(sound(format.rate)) * repeats)
+    return content.getvalue()
 
 
 def wave_file(path, gain_db=0.0) -> Sound:

@@ -12,6 +12,8 @@ from .models import PC, Model
 
 PACKAGES = """busybox-static alsa-utils usbutils kmod libc6-dev libaio-dev libasound2-dev
     libcmocka-dev libev-dev libjson-c-dev libspeexdsp-dev libusb-1.0-0-dev libusbgx-dev""".split()
+# Wanted without their dependencies: chrt, and a header. So play and record run on the PC only.
+BARE_PACKAGES = ["util-linux", "libsndfile1-dev"]
 
 CROSS_FILE = """[binaries]
 c = {compiler}
@@ -62,7 +64,7 @@ class Foreign:
 
     def __init__(self, model: Model):
         self._model = model
-        name = f"{model.userland}-{model.architecture}-{digest(*PACKAGES)}"
+        name = f"{model.userland}-{model.architecture}-{digest(*PACKAGES, *BARE_PACKAGES)}"
         self.root = cached(CACHE / name, self._unpack)
         self._libraries = self.root / "usr/lib" / model.triplet
 
@@ -71,8 +73,7 @@ class Foreign:
         for name in "bin", "sbin", "lib", "lib64":
             (root / "usr" / name).mkdir(parents=True)
             (root / name).symlink_to(f"usr/{name}")
-        # Of util-linux only chrt is wanted, which needs none of its dependencies.
-        archive.unpack(root, "util-linux", *archive.with_dependencies(*PACKAGES))
+        archive.unpack(root, *BARE_PACKAGES, *archive.with_dependencies(*PACKAGES))
         for link in [path for path in root.rglob("*") if path.is_symlink()]:
             if (target := link.readlink()).is_absolute():
                 link.unlink()

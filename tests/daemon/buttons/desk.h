@@ -16,6 +16,7 @@ struct desk {
 	struct keypad_owner owner;
 	double now_s;
 	int volume_steps;
+	char acts[256]; /* "chat.mix:up " for each. */
 	unsigned int presses[ROUTE_LOCAL + 1];
 	char edges[8192];
 };
@@ -43,13 +44,23 @@ static inline void desk_on_volume(struct keypad_owner *owner, int direction)
 	container_of(owner, struct desk, owner)->volume_steps += direction;
 }
 
+static inline bool desk_on_act(struct keypad_owner *owner, const struct action *action)
+{
+	struct desk *desk = container_of(owner, struct desk, owner);
+	size_t length = strlen(desk->acts);
+
+	snprintf(desk->acts + length, sizeof(desk->acts) - length, "%s:%s ", action->control,
+		 action->to);
+	return !strcmp(action->to, "up");
+}
+
 /* Starts afresh, with the host awake. */
 static inline struct desk *desk_start(void **state, const char *text)
 {
 	struct desk *desk = memset(*state, 0, sizeof(*desk));
 
 	unit_config(&desk->config, text);
-	desk->owner = (struct keypad_owner){ desk_on_pressed, desk_on_volume };
+	desk->owner = (struct keypad_owner){ desk_on_pressed, desk_on_volume, desk_on_act };
 	keypad_init(&desk->keypad, &desk->config, &desk->owner, false);
 	keypad_set_link(&desk->keypad, LINK_UP, 0);
 	return desk;

@@ -267,6 +267,42 @@ static void test_whatever_happens_no_key_stays_down(void **state)
 	}
 }
 
+static void test_keys_and_dials_set_controls_and_tell_the_host_nothing(void **state)
+{
+	struct desk *desk = desk_start(
+		state, "{'buttons': {'keys': {'KEY_A': {'set': 'speaker.volume', 'to': 'up'},"
+		       " 'KEY_B': {'short': 'stop', 'long': {'set': 'sidetone.mute'}},"
+		       " 'REL_X': {'set': 'sidetone.volume'}}}}");
+
+	input(desk, 0, 1, desk->config.buttons.long_press_ms + 200);
+	input(desk, 0, 0, 1000);
+	input(desk, 1, 1, 3000);
+	input(desk, 1, 0, 1000);
+	input(desk, 2, -2, 1000);
+	assert_string_equal(desk->acts,
+			    "speaker.volume:up speaker.volume:up speaker.volume:up "
+			    "sidetone.mute:toggle sidetone.volume:down sidetone.volume:down ");
+	assert_host_sees(desk, "");
+}
+
+static void test_a_latch_follows_its_switch_and_a_lost_one_stays_on(void **state)
+{
+	struct desk *desk = desk_start(
+		state, "{'buttons': {'keys': {'SW_MUTE_DEVICE': {'set': 'microphone.mute'},"
+		       " 'KEY_A': {'set': 'microphone.mute', 'to': 'released'}}}}");
+
+	assert_int_equal(desk->keypad.latched, 2);
+	input(desk, 0, 1, 10);
+	input(desk, 1, 1, 10);
+	assert_int_equal(desk->keypad.latched, 1);
+	set_link(desk, LINK_DOWN);
+	for (unsigned int binding = 0; binding < 2; binding++)
+		keypad_lose_input(&desk->keypad, binding, desk->now_s);
+	assert_int_equal(desk->keypad.latched, 3);
+	input(desk, 0, 0, 10);
+	assert_int_equal(desk->keypad.latched, 2);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -279,6 +315,8 @@ int main(void)
 		DESK_TEST(test_a_volume_press_acts_in_one_place),
 		DESK_TEST(test_a_sleep_drops_presses_and_releases_keys),
 		DESK_TEST(test_a_withdrawn_press_is_released_in_case_it_arrived),
+		DESK_TEST(test_keys_and_dials_set_controls_and_tell_the_host_nothing),
+		DESK_TEST(test_a_latch_follows_its_switch_and_a_lost_one_stays_on),
 		DESK_TEST(test_whatever_happens_no_key_stays_down),
 	};
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: MIT
-"""Runs usb-headset as a user would: test_cli.py USB_HEADSET UAC_VERIFY PROFILES.
+"""Runs usb-headset as a user would: test_cli.py USB_HEADSET UAC_VERIFY PROFILES MANUALS....
 
 Nothing here gets as far as ConfigFS or the daemon's socket, which may belong to a headset that is
 in use. The board's scenarios cover those.
@@ -7,18 +7,35 @@ in use. The board's scenarios cover those.
 
 import json
 import re
+import resource
 import subprocess
 import sys
 import tempfile
 import unittest
 from pathlib import Path
 
+import jsonschema
+
 PROGRAM, VERIFIER = sys.argv[1:3]
-PROFILES = Path(sys.argv[3])
+PROFILES, COMMANDS_PAGE, KEYS_PAGE = map(Path, sys.argv[3:6])
 
 
-def run(*arguments, stdout=subprocess.PIPE):
-    return subprocess.run([PROGRAM, *arguments], stdout=stdout, stderr=subprocess.PIPE, timeout=60)
+def run(*arguments, stdout=subprocess.PIPE, **options):
+    options |= {"stdout": stdout, "stderr": subprocess.PIPE, "timeout": 60}
+    return subprocess.run([PROGRAM, *arguments], **options)
+
+
+def read_profile(path):
+    """Without its comments."""
+    return json.loads(re.sub(r'("(?:[^"\\]|\\.)*")|//.*', r"\1", path.read_text()))
+
+
+def key_names(schema):
+    if isinstance(schema, dict):
+        yield from schema.get("properties", {})
+    if isinstance(schema, (dict, list)):
+        for part in schema.values() if isinstance(schema, dict) else schema:
+            yield from key_names(part)
 
 
 class CommandLine(unittest.TestCase):
@@ -48,7 +65,11 @@ class CommandLine(unittest.TestCase):
         for command in commands:
             self.assertRegex(self.output(command, "--help").decode(), f"^Usage: .* {command}")
             self.assert_refused([command, "--nonsense"], "--nonsense", "Usage:")
+            usage = self.output(command, "--help").decode().partition("\n")[0]
+            for word in command, *re.findall(r"--[\w-]+", usage):
+                self.assertIn(word, COMMANDS_PAGE.read_text().replace("\\-", "-"))
         self.assertRegex(self.output("--version"), rb"^usb-headset \d+\.\d+")
+        self.assertEqual(self.output("-V"), self.output("--version"))
 
     def test_wrong_usage_exits_with_2(self):
         empty = self.config(b"{}")
@@ -58,6 +79,10 @@ class CommandLine(unittest.TestCase):
             (["check", empty, empty], "too many"),
             (["set", "speaker.volume"], "too few"),
             (["press", "mute", "--hold", "long"], "milliseconds"),
+            (["play", empty, "--to", "chat"], "speaker or microphone"),
+            (["play", empty], "is no sound file"),
+            (["play", self.folder], "Is a directory"),
+            (["record", "-", "--seconds", "nan"], "a number above 0"),
             (["descriptors", empty, "--speed"], "takes a value"),
             (["descriptors", empty, "--speed=low"], "full or high"),
             (["descriptors", empty, "--raw=1"], "takes no value"),
@@ -91,6 +116,48 @@ class CommandLine(unittest.TestCase):
         self.assertEqual(json.loads(printed)["device"]["vendor_id"], "0x04d8")
         self.assertEqual(self.output("check", self.config(printed)), printed)
         self.assertIn(b"warning: ", run("check", self.config(b'{"class": "uac3"}')).stderr)
+
+    def test_check_takes_a_profiles_name_or_standard_input(self):
+        printed = self.output("check", PROFILES / "gaming.json")
+        self.assertEqual(self.output("check", "gaming"), printed)
+        self.assertEqual(run("check", "-", input=b'{"include": "gaming"}').stdout, printed)
+        self.assertIn(b"standard input: line 1", run("check", "-", input=b"{?").stderr)
+
+    def test_a_huge_file_is_refused_in_little_memory(self):
+        text = b'{"speaker": {"rates": [' + b"{}," * 340000 + b"{}]}}"
+        self.assert_refused(["check", self.config(text)], "values")
+        self.assertLess(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, 100_000)
+
+    def test_too_many_endpoints_for_a_pi_are_counted(self):
+        config = {
+            "class": "uac2",
+            "speaker": {"sync": "asynchronous"},
+            "functions": {"serial": True, "network": "ecm"},
+        }
+        result = run("check", "-", input=json.dumps(config).encode())
+        self.assertRegex(result.stderr, rb"warning: .*8 IN endpoints")
+
+    def test_the_schema_takes_every_profile_and_refuses_slips(self):
+        schema = json.loads(self.output("schema"))
+        kind = jsonschema.validators.validator_for(schema)
+        kind.check_schema(schema)
+        validator = kind(schema)
+        for profile in PROFILES.glob("*.json"):
+            validator.validate(read_profile(profile))
+            validator.validate(json.loads(run("check", profile).stdout or "{}"))
+        for slip in (
+            {"speakr": {}},
+            {"speaker": {"channels": 17}},
+            {"class": "uac4"},
+            {"buttons": {"keys": {"KEY_A": "louder"}}},
+        ):
+            self.assertFalse(validator.is_valid(slip), slip)
+
+    def test_the_manual_page_lists_every_key(self):
+        page = KEYS_PAGE.read_text()
+        names = set(key_names(json.loads(self.output("schema"))))
+        self.assertGreater(len(names), 80)
+        self.assertEqual({name for name in names if name not in page}, set())
 
     def test_raw_writes_the_bytes_that_are_listed(self):
         profile = PROFILES / "microchip.json"

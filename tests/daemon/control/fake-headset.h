@@ -14,6 +14,10 @@ struct fake_headset {
 	enum origin origin;
 	unsigned int sets, presses, hold_ms, loan_s;
 	bool unplugged;
+	enum reload_result reload_result;
+	struct clip_format clip;
+	int clip_fd;
+	size_t clip_bytes; /* That came with its request. */
 };
 
 static struct json_object *fake_status(void *context)
@@ -48,13 +52,50 @@ static enum press_result fake_press(void *context, const char *button, unsigned 
 	return headset->unplugged ? PRESS_FAILED : PRESS_DONE;
 }
 
+static enum reload_result fake_reload(void *context, struct error *error)
+{
+	error_set(error, "a wrong file");
+	return ((struct fake_headset *)context)->reload_result;
+}
+
+static struct json_object *fake_present(void *context)
+{
+	(void)context;
+	return json_tokener_parse("[{\"event\": \"host\"}]");
+}
+
+static bool fake_admit(void *context, struct clip_format *format, struct json_object *reply,
+		       struct error *error)
+{
+	struct fake_headset *headset = context;
+
+	(void)reply;
+	headset->clip = *format;
+	error_set(error, "no codec");
+	return !headset->unplugged;
+}
+
+static void fake_begin(void *context, const struct clip_format *format, int fd, const char *bytes,
+		       size_t length)
+{
+	struct fake_headset *headset = context;
+
+	(void)format, (void)bytes;
+	headset->clip_fd = fd;
+	headset->clip_bytes = length;
+}
+
 static void fake_headset_init(struct fake_headset *headset, const struct config *config)
 {
 	*headset = (struct fake_headset){ .host = { .values = &headset->values,
 						    .context = headset,
 						    .status = fake_status,
 						    .lend_codec = fake_lend,
-						    .press = fake_press } };
+						    .press = fake_press,
+						    .reload = fake_reload,
+						    .present = fake_present,
+						    .admit_clip = fake_admit,
+						    .begin_clip = fake_begin } };
 	values_init(&headset->values, config);
 	headset->listener.written = fake_hear;
 	values_listen(&headset->values, &headset->listener);

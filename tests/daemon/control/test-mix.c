@@ -121,6 +121,7 @@ static void every_control_changes_the_mix(void **state)
 							     *b = &mixes[1].effects[i];
 
 				changed |= mixes[0].stream[i] != mixes[1].stream[i] ||
+					   mixes[0].chat[i] != mixes[1].chat[i] ||
 					   mixes[0].volumes[i][0] != mixes[1].volumes[i][0] ||
 					   mixes[0].monitors[i][0] != mixes[1].monitors[i][0] ||
 					   mixes[0].monitors[i][1] != mixes[1].monitors[i][1] ||

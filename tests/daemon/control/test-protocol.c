@@ -6,7 +6,7 @@
 
 static int start(void **state)
 {
-	struct config config;
+	static struct config config;
 
 	unit_config(&config, "{'speaker': {'effects': 'delay'},"
 			     " 'microphone': {'volume': {'min_db': -1, 'step_db': 0.25}}}");
@@ -21,13 +21,12 @@ static int stop(void **state)
 	return 0;
 }
 
-/* Returns whether the request subscribed. */
+/* Returns whether the request made something else of its connection. */
 static bool exchange(struct fake_headset *headset, const char *request, const char *reply_part)
 {
 	char *line = unit_quotes(request), *part = unit_quotes(reply_part);
-	bool subscribed = false;
-	struct json_object *reply =
-		protocol_answer(&headset->host, line, strlen(line), &subscribed);
+	struct protocol_sequel sequel = { 0 };
+	struct json_object *reply = protocol_answer(&headset->host, line, strlen(line), &sequel);
 	const char *text = json_object_to_json_string_ext(reply, JSON_C_TO_STRING_PLAIN);
 
 	assert_contains(text, part);
@@ -35,7 +34,7 @@ static bool exchange(struct fake_headset *headset, const char *request, const ch
 	json_object_put(reply);
 	free(part);
 	free(line);
-	return subscribed;
+	return sequel.subscribes || sequel.has_clip;
 }
 
 static void each_command_answers(void **state)
@@ -52,6 +51,32 @@ static void each_command_answers(void **state)
 	exchange(headset, "{'command': 'lend', 'seconds': 61}", "0 to 60");
 	assert_int_equal(headset->loan_s, 9);
 	assert_true(exchange(headset, "{'command': 'events'}", "{'ok':true}"));
+}
+
+static void a_clip_is_admitted_with_its_format(void **state)
+{
+	struct fake_headset *headset = *state;
+
+	assert_true(exchange(
+		headset, "{'command': 'play', 'rate': 22050, 'channels': 1, 'to': 'microphone'}",
+		"{'ok':true}"));
+	assert_true(headset->clip.direction == CAPTURE && !headset->clip.records);
+	assert_int_equal(headset->clip.rate_hz, 22050);
+	assert_true(exchange(headset, "{'command': 'record'}", "{'ok':true}"));
+	assert_true(headset->clip.direction == PLAYBACK && headset->clip.records);
+	headset->unplugged = true;
+	assert_false(exchange(headset, "{'command': 'record'}", "'no codec','invalid':false"));
+}
+
+static void a_reload_says_what_it_did(void **state)
+{
+	static const char *const replies[] = { "'replugged':false", "'replugged':true",
+					       "'a wrong file','invalid':true",
+					       "'a wrong file','invalid':false" };
+	struct fake_headset *headset = *state;
+
+	for (; headset->reload_result <= RELOAD_FAILED; headset->reload_result++)
+		exchange(headset, "{'command': 'reload'}", replies[headset->reload_result]);
 }
 
 static void values_are_taken_as_people_type_them(void **state)
@@ -105,6 +130,12 @@ static void a_wrong_request_changes_nothing(void **state)
 		{ SET("speaker.volume", "''"), "from -60 to 0" },
 		{ SET("speaker.mute", "2"), "on or off" },
 		{ SET("speaker.bass", "2"), "no control" },
+		{ SET("speaker.volume", "'toggle'"), "use up or down" },
+		{ SET("chat.mix", "0"), "it needs \\'chat" },
+		{ "{'command': 'play'}", "play needs" },
+		{ "{'command': 'play', 'rate': 7999, 'channels': 1}", "play needs" },
+		{ "{'command': 'play', 'rate': 8000, 'channels': 3}", "play needs" },
+		{ "{'command': 'record', 'from': 'chat'}", "speaker or microphone" },
 		{ "{'command': 'press'}", "press needs" },
 		{ "{'command': 'press', 'button': 'eject'}", "cannot press eject" },
 		{ "{'command': 'press', 'button': 'hook', 'hold_ms': -1}", "0 to 60000" },
@@ -135,6 +166,8 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		TEST(each_command_answers),
+		TEST(a_clip_is_admitted_with_its_format),
+		TEST(a_reload_says_what_it_did),
 		TEST(values_are_taken_as_people_type_them),
 		TEST(a_wrong_request_changes_nothing),
 		TEST(a_failure_at_run_time_is_not_the_clients_fault),

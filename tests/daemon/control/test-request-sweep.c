@@ -7,7 +7,7 @@
 #include "tests/lib/rig.h"
 
 #define MAX_OFFERS 640
-#define IDS 28
+#define IDS 31
 #define SELECTORS 36
 
 struct offer {
@@ -21,6 +21,7 @@ struct offers {
 	struct offer rows[MAX_OFFERS];
 	size_t count;
 	bool uac1;
+	unsigned int interface; /* The last control interface that was read. */
 	/* The row of each entity's control, plus one. */
 	uint16_t row_at[IDS][SELECTORS][256];
 };
@@ -31,6 +32,7 @@ static void offer(struct offers *offers, struct address at, unsigned int size, b
 	assert_in_range(offers->count, 0, MAX_OFFERS - 1);
 	assert_true(at.entity < IDS && at.selector < SELECTORS);
 	assert_in_range(at.channel, 0, 255);
+	at.interface = at.endpoint ? 0 : offers->interface;
 	offers->rows[offers->count++] = (struct offer){ at, size, writable, ranged };
 	if (!at.endpoint)
 		offers->row_at[at.entity][at.selector][at.channel] = offers->count;
@@ -117,13 +119,16 @@ static void read_latency(struct offers *offers, const struct cursor *at)
 
 static void read_descriptors(struct offers *offers, const struct writer *writer)
 {
-	unsigned int endpoint = 0;
+	unsigned int endpoint = 0, interface = 0;
 	bool has_latency = false;
 
 	for (struct cursor at = { writer }; cursor_next(&at);) {
 		if (has_latency)
 			read_latency(offers, &at);
-		if (cursor_is(&at, "Audio control header")) {
+		if (cursor_nth(&at, "bInterfaceNumber", 0) >= 0) {
+			interface = cursor_get(&at, "bInterfaceNumber");
+		} else if (cursor_is(&at, "Audio control header")) {
+			offers->interface = interface;
 			has_latency = !offers->uac1 && cursor_get(&at, "bmControls") & 1;
 		} else if (cursor_nth(&at, "bTerminalID", 0) > 0) {
 			if (!offers->uac1 && cursor_get(&at, "bmControls") & 4)
@@ -276,8 +281,14 @@ static void sweep(struct rig *rig)
 	else
 		read_descriptors(offers, &rig->writer);
 	assert_in_range(offers->count, 2, MAX_OFFERS);
-	for (size_t i = 0; i < offers->count; i++)
+	for (size_t i = 0; i < offers->count; i++) {
+		struct address elsewhere = offers->rows[i].at;
+
 		check_offer(rig, &offers->rows[i], offers->uac1);
+		elsewhere.interface = offers->interface - elsewhere.interface;
+		if (offers->interface && !elsewhere.endpoint)
+			check_stalls(rig, elsewhere, offers->uac1);
+	}
 
 	for (unsigned int id = 0; id < IDS; id++)
 		for (unsigned int selector = 0; selector < SELECTORS; selector++)

@@ -43,16 +43,68 @@ static void controls_without_a_name_cannot_be_asked_for(void **state)
 
 	rig_start(&rig, "{}");
 	assert_non_null(control_find(rig.values.table, UNIT_MICROPHONE, FEATURE_OVERRIDE, 0));
-	assert_null(values_find(&rig.values, "", &error));
+	assert_null(control_look_up(rig.values.table, "", &error));
 	for (unsigned int id = 0; id < rig.values.table->total; id++)
 		assert_int_equal(rig.values.table->rows[id].name[0] != 0,
 				 id < rig.values.table->count);
+}
+
+static const char *apply(struct rig *rig, const char *name, const char *text)
+{
+	const struct control *control = control_named(rig->values.table, name);
+	static char shown[CONTROL_TEXT_BYTES];
+	struct control_order order;
+	struct error error;
+
+	assert_true(control_read_order(control, text, &order, &error));
+	values_apply(&rig->values, control, &order, ORIGIN_SET);
+	return control_to_text(control, values_get(&rig->values, control, ALL_CHANNELS), shown);
+}
+
+#define INPUTS(first, second) \
+	"'microphone': {'inputs': {'" first "': {}, '" second "': {'slots': [1]}}}"
+
+static void steps_stop_at_the_ends_and_choices_go_round(void **state)
+{
+	struct rig rig;
+
+	rig_start(&rig, "{'chat': {}, " INPUTS("Mic", "Up") "}");
+	assert_string_equal(apply(&rig, "speaker.volume", "-1"), "-1 dB");
+	assert_string_equal(apply(&rig, "speaker.volume", "up"), "0 dB");
+	assert_string_equal(apply(&rig, "speaker.volume", "UP"), "0 dB");
+	assert_string_equal(apply(&rig, "speaker.volume", "default"), "-12 dB");
+	assert_string_equal(apply(&rig, "chat.mix", "down"), "-5 %");
+	assert_string_equal(apply(&rig, "chat.mute", "toggle"), "on");
+	assert_string_equal(apply(&rig, "chat.mute", "toggle"), "off");
+	assert_string_equal(apply(&rig, "microphone.input", "down"), "Up");
+	assert_string_equal(apply(&rig, "microphone.input", "up"), "Up");
+	assert_string_equal(apply(&rig, "microphone.input", "toggle"), "Mic");
+}
+
+static void values_are_carried_over_to_a_new_table(void **state)
+{
+	static struct control_table old;
+	struct rig rig;
+
+	rig_start(&rig, "{" INPUTS("Mic", "Line") "}");
+	apply(&rig, "speaker.volume", "-30");
+	apply(&rig, "microphone.mute", "on");
+	apply(&rig, "microphone.input", "Line");
+	old = rig.config.controls;
+	unit_config(&rig.config, "{'speaker': {'effects': ['bass']}, " INPUTS("Line", "Mic") "}");
+	values_carry_over(&rig.values, &old);
+	assert_int_equal(values_get_feature(&rig.values, UNIT_SPEAKER, FEATURE_VOLUME), -30 * 256);
+	assert_int_equal(values_get_feature(&rig.values, UNIT_SPEAKER, FEATURE_BASS), 0);
+	assert_true(values_get_feature(&rig.values, UNIT_MICROPHONE, FEATURE_MUTE));
+	assert_int_equal(values_get_feature(&rig.values, UNIT_MICROPHONE, FEATURE_INPUT), 0);
 }
 
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(every_listener_hears_each_write_with_its_origin),
+		cmocka_unit_test(steps_stop_at_the_ends_and_choices_go_round),
+		cmocka_unit_test(values_are_carried_over_to_a_new_table),
 		cmocka_unit_test(controls_without_a_name_cannot_be_asked_for),
 	};
 

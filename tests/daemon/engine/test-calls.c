@@ -20,9 +20,9 @@ static unsigned int first_seed;
 struct call {
 	struct world *world;
 	bool has_sidetone;
-	double volumes_db[STREAMS];
-	bool muted[STREAMS];
-	enum dropout_cause causes[STREAMS]; /* What the present upset may cause. */
+	double volumes_db[MAIN_STREAMS];
+	bool muted[MAIN_STREAMS];
+	enum dropout_cause causes[MAIN_STREAMS]; /* What the present upset may cause. */
 };
 
 static unsigned int pick(struct call *call, unsigned int bound)
@@ -51,7 +51,7 @@ static void assert_not_louder(const struct call *call, enum stream_id id, double
 static void run(struct call *call, double seconds)
 {
 	world_run(call->world, seconds);
-	for (enum stream_id id = 0; id < STREAMS; id++)
+	for (enum stream_id id = 0; id < MAIN_STREAMS; id++)
 		assert_not_louder(call, id, allowed_peak(call, id));
 	/* The ear hears no click: no step is more than twice the tone's own, or a fade's. */
 	assert_below(call->world->sinks[SPEAKER].heard.step,
@@ -61,7 +61,8 @@ static void run(struct call *call, double seconds)
 
 static void set_controls(struct call *call, enum stream_id id, double volume_db, bool muted)
 {
-	double before[STREAMS] = { allowed_peak(call, SPEAKER), allowed_peak(call, MICROPHONE) };
+	double before[MAIN_STREAMS] = { allowed_peak(call, SPEAKER),
+					allowed_peak(call, MICROPHONE) };
 
 	call->volumes_db[id] = volume_db;
 	call->muted[id] = muted;
@@ -69,19 +70,19 @@ static void set_controls(struct call *call, enum stream_id id, double volume_db,
 	world_set_control(call->world, id == SPEAKER ? "speaker.volume" : "microphone.volume",
 			  volume_db);
 	world_run(call->world, CONTROL_DELAY_S);
-	for (id = 0; id < STREAMS; id++)
+	for (id = 0; id < MAIN_STREAMS; id++)
 		assert_not_louder(call, id, fmax(before[id], allowed_peak(call, id)));
 }
 
 static void change_controls(struct call *call)
 {
-	set_controls(call, pick(call, STREAMS), -(double)pick(call, 31), !pick(call, 4));
+	set_controls(call, pick(call, MAIN_STREAMS), -(double)pick(call, 31), !pick(call, 4));
 }
 
 static void change_rate(struct call *call)
 {
 	static const unsigned int rates_hz[] = { 8000, 8000, 11025, 16000, 16000, 44100, 48000 };
-	enum stream_id id = pick(call, STREAMS);
+	enum stream_id id = pick(call, MAIN_STREAMS);
 
 	world_set_stream(call->world, id, 0);
 	run(call, pick(call, 200) * 1e-3);
@@ -95,7 +96,7 @@ static void warm_the_crystal(struct call *call)
 
 static void lose_packets(struct call *call)
 {
-	enum stream_id id = pick(call, STREAMS);
+	enum stream_id id = pick(call, MAIN_STREAMS);
 
 	call->world->ports[id].reporting = pick(call, REPORTINGS);
 	call->world->ports[id].to_lose = 1 + pick(call, pick(call, 2) ? 3 : 60);
@@ -123,7 +124,7 @@ static void stall_the_codec(struct call *call)
 
 static void lose_a_device(struct call *call)
 {
-	enum stream_id id = pick(call, STREAMS);
+	enum stream_id id = pick(call, MAIN_STREAMS);
 	enum direction direction = stream_direction(id);
 
 	call->world->devices[direction].gone = true;
@@ -158,7 +159,7 @@ static void survive_an_upset(struct call *call)
 	upsets[upset].begin(call);
 	run(call, SETTLE_S);
 	run(call, 0.1 + pick(call, 3000) * 1e-3);
-	for (enum stream_id id = 0; id < STREAMS; id++) {
+	for (enum stream_id id = 0; id < MAIN_STREAMS; id++) {
 		const struct hearing *heard = &world->sinks[id].heard;
 
 		assert_int_equal(world->status.streams[id].state, STREAM_FLOWING);
@@ -172,9 +173,9 @@ static void survive_an_upset(struct call *call)
 	}
 }
 
-static void measure_delays(struct call *call, double delays_s[STREAMS])
+static void measure_delays(struct call *call, double delays_s[MAIN_STREAMS])
 {
-	for (enum stream_id id = 0; id < STREAMS; id++)
+	for (enum stream_id id = 0; id < MAIN_STREAMS; id++)
 		set_controls(call, id, 0, false);
 	world_measure_delays(call->world, delays_s);
 	/* That was a break in the tones, which concealment must not find. */
@@ -210,18 +211,18 @@ static void calls_survive_every_upset(void **state)
 	for (unsigned int seed = first_seed; (seed - first_seed) * CALL_S < 60 * minutes; seed++) {
 		struct call call = begin_call(seed);
 		struct world *world = call.world;
-		double end_s = world->now_s + CALL_S, before_s[STREAMS], after_s[STREAMS];
+		double end_s = world->now_s + CALL_S, before_s[MAIN_STREAMS], after_s[MAIN_STREAMS];
 
 		measure_delays(&call, before_s);
 		while (world->now_s < end_s)
 			survive_an_upset(&call);
 		/* A stream at another rate has another filter, with a delay of its own. */
-		for (enum stream_id id = 0; id < STREAMS; id++)
+		for (enum stream_id id = 0; id < MAIN_STREAMS; id++)
 			if (world->ports[id].port.format.rate_hz != world->config.codec.rate_hz)
 				world_set_stream(world, id, world->config.codec.rate_hz);
 		run(&call, 1);
 		measure_delays(&call, after_s);
-		for (enum stream_id id = 0; id < STREAMS; id++)
+		for (enum stream_id id = 0; id < MAIN_STREAMS; id++)
 			assert_near(after_s[id], before_s[id], 0.0005);
 		world_free(world);
 	}

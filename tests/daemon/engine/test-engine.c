@@ -18,16 +18,16 @@ static struct world *begin(const char *json, uint64_t seed, double ppm)
 static void assert_both_clean(struct world *world, double seconds)
 {
 	world_run(world, seconds);
-	for (enum stream_id id = 0; id < STREAMS; id++)
+	for (enum stream_id id = 0; id < MAIN_STREAMS; id++)
 		world_assert_clean(world, id, TONE_AMPLITUDE);
 }
 
-static void assert_same_delays(struct world *world, const double before_s[STREAMS])
+static void assert_same_delays(struct world *world, const double before_s[MAIN_STREAMS])
 {
-	double after_s[STREAMS];
+	double after_s[MAIN_STREAMS];
 
 	world_measure_delays(world, after_s);
-	for (enum stream_id id = 0; id < STREAMS; id++)
+	for (enum stream_id id = 0; id < MAIN_STREAMS; id++)
 		assert_near(after_s[id], before_s[id], 0.0003);
 }
 
@@ -51,13 +51,13 @@ static void a_call_is_clean_and_its_status_is_true(void **state)
 	};
 
 	for (size_t i = 0; i < 2 * COUNT(configs); i++) {
-		double ppm = i % 2 ? 1500 : -1500, delays_s[STREAMS];
+		double ppm = i % 2 ? 1500 : -1500, delays_s[MAIN_STREAMS];
 		struct world *world = begin(configs[i / 2], i, ppm);
 
 		world_run(world, 0.1);
 		assert_both_clean(world, 4);
 		world_measure_delays(world, delays_s);
-		for (enum stream_id id = 0; id < STREAMS; id++) {
+		for (enum stream_id id = 0; id < MAIN_STREAMS; id++) {
 			const struct stream_status *status = &world->status.streams[id];
 
 			assert_int_equal(world_dropouts(world, id), 0);
@@ -71,9 +71,9 @@ static void a_call_is_clean_and_its_status_is_true(void **state)
 
 static void assert_first_second(struct world *world, double limit_db)
 {
-	static float recordings[STREAMS][48000];
+	static float recordings[MAIN_STREAMS][48000];
 
-	for (enum stream_id id = 0; id < STREAMS; id++) {
+	for (enum stream_id id = 0; id < MAIN_STREAMS; id++) {
 		world->sources[id].hz = world->sinks[id].hz = 997;
 		world->sinks[id].recording = recordings[id];
 		world->sinks[id].recording_frames = 48000;
@@ -83,7 +83,7 @@ static void assert_first_second(struct world *world, double limit_db)
 	}
 	world_run(world, 0.02);
 	world_run(world, 1.01);
-	for (enum stream_id id = 0; id < STREAMS; id++)
+	for (enum stream_id id = 0; id < MAIN_STREAMS; id++)
 		assert_below(probe_thd_n_db(&world->sinks[id], recordings[id], 48000), limit_db);
 }
 
@@ -103,7 +103,7 @@ static void lost_packets_are_concealed_whatever_the_controller_says(void **state
 {
 	for (enum reporting reporting = 0; reporting < REPORTINGS; reporting++) {
 		struct world *world = begin("{" PLAIN "}", reporting, 80);
-		double delays_s[STREAMS], own_step;
+		double delays_s[MAIN_STREAMS], own_step;
 		unsigned int lost = 0;
 
 		world->ports[SPEAKER].reporting = reporting;
@@ -126,7 +126,7 @@ static void lost_packets_are_concealed_whatever_the_controller_says(void **state
 static void a_packet_lost_in_silence_is_made_up_for(void **state)
 {
 	struct world *world = begin("{" PLAIN "}", 1, 80);
-	double delays_s[STREAMS];
+	double delays_s[MAIN_STREAMS];
 
 	world->ports[SPEAKER].reporting = REPORTS_NONE;
 	world_run(world, 2);
@@ -175,7 +175,7 @@ static void a_long_gap_is_a_dropout_but_the_end_of_a_stream_is_not(void **state)
 static void the_delay_returns_after_stalls_of_the_codec(void **state)
 {
 	struct world *world = begin("{" PLAIN "}", 1, 80);
-	double delays_s[STREAMS];
+	double delays_s[MAIN_STREAMS];
 
 	world_run(world, 2);
 	world_measure_delays(world, delays_s);
@@ -194,7 +194,7 @@ static void the_delay_returns_after_stalls_of_the_codec(void **state)
 
 static void each_direction_lives_by_itself(void **state)
 {
-	for (enum stream_id id = 0; id < STREAMS; id++) {
+	for (enum stream_id id = 0; id < MAIN_STREAMS; id++) {
 		struct world *world = begin("{" PLAIN "}", id, 300);
 		enum direction direction = stream_direction(id);
 
@@ -227,7 +227,7 @@ static void a_wrong_crystal_is_measured_and_blamed(void **state)
 		world_run(world, 1.5);
 		before = world->status;
 		world_run(world, 1.5);
-		for (enum stream_id id = 0; id < STREAMS; id++) {
+		for (enum stream_id id = 0; id < MAIN_STREAMS; id++) {
 			const struct device_status *device =
 				&world->status.devices[stream_direction(id)];
 			const unsigned int *now = world->status.streams[id].counts.dropouts;
@@ -305,8 +305,8 @@ static void the_meters_show_peaks_clipping_and_the_limiter(void **state)
 
 	world_set_control(world, "speaker.volume", -20);
 	world_run(world, 0.5);
-	assert_near(devices[PLAYBACK].peaks[1], TONE_AMPLITUDE / 10, 0.001);
-	assert_near(devices[CAPTURE].peaks[0], TONE_AMPLITUDE, 0.001);
+	assert_near(world->status.streams[SPEAKER].peaks[1], TONE_AMPLITUDE / 10, 0.001);
+	assert_near(world->status.streams[MICROPHONE].peaks[0], TONE_AMPLITUDE, 0.001);
 	assert_int_equal(devices[PLAYBACK].clipped + devices[CAPTURE].clipped, 0);
 	world_set_control(world, "speaker.volume", 0);
 	world_set_control(world, "microphone.volume", 12);
@@ -316,6 +316,32 @@ static void the_meters_show_peaks_clipping_and_the_limiter(void **state)
 	assert_near(devices[PLAYBACK].clipped, 2 * 16000, 1600);
 	assert_near(world->status.limiter_gain, 0.5, 0.01);
 	assert_below(world->sinks[SPEAKER].heard.peak, 0.2512);
+	world_free(world);
+}
+
+static void a_new_configuration_is_taken_without_a_gap(void **state)
+{
+	struct world *world = begin("{" PLAIN "}", 1, 300);
+	double delays_s[MAIN_STREAMS];
+
+	world_run(world, 2);
+	world_measure_delays(world, delays_s);
+	for (int i = 0; i < 6; i++) {
+		unit_config(&world->config,
+			    i % 2 ? "{" PLAIN "}" : "{" PLAIN ", 'socket_group': 'video'}");
+		assert_true(engine_reconfigure(world->engine, &world->config));
+		assert_both_clean(world, 0.0503);
+	}
+	assert_same_delays(world, delays_s);
+	unit_config(&world->config, "{'sidetone': false, 'microphone': {'slots': [1]},"
+				    " 'speaker': {'volume': {'default_db': 0}, 'limit_db': -12}}");
+	world_run(world, 0);
+	assert_true(engine_reconfigure(world->engine, &world->config));
+	world_advance(world, 0.1);
+	assert_below(world->sinks[MICROPHONE].heard.step, 0.03);
+	world_run(world, 0.1);
+	assert_between(world->sinks[SPEAKER].heard.peak, 0.24, 0.2512);
+	assert_int_equal(world_dropouts(world, SPEAKER) + world_dropouts(world, MICROPHONE), 0);
 	world_free(world);
 }
 
@@ -346,6 +372,7 @@ int main(int argc, char **argv)
 		cmocka_unit_test(a_host_that_ignores_feedback_is_resampled),
 		cmocka_unit_test(with_both_kinds_of_feedback_the_host_may_follow_either),
 		cmocka_unit_test(the_meters_show_peaks_clipping_and_the_limiter),
+		cmocka_unit_test(a_new_configuration_is_taken_without_a_gap),
 		cmocka_unit_test(an_unused_device_is_kept_in_step),
 	};
 

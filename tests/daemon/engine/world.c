@@ -61,6 +61,8 @@ struct world *world_new(const char *json, uint64_t seed)
 		world->sources[id] = world->sinks[id] = (struct probe){ TONE_HZ, TONE_AMPLITUDE };
 		world->ports[id].direction = world->devices[d].direction = d;
 		world->ports[id].probe = d == PLAYBACK ? &world->sources[id] : &world->sinks[id];
+		if (id == CHAT)
+			continue;
 		world->devices[d].probe = d == PLAYBACK ? &world->sinks[id] : &world->sources[id];
 		world->devices[d].random = unit_random(&world->random, UINT32_MAX);
 	}
@@ -128,7 +130,7 @@ void world_begin_call(struct world *world)
 {
 	for (enum direction d = 0; d < DIRECTIONS; d++)
 		world_open_device(world, d, false);
-	for (enum stream_id id = 0; id < STREAMS; id++)
+	for (enum stream_id id = 0; id < MAIN_STREAMS; id++)
 		world_set_stream(world, id, world->config.codec.rate_hz);
 }
 
@@ -214,17 +216,17 @@ void world_assert_clean(const struct world *world, enum stream_id id, double amp
 	assert_below(heard->longest_silence, 2);
 }
 
-void world_measure_delays(struct world *world, double delays_s[STREAMS])
+void world_measure_delays(struct world *world, double delays_s[MAIN_STREAMS])
 {
-	for (enum stream_id id = 0; id < STREAMS; id++)
+	for (enum stream_id id = 0; id < MAIN_STREAMS; id++)
 		world->sources[id].amplitude = 0;
 	world_run(world, 0.075);
-	for (enum stream_id id = 0; id < STREAMS; id++) {
+	for (enum stream_id id = 0; id < MAIN_STREAMS; id++) {
 		world->sources[id].amplitude = TONE_AMPLITUDE;
 		world->sources[id].heard.onset_s = 0;
 	}
 	world_run(world, 0.075);
-	for (enum stream_id id = 0; id < STREAMS; id++) {
+	for (enum stream_id id = 0; id < MAIN_STREAMS; id++) {
 		delays_s[id] = world->sinks[id].heard.onset_s - world->sources[id].heard.onset_s;
 		assert_between(delays_s[id], 0, 0.06);
 	}

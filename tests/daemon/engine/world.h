@@ -18,8 +18,8 @@ struct world {
 	struct engine *engine;
 	struct fake_device devices[DIRECTIONS];
 	struct fake_port ports[STREAMS];
-	struct probe sources[STREAMS],
-		sinks[STREAMS]; /* Where each stream's tone starts and ends. */
+	/* Where each stream's tone starts and ends. The chat's ends in the speaker's sink. */
+	struct probe sources[STREAMS], sinks[STREAMS];
 	struct engine_status status;
 
 	uint64_t random;
@@ -45,7 +45,7 @@ void world_close_device(struct world *world, enum direction direction);
 /* At 0 Hz it is closed. */
 void world_set_stream(struct world *world, enum stream_id id, unsigned int rate_hz);
 
-/* Opens the codec, and both streams at its rate. */
+/* Opens the codec, and the speaker and the microphone at its rate. */
 void world_begin_call(struct world *world);
 void world_set_control(struct world *world, const char *name, double number);
 
@@ -61,6 +61,6 @@ unsigned int world_dropouts(const struct world *world, enum stream_id id);
 void world_assert_clean(const struct world *world, enum stream_id id, double amplitude);
 
 /* From the source to the sink, at full volume. It interrupts the tones for 0.15 s. */
-void world_measure_delays(struct world *world, double delays_s[STREAMS]);
+void world_measure_delays(struct world *world, double delays_s[MAIN_STREAMS]);
 
 #endif

@@ -13,7 +13,7 @@ struct bench {
 	/* Copies, since the audio thread never lets go of the world's own. */
 	enum stream_id id;
 	unsigned int rate_hz;
-	struct hearing heard[STREAMS];
+	struct hearing heard[MAIN_STREAMS];
 };
 
 static double run(void *context, bool signalled)
@@ -51,7 +51,7 @@ static void listen_afresh(void *argument)
 {
 	struct bench *bench = argument;
 
-	for (enum stream_id id = 0; id < STREAMS; id++) {
+	for (enum stream_id id = 0; id < MAIN_STREAMS; id++) {
 		bench->heard[id] = bench->world->sinks[id].heard;
 		bench->world->sinks[id].heard = (struct hearing){ 0 };
 	}
@@ -91,7 +91,7 @@ static void parts_are_swapped_while_audio_runs(void **state)
 	bench.thread = rt_thread_new(run, &bench, &error);
 	assert_non_null(bench.thread);
 	for (int i = 0; i < 300; i++) {
-		bench.id = unit_random(&random, STREAMS);
+		bench.id = unit_random(&random, MAIN_STREAMS);
 		bench.rate_hz = unit_random(&random, 2) ? 48000 : 16000;
 		if (i % 3 == 0)
 			replace_port(&bench);

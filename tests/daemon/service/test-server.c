@@ -32,7 +32,7 @@ static int start(void **state)
 {
 	struct bench *bench = *state = calloc(1, sizeof(*bench));
 	const struct group *ours = getgrgid(getegid());
-	struct config config;
+	static struct config config;
 	struct error error;
 
 	unit_config(&config, "{}");
@@ -121,6 +121,25 @@ static void lines_may_arrive_in_pieces_or_together(void **state)
 	assert_string_equal(ask(*state, fd, STATUS), STATUS_REPLY);
 }
 
+static void a_listener_may_ask_for_the_present_state(void **state)
+{
+	assert_string_equal(
+		ask(*state, join(*state), "{\"command\": \"events\", \"state\": true}\n"),
+		"{\"ok\":true}\n{\"event\":\"host\"}\n");
+}
+
+static void what_follows_a_play_request_is_sound(void **state)
+{
+	struct bench *bench = *state;
+
+	assert_string_equal(
+		ask(bench, join(bench),
+		    "{\"command\": \"play\", \"rate\": 8000, \"channels\": 1}\n" STATUS),
+		"{\"ok\":true}\n");
+	assert_int_equal(bench->headset.clip_bytes, strlen(STATUS));
+	assert_int_equal(close(bench->headset.clip_fd), 0);
+}
+
 static void an_endless_line_is_refused(void **state)
 {
 	char line[2 * PROTOCOL_MAX_REQUEST_BYTES] = "";
@@ -206,6 +225,8 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		TEST(others_have_no_access),
 		TEST(lines_may_arrive_in_pieces_or_together),
+		TEST(a_listener_may_ask_for_the_present_state),
+		TEST(what_follows_a_play_request_is_sound),
 		TEST(an_endless_line_is_refused),
 		TEST(a_client_may_leave_before_its_reply),
 		TEST(a_flood_is_dropped_and_delays_nobody),

@@ -87,11 +87,11 @@ static void random_config(unsigned short *seed, struct config *config)
 	config->sidetone.present = false;
 	if (between(seed, 0, 1))
 		microphone->array = random_array(seed);
-	for (enum stream_id id = 0; id < STREAMS; id++) {
+	for (enum stream_id id = 0; id < MAIN_STREAMS; id++) {
 		config->streams[id].present = absent != (int)id;
 		random_stream(seed, &config->streams[id]);
 	}
-	if (absent >= STREAMS && between(seed, 0, 1))
+	if (absent >= MAIN_STREAMS && between(seed, 0, 1))
 		microphone->reference_slot = between(seed, 0, 7);
 	schema_complete(config);
 }
@@ -134,7 +134,7 @@ static void import_recovers_what_was_exported(void **state)
 			fail_msg("case %d: %s", i, error.text);
 		length = nhlt_export(bytes, &config, &warnings, &error);
 		assert_true(import_table(&result, bytes, length, NHLT_FIRST, NHLT_FIRST));
-		for (enum stream_id id = 0; id < STREAMS; id++)
+		for (enum stream_id id = 0; id < MAIN_STREAMS; id++)
 			assert_same_stream(&result.config.streams[id], &config.streams[id]);
 		require_round_trip(&result);
 	}

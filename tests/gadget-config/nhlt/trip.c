@@ -26,7 +26,7 @@ static void require(bool condition, const char *what, const char *detail)
 bool import_table(struct imported *result, const uint8_t *bytes, size_t length, int speaker,
 		  int microphone)
 {
-	const int choices[STREAMS] = { speaker, microphone };
+	const int choices[MAIN_STREAMS] = { speaker, microphone };
 	const struct warnings warnings = { collect, result };
 	struct nhlt_table *table;
 	FILE *text;

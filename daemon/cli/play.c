@@ -1,0 +1,180 @@
+// SPDX-License-Identifier: MIT
+/* usb-headset play: reads a sound file, and sends its frames to the running headset. */
+#include <math.h>
+#include <stdlib.h>
+#include <sys/socket.h>
+
+#include "daemon/cli/client.h"
+#include "daemon/cli/commands.h"
+#include "daemon/cli/sound-file.h"
+#include "daemon/control/protocol.h"
+#include "daemon/dsp/resampler.h"
+#include "daemon/dsp/samples.h"
+#include "support/spelling.h"
+
+#define PIECE_FRAMES 256
+#define MAX_FACTOR (CLIP_MAX_RATE_HZ / CLIP_MIN_RATE_HZ)
+
+struct player {
+	struct sound_file file;
+	struct clip_format format;
+	struct resampler *resampler; /* For a rate that the headset does not take. */
+	float *samples;
+	FILE *connection;
+};
+
+/* The headset does the real conversion. Here, a whole factor brings the rate within its range. */
+static bool choose_format(struct player *player, struct error *error)
+{
+	const struct sound_file *file = &player->file;
+	unsigned int up = DIV_ROUND_UP(CLIP_MIN_RATE_HZ, MAX(file->rate_hz, 1));
+	unsigned int down = DIV_ROUND_UP(file->rate_hz, CLIP_MAX_RATE_HZ);
+
+	if (up > MAX_FACTOR || down > MAX_FACTOR)
+		return fail(error, "%s: claims a rate of %u Hz", file->name, file->rate_hz);
+	player->format.rate_hz = file->rate_hz * up / down;
+	player->format.channels = MIN(file->channels, CLIP_PLAY_CHANNELS);
+	player->samples = calloc((size_t)PIECE_FRAMES * file->channels, sizeof(float));
+	if (up != down)
+		player->resampler = resampler_new(&(struct resampler_params){
+			player->format.channels, CLIP_MIN_RATE_HZ * down, CLIP_MIN_RATE_HZ * up,
+			PIECE_FRAMES });
+	return (player->samples && (player->resampler || up == down)) ||
+	       fail(error, "out of memory");
+}
+
+/* Channels beyond the first two go to both ears, and all are lowered so that the sum fits. */
+static void mix_down(float *samples, size_t frames, unsigned int channels)
+{
+	for (size_t i = 0; i < frames * channels; i++)
+		samples[i] = isfinite(samples[i]) ? samples[i] : 0;
+	for (size_t i = 0; channels > 2 && i < frames; i++) {
+		const float *frame = samples + i * channels;
+		float left = frame[0], right = frame[1], rest = 0;
+
+		for (unsigned int channel = 2; channel < channels; channel++)
+			rest += frame[channel] / 2;
+		samples[2 * i] = (left + rest) * 2 / (float)channels;
+		samples[2 * i + 1] = (right + rest) * 2 / (float)channels;
+	}
+}
+
+static bool send_frames(const struct player *player, size_t frames)
+{
+	const struct sample_layout layout = { SAMPLE_S32, player->format.channels };
+	size_t bytes = frames * clip_frame_bytes(&player->format);
+	int32_t piece[PIECE_FRAMES * CLIP_PLAY_CHANNELS];
+
+	samples_encode(piece, &layout, player->samples, layout.channels, frames);
+	for (size_t done = 0; done < bytes;) {
+		ssize_t sent = send(fileno(player->connection), (char *)piece + done, bytes - done,
+				    MSG_NOSIGNAL);
+
+		if (sent <= 0)
+			return false;
+		done += sent;
+	}
+	return true;
+}
+
+/* NULL is silence. */
+static bool convert_and_send(const struct player *player, const float *samples, size_t frames)
+{
+	if (!player->resampler)
+		return send_frames(player, frames);
+	resampler_write(player->resampler, samples, frames);
+	while ((frames = resampler_read(player->resampler, player->samples, PIECE_FRAMES)))
+		if (!send_frames(player, frames))
+			return false;
+	return true;
+}
+
+/* If the headset hangs up, its last reply says why. */
+static int send_file(struct player *player)
+{
+	struct error error;
+	long frames;
+	int status;
+
+	/* The headset takes the frames only as fast as they sound. */
+	setsockopt(fileno(player->connection), SOL_SOCKET, SO_SNDTIMEO, &(struct timeval){ 0 },
+		   sizeof(struct timeval));
+	while ((frames = sound_file_read(&player->file, player->samples, PIECE_FRAMES, &error)) >
+	       0) {
+		mix_down(player->samples, frames, player->file.channels);
+		if (!convert_and_send(player, player->samples, frames))
+			break;
+	}
+	if (player->resampler)
+		convert_and_send(player, NULL, resampler_lookahead(player->resampler));
+	shutdown(fileno(player->connection), SHUT_WR);
+	status = client_await(player->connection);
+	if (frames < 0)
+		log_error("%s", error.text);
+	return frames < 0 ? EXIT_USAGE : status;
+}
+
+static int play_file(struct player *player, const char *to)
+{
+	struct json_object *request, *reply;
+	int status;
+
+	player->connection = client_connect(&log_errors);
+	if (!player->connection)
+		return EXIT_FAILURE;
+	request = client_request("play");
+	protocol_put_text(request, "to", to);
+	json_object_object_add(request, "rate", json_object_new_int64(player->format.rate_hz));
+	json_object_object_add(request, "channels", json_object_new_int64(player->format.channels));
+	status = client_exchange(player->connection, request, &reply);
+	json_object_put(reply);
+	if (!status)
+		status = send_file(player);
+	fclose(player->connection);
+	return status;
+}
+
+bool command_check_side(const char *option, const char *value)
+{
+	if (!value || spelling_equal(value, stream_name(SPEAKER)) ||
+	    spelling_equal(value, stream_name(MICROPHONE)))
+		return true;
+	log_error("--%s: \"%s\" is not allowed; use speaker or microphone", option, value);
+	return false;
+}
+
+static int play(const struct arguments *arguments)
+{
+	struct player player = { 0 };
+	int status = EXIT_USAGE;
+	struct error error;
+
+	if (!command_check_side("to", arguments->options[0]))
+		return EXIT_USAGE;
+	if (!sound_file_load_library(&error)) {
+		log_error("%s", error.text);
+		return EXIT_FAILURE;
+	}
+	if (sound_file_open(&player.file, arguments->words[0], &error) &&
+	    choose_format(&player, &error))
+		status = play_file(&player, arguments->options[0]);
+	else
+		log_error("%s", error.text);
+	sound_file_close(&player.file);
+	resampler_free(player.resampler);
+	free(player.samples);
+	return status;
+}
+
+const struct command command_play = {
+	"play",
+	"FILE [--to speaker|microphone]",
+	"Plays a sound file in the ear, or to the host",
+	"FILE is WAV, FLAC, Ogg, MP3 or any other that libsndfile reads, or - for standard input.\n"
+	"It is mixed with whatever else sounds, and the command returns when it has ended.\n\n"
+	"  --to  speaker, the default, is the ear. microphone is what the host records\n",
+	.min_words = 1,
+	.max_words = 1,
+	.options = { { "to", true } },
+	.run = play,
+};

@@ -1,0 +1,129 @@
+// SPDX-License-Identifier: MIT
+#include "daemon/cli/sound-file.h"
+
+#include <dlfcn.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "support/bytes.h"
+
+#define LIBRARY "libsndfile.so.1"
+#define MAX_WAV_BYTES 0xfff00000u
+#define ENDLESS_BYTES 0x7ffff000u /* Usual in a WAV header that cannot be written again. */
+
+#define FOR_EACH_FUNCTION(X) \
+	X(sf_open_fd)        \
+	X(sf_close) X(sf_command) X(sf_error) X(sf_strerror) X(sf_readf_float) X(sf_writef_int)
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): it is a member's name. */
+#define DECLARE(name) __typeof__(name) *name;
+#define LOAD(name) &&(library.name = (__typeof__(library.name))dlsym(handle, #name))
+
+static struct {
+	FOR_EACH_FUNCTION(DECLARE)
+} library;
+
+bool sound_file_load_library(struct error *error)
+{
+	void *handle = dlopen(LIBRARY, RTLD_NOW);
+
+	return (handle FOR_EACH_FUNCTION(LOAD)) ||
+	       fail(error, "%s; install libsndfile1", dlerror());
+}
+
+static bool open_file(struct sound_file *file, const char *path, int flags, struct error *error)
+{
+	bool is_standard = !strcmp(path, "-"), reads = flags == O_RDONLY;
+
+	file->name = !is_standard ? path : reads ? "standard input" : "standard output";
+	file->fd = !is_standard ? open(path, flags | O_CLOEXEC, 0666) :
+				  dup(reads ? STDIN_FILENO : STDOUT_FILENO);
+	if (file->fd < 0)
+		return fail(error, "%s: %s", file->name, strerror(errno));
+	return !isatty(file->fd) ||
+	       fail(error, "%s is a terminal; use a file or a pipe", file->name);
+}
+
+bool sound_file_open(struct sound_file *file, const char *path, struct error *error)
+{
+	SF_INFO info = { 0 };
+	struct stat status;
+
+	if (!open_file(file, path, O_RDONLY, error))
+		return false;
+	if (!fstat(file->fd, &status) && S_ISDIR(status.st_mode))
+		return fail(error, "%s: %s", file->name, strerror(EISDIR));
+	file->handle = library.sf_open_fd(file->fd, SFM_READ, &info, false);
+	file->rate_hz = info.samplerate;
+	file->channels = info.channels;
+	return file->handle || fail(error, "%s: is no sound file that can be read: %s", file->name,
+				    library.sf_strerror(NULL));
+}
+
+long sound_file_read(struct sound_file *file, float *samples, size_t frames, struct error *error)
+{
+	sf_count_t got = library.sf_readf_float(file->handle, samples, (sf_count_t)frames);
+
+	if (got || !library.sf_error(file->handle))
+		return (long)got;
+	error_set(error, "%s: %s", file->name, library.sf_strerror(file->handle));
+	return -1;
+}
+
+/* libsndfile writes no WAV to a pipe, but it does write the samples. */
+static bool write_endless_header(const struct sound_file *file)
+{
+	uint8_t header[] = "RIFF....WAVEfmt \x10\0\0\0\x01\0..............data....";
+	unsigned int frame_bytes = file->channels * file->sample_bytes;
+
+	le_put(header + 4, 4, ENDLESS_BYTES + 36);
+	le_put(header + 22, 2, file->channels);
+	le_put(header + 24, 4, file->rate_hz);
+	le_put(header + 28, 4, file->rate_hz * frame_bytes);
+	le_put(header + 32, 2, frame_bytes);
+	le_put(header + 34, 2, 8 * file->sample_bytes);
+	le_put(header + 40, 4, ENDLESS_BYTES);
+	return write(file->fd, header, sizeof(header) - 1) == sizeof(header) - 1;
+}
+
+bool sound_file_create(struct sound_file *file, const char *path, struct error *error)
+{
+	SF_INFO info = { .samplerate = (int)file->rate_hz,
+			 .channels = (int)file->channels,
+			 .format = file->sample_bytes == 2 ? SF_FORMAT_PCM_16 : SF_FORMAT_PCM_24 };
+
+	if (!open_file(file, path, O_WRONLY | O_CREAT | O_TRUNC, error))
+		return false;
+	file->is_pipe = lseek(file->fd, 0, SEEK_CUR) < 0;
+	if (file->is_pipe && !write_endless_header(file))
+		return fail(error, "%s: %s", file->name, strerror(errno));
+	info.format |= file->is_pipe ? SF_FORMAT_RAW | SF_ENDIAN_LITTLE : SF_FORMAT_WAV;
+	file->handle = library.sf_open_fd(file->fd, SFM_WRITE, &info, false);
+	if (!file->handle)
+		return fail(error, "%s: %s", file->name, library.sf_strerror(NULL));
+	library.sf_command(file->handle, SFC_SET_UPDATE_HEADER_AUTO, NULL, !file->is_pipe);
+	return true;
+}
+
+bool sound_file_write(struct sound_file *file, const int32_t *samples, size_t frames,
+		      struct error *error)
+{
+	file->written_bytes += frames * file->channels * file->sample_bytes;
+	if (!file->is_pipe && file->written_bytes > MAX_WAV_BYTES)
+		return fail(error, "%s: a WAV file holds no more than 4 GB, so it ends here",
+			    file->name);
+	return library.sf_writef_int(file->handle, samples, (sf_count_t)frames) ==
+		       (sf_count_t)frames ||
+	       fail(error, "%s: %s", file->name, library.sf_strerror(file->handle));
+}
+
+void sound_file_close(struct sound_file *file)
+{
+	if (file->handle)
+		library.sf_close(file->handle);
+	if (file->name && file->fd >= 0)
+		close(file->fd);
+}

@@ -1,0 +1,38 @@
+/* SPDX-License-Identifier: MIT */
+/*
+ * Sound files, through libsndfile. That library and its codecs are loaded only here, so that the
+ * running headset does not carry them. "-" is standard input or output.
+ */
+#ifndef CLI_SOUND_FILE_H
+#define CLI_SOUND_FILE_H
+
+#include <sndfile.h>
+
+#include "support/error.h"
+
+/* All zeros is closed. It is to be closed after a failure too. */
+struct sound_file {
+	const char *name;
+	unsigned int rate_hz, channels, sample_bytes;
+	SNDFILE *handle;
+	int fd;
+	bool is_pipe;
+	uint64_t written_bytes;
+};
+
+/* Before any of the others. */
+bool sound_file_load_library(struct error *error);
+
+bool sound_file_open(struct sound_file *file, const char *path, struct error *error);
+
+/* Returns the frames read: 0 at the end, and less than that after a fault. */
+long sound_file_read(struct sound_file *file, float *samples, size_t frames, struct error *error);
+
+/* As WAV, with the three numbers that the caller has set. The file is whole after every write. */
+bool sound_file_create(struct sound_file *file, const char *path, struct error *error);
+bool sound_file_write(struct sound_file *file, const int32_t *samples, size_t frames,
+		      struct error *error);
+
+void sound_file_close(struct sound_file *file);
+
+#endif
