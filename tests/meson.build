@@ -14,6 +14,7 @@ core_tests = [
   'daemon/control/request-sweep',
   'daemon/control/values',
   'daemon/control/volume-ramp',
+  'daemon/dsp/cascade',
   'daemon/dsp/concealer',
   'daemon/dsp/drift',
   'daemon/dsp/effects-changes',
@@ -81,7 +82,7 @@ if cmocka.found()
                '-DFIXTURES="@0@"'.format(meson.current_source_dir() / 'fixtures')]
   unit_deps = [buttons_dep, config_dep, engine_dep, setup_dep, cmocka]
   unit_lib = static_library(
-    'unit', 'lib/random-config.c', 'lib/rig.c', 'lib/signals.c', 'lib/unit.c',
+    'unit', 'lib/cookbook.c', 'lib/random-config.c', 'lib/rig.c', 'lib/signals.c', 'lib/unit.c',
     'daemon/engine/fake-device.c', 'daemon/engine/fake-port.c', 'daemon/engine/probe.c',
     'daemon/engine/world.c', 'gadget-config/nhlt/tables.c',
     c_args: unit_args, dependencies: unit_deps, implicit_include_directories: false)

@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * Shelves and bells as trapezoidal state-variable filters. Their responses are the usual bilinear
- * ones, but unlike a direct form they stay accurate in floats at 31 Hz and 192 kHz, and quiet
- * while their coefficients move.
+ * Shelves and bells in the form of filter.h, which stays quiet while its coefficients move.
  *
  * A change of gain is a ramp of short legs. The filter is designed for the end of each leg, and
  * the coefficients go there in a straight line.
@@ -25,7 +23,7 @@ void biquad_init(struct biquad *biquad, const struct biquad_design *design, unsi
 	double angle = 2 * M_PI * design->frequency_hz / rate_hz;
 
 	*biquad = (struct biquad){
-		.shape = design->shape,
+		.type = design->type,
 		.channels = channels,
 		.damping = 1 / design->q,
 		.leg_frames = rate_hz / LEGS_PER_S,
@@ -33,7 +31,7 @@ void biquad_init(struct biquad *biquad, const struct biquad_design *design, unsi
 	if (design->frequency_hz < MAX_FREQUENCY * rate_hz) {
 		biquad->tangent = (float)tan(angle / 2);
 		/* The bilinear transform narrows a bell toward half the rate; this undoes it. */
-		if (design->shape == BIQUAD_BELL)
+		if (design->type == FILTER_PEAK)
 			biquad->damping *= (float)(angle / sin(angle));
 	}
 	biquad_reset(biquad);
@@ -44,29 +42,17 @@ bool biquad_usable(const struct biquad *biquad)
 	return biquad->tangent > 0;
 }
 
+struct filter biquad_target(const struct biquad *biquad)
+{
+	return filter_make(biquad->type, biquad->tangent, biquad->damping, biquad->target_db);
+}
+
 static struct biquad_coefficients coefficients_at(const struct biquad *biquad, float gain_db)
 {
-	float root = powf(10, gain_db / 40), gain = root * root;
-	float tangent = biquad->tangent, damping = biquad->damping;
-	struct biquad_coefficients c = { .direct = 1 };
+	struct filter f = filter_make(biquad->type, biquad->tangent, biquad->damping, gain_db);
+	double a1 = 1 / (1 + f.tangent * (f.tangent + f.damping)), a2 = f.tangent * a1;
 
-	if (biquad->shape == BIQUAD_BELL) {
-		damping /= root;
-		c.band = damping * (gain - 1);
-	} else if (biquad->shape == BIQUAD_LOW_SHELF) {
-		tangent /= sqrtf(root);
-		c.band = damping * (root - 1);
-		c.low = gain - 1;
-	} else {
-		tangent *= sqrtf(root);
-		c.direct = gain;
-		c.band = damping * (root - gain);
-		c.low = 1 - gain;
-	}
-	c.a1 = 1 / (1 + tangent * (tangent + damping));
-	c.a2 = tangent * c.a1;
-	c.a3 = tangent * c.a2;
-	return c;
+	return (struct biquad_coefficients){ a1, a2, f.tangent * a2, f.direct, f.band, f.low };
 }
 
 float biquad_bell_response_db(const struct biquad *biquad, float gain_db,
@@ -95,6 +81,11 @@ void biquad_reset(struct biquad *biquad)
 bool biquad_active(const struct biquad *biquad)
 {
 	return biquad->target_db != 0 || biquad->gain_db != 0 || biquad->frames_left;
+}
+
+bool biquad_is_ramping(const struct biquad *biquad)
+{
+	return biquad->frames_left || biquad->gain_db != biquad->target_db;
 }
 
 /* c += by * times */
@@ -157,7 +148,7 @@ static inline __attribute__((always_inline)) void run(struct biquad *biquad, flo
 
 void biquad_process(struct biquad *biquad, float *samples, size_t frames)
 {
-	while (frames && (biquad->frames_left || biquad->gain_db != biquad->target_db)) {
+	while (frames && biquad_is_ramping(biquad)) {
 		size_t count;
 
 		if (!biquad->frames_left)

@@ -7,15 +7,10 @@
 #include <stddef.h>
 
 #include "daemon/dsp/effects.h"
-
-enum biquad_shape {
-	BIQUAD_LOW_SHELF,
-	BIQUAD_BELL,
-	BIQUAD_HIGH_SHELF
-};
+#include "daemon/dsp/filter.h"
 
 struct biquad_design {
-	enum biquad_shape shape;
+	enum filter_type type;
 	float frequency_hz; /* A bell's centre, or where a shelf has half its gain in dB. */
 	float q;
 };
@@ -26,7 +21,7 @@ struct biquad_coefficients {
 };
 
 struct biquad {
-	enum biquad_shape shape;
+	enum filter_type type;
 	unsigned int channels;
 	float tangent, damping; /* The tangent is 0 if the frequency is too high for the rate. */
 	float target_db, gain_db; /* gain_db is where the present leg of a ramp ends. */
@@ -43,6 +38,10 @@ bool biquad_usable(const struct biquad *biquad);
 void biquad_set(struct biquad *biquad, float gain_db);
 void biquad_reset(struct biquad *biquad);
 bool biquad_active(const struct biquad *biquad);
+bool biquad_is_ramping(const struct biquad *biquad);
+
+/* What it is once its ramp has ended. */
+struct filter biquad_target(const struct biquad *biquad);
 void biquad_process(struct biquad *biquad, float *samples, size_t frames);
 
 /* What the bell `biquad`, if set to gain_db, would do at the frequency of `other`. */

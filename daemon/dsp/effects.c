@@ -1,14 +1,15 @@
 /* SPDX-License-Identifier: MIT */
-/* Maps a feature unit's settings onto its chain: automatic gain, then filters, then delay. */
+/* Maps a feature unit's settings onto its chain: automatic gain, headroom, filters, delay. */
 #include "daemon/dsp/effects.h"
 
 #include <math.h>
 #include <stdlib.h>
 
 #include "daemon/dsp/agc.h"
-#include "daemon/dsp/biquad.h"
+#include "daemon/dsp/bank.h"
 #include "daemon/dsp/delay.h"
 #include "daemon/dsp/equalizer.h"
+#include "daemon/dsp/gain.h"
 
 #define MIN_RATE_HZ 8000
 #define MAX_RATE_HZ 192000
@@ -21,7 +22,12 @@
 #define LOUDNESS_RANGE_DB 45.0f
 #define LOUDNESS_TREBLE_SHARE (1.0f / 3)
 
-enum filter {
+/* Headroom is made before a filter's ramp can use it, and given back after the ramp has ended. */
+#define HEADROOM_MAKE_MS 10
+#define HEADROOM_RETURN_MS 200
+#define UNHEARD_DB 0.01f
+
+enum {
 	BASS,
 	MID,
 	TREBLE,
@@ -31,22 +37,24 @@ enum filter {
 	FIRST_BAND,
 	FILTER_COUNT = FIRST_BAND + EQUALIZER_BANDS
 };
+_Static_assert(FILTER_COUNT == BANK_LENGTH, "the bank has every filter");
 
 /* The tone controls all lie below 4 kHz, so that they work at every rate. */
 static const struct biquad_design designs[FIRST_BAND] = {
-	[BASS] = { BIQUAD_LOW_SHELF, 250, M_SQRT1_2 },
-	[MID] = { BIQUAD_BELL, 1000, M_SQRT1_2 },
-	[TREBLE] = { BIQUAD_HIGH_SHELF, 3000, M_SQRT1_2 },
-	[BASS_BOOST] = { BIQUAD_LOW_SHELF, 120, M_SQRT1_2 },
-	[LOUDNESS_BASS] = { BIQUAD_LOW_SHELF, 150, M_SQRT1_2 },
-	[LOUDNESS_TREBLE] = { BIQUAD_HIGH_SHELF, 7000, M_SQRT1_2 },
+	[BASS] = { FILTER_LOW_SHELF, 250, M_SQRT1_2 },
+	[MID] = { FILTER_PEAK, 1000, M_SQRT1_2 },
+	[TREBLE] = { FILTER_HIGH_SHELF, 3000, M_SQRT1_2 },
+	[BASS_BOOST] = { FILTER_LOW_SHELF, 120, M_SQRT1_2 },
+	[LOUDNESS_BASS] = { FILTER_LOW_SHELF, 150, M_SQRT1_2 },
+	[LOUDNESS_TREBLE] = { FILTER_HIGH_SHELF, 7000, M_SQRT1_2 },
 };
 
 struct effects {
 	bool active;
-	unsigned int rate_hz;
+	unsigned int channels, rate_hz;
 	struct agc agc;
-	struct biquad filters[FILTER_COUNT];
+	struct gain headroom;
+	struct bank bank;
 	struct equalizer equalizer;
 	struct delay delay;
 };
@@ -66,14 +74,17 @@ struct effects *effects_new(unsigned int channels, unsigned int rate_hz, bool wi
 	effects = calloc(1, sizeof(*effects));
 	if (!effects)
 		return NULL;
+	effects->channels = channels;
 	effects->rate_hz = rate_hz;
+	effects->headroom = gain_unity();
 	agc_init(&effects->agc, channels, rate_hz);
 	for (int i = 0; i < FIRST_BAND; i++)
-		biquad_init(&effects->filters[i], &designs[i], channels, rate_hz);
-	equalizer_init(&effects->equalizer, &effects->filters[FIRST_BAND], channels, rate_hz);
-	if (with_delay && !delay_init(&effects->delay, channels, rate_hz,
-				      frames_in(effects, EFFECTS_MAX_DELAY_MS))) {
-		free(effects);
+		biquad_init(&effects->bank.biquads[i], &designs[i], channels, rate_hz);
+	equalizer_init(&effects->equalizer, &effects->bank.biquads[FIRST_BAND], channels, rate_hz);
+	if (!bank_init(&effects->bank, channels) ||
+	    (with_delay && !delay_init(&effects->delay, channels, rate_hz,
+				       frames_in(effects, EFFECTS_MAX_DELAY_MS)))) {
+		effects_free(effects);
 		return NULL;
 	}
 	return effects;
@@ -81,16 +92,17 @@ struct effects *effects_new(unsigned int channels, unsigned int rate_hz, bool wi
 
 void effects_free(struct effects *effects)
 {
-	if (effects)
-		delay_release(&effects->delay);
+	if (!effects)
+		return;
+	bank_release(&effects->bank);
+	delay_release(&effects->delay);
 	free(effects);
 }
 
 static void note_activity(struct effects *effects)
 {
-	effects->active = agc_active(&effects->agc) || delay_active(&effects->delay);
-	for (int i = 0; i < FILTER_COUNT && !effects->active; i++)
-		effects->active = biquad_active(&effects->filters[i]);
+	effects->active = agc_active(&effects->agc) || delay_active(&effects->delay) ||
+			  bank_active(&effects->bank) || !gain_rests_at(&effects->headroom, 1);
 }
 
 static float clamp(float value, float low, float high)
@@ -114,6 +126,14 @@ static float loudness_db(const struct effect_settings *settings)
 	return LOUDNESS_MIN_DB + depth * (LOUDNESS_MAX_DB - LOUDNESS_MIN_DB);
 }
 
+static void set_headroom(struct effects *effects, float peak_db)
+{
+	float gain = peak_db > UNHEARD_DB ? powf(10, -peak_db / 20) : 1;
+	float ramp_ms = gain < effects->headroom.to[0] ? HEADROOM_MAKE_MS : HEADROOM_RETURN_MS;
+
+	gain_set(&effects->headroom, &gain, 1, frames_in(effects, ramp_ms));
+}
+
 void effects_set(struct effects *effects, const struct effect_settings *settings)
 {
 	const float gain_db[FIRST_BAND] = {
@@ -127,10 +147,12 @@ void effects_set(struct effects *effects, const struct effect_settings *settings
 	float slider_db[EQUALIZER_BANDS];
 
 	for (int i = 0; i < FIRST_BAND; i++)
-		biquad_set(&effects->filters[i], clamp_gain(gain_db[i]));
+		biquad_set(&effects->bank.biquads[i], clamp_gain(gain_db[i]));
 	for (int i = 0; i < EQUALIZER_BANDS; i++)
 		slider_db[i] = clamp_gain(settings->band_db[i]);
 	equalizer_set(&effects->equalizer, slider_db);
+	bank_notice_changes(&effects->bank);
+	set_headroom(effects, settings->headroom ? bank_peak_db(&effects->bank) : 0);
 	agc_set(&effects->agc, settings->agc);
 	delay_set(&effects->delay,
 		  frames_in(effects, clamp(settings->delay_ms, 0, EFFECTS_MAX_DELAY_MS)));
@@ -140,8 +162,8 @@ void effects_set(struct effects *effects, const struct effect_settings *settings
 void effects_reset(struct effects *effects)
 {
 	agc_reset(&effects->agc);
-	for (int i = 0; i < FILTER_COUNT; i++)
-		biquad_reset(&effects->filters[i]);
+	gain_finish(&effects->headroom);
+	bank_reset(&effects->bank);
 	delay_reset(&effects->delay);
 	note_activity(effects);
 }
@@ -156,9 +178,9 @@ void effects_process(struct effects *effects, float *samples, size_t frames)
 	if (!effects->active)
 		return;
 	agc_process(&effects->agc, samples, frames);
-	for (int i = 0; i < FILTER_COUNT; i++)
-		if (biquad_active(&effects->filters[i]))
-			biquad_process(&effects->filters[i], samples, frames);
+	if (!gain_rests_at(&effects->headroom, 1))
+		gain_apply(&effects->headroom, samples, frames, effects->channels);
+	bank_process(&effects->bank, samples, frames);
 	delay_process(&effects->delay, samples, frames);
 	note_activity(effects);
 }

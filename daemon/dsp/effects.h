@@ -20,6 +20,7 @@ struct effect_settings {
 	float band_db[EQUALIZER_BANDS];
 	float delay_ms;
 	bool agc, bass_boost, loudness;
+	bool headroom; /* Lowers everything by as much as the filters boost any frequency. */
 	float volume_db; /* Not applied here: loudness compensates more as it falls. */
 };
 

@@ -22,7 +22,7 @@ void equalizer_init(struct equalizer *equalizer, struct biquad *bells, unsigned 
 {
 	*equalizer = (struct equalizer){ .bells = bells };
 	for (unsigned int band = 0; band < EQUALIZER_BANDS; band++) {
-		struct biquad_design design = { BIQUAD_BELL, LOWEST_CENTRE_HZ * (1 << band),
+		struct biquad_design design = { FILTER_PEAK, LOWEST_CENTRE_HZ * (1 << band),
 						BELL_Q };
 
 		biquad_init(&bells[band], &design, channels, rate_hz);

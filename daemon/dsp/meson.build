@@ -1,11 +1,14 @@
 dsp_sources = files(
   'agc.c',
+  'bank.c',
   'biquad.c',
+  'cascade.c',
   'concealer.c',
   'delay.c',
   'drift.c', 'pacer.c',
   'effects.c',
   'equalizer.c',
+  'filter.c',
   'limiter.c',
   'resampler.c',
   'resampler-kernel.c',
@@ -31,7 +34,11 @@ endif
 
 dsp_kernels = []
 foreach name, flags : dsp_kernel_flags
-  dsp_kernels += static_library('resampler-' + name, 'resampler-@0@.c'.format(name),
+  sources = ['resampler-@0@.c'.format(name)]
+  if name != 'armv6'
+    sources += 'cascade-@0@.c'.format(name)
+  endif
+  dsp_kernels += static_library('kernels-' + name, sources,
                                 c_args: flags, include_directories: root,
                                 override_options: ['b_lto=false'])
 endforeach
@@ -42,7 +49,7 @@ dsp_blocks = static_library('dsp-blocks', 'gain.c', 'meter.c', 'samples.c',
                                                  '-fno-signed-zeros'],
                             include_directories: root)
 
+dsp_deps = [libm, speexdsp]
 dsp_lib = static_library('dsp', dsp_sources, include_directories: root,
-                         link_whole: dsp_kernels + [dsp_blocks], dependencies: [libm, speexdsp])
-dsp_dep = declare_dependency(link_with: dsp_lib, include_directories: root,
-                             dependencies: [libm, speexdsp])
+                         link_whole: dsp_kernels + [dsp_blocks], dependencies: dsp_deps)
+dsp_dep = declare_dependency(link_with: dsp_lib, include_directories: root, dependencies: dsp_deps)

@@ -67,3 +67,18 @@ double to_db(double amplitude)
 {
 	return 20 * log10(amplitude + 1e-30);
 }
+
+/* The third difference all but removes a low tone, and leaves a step at twice its size. */
+double largest_click_db(const float *samples, size_t frames, size_t stride)
+{
+	double largest = 0;
+
+	for (size_t i = 3 * stride; i < frames * stride; i += stride) {
+		double click = fabs((double)samples[i] - 3.0 * samples[i - stride] +
+				    3.0 * samples[i - 2 * stride] - samples[i - 3 * stride]);
+
+		if (!(click <= largest))
+			largest = click;
+	}
+	return to_db(largest / 2);
+}

@@ -21,4 +21,7 @@ void noise_fill(float *samples, size_t count, float peak, uint32_t *seed);
 double level_db(const float *samples, size_t frames, size_t stride);
 double to_db(double amplitude);
 
+/* The largest step in a low tone. */
+double largest_click_db(const float *samples, size_t frames, size_t stride);
+
 #endif

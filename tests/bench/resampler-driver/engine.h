@@ -28,7 +28,14 @@ static inline double engine_step(const struct engine_setup *setup)
 	return (1 + setup->trim_ppm * 1e-6) * setup->in_rate_hz / setup->out_rate_hz;
 }
 
-const struct engine *engine_find(const char *name);
+#define FUNCTIONS(prefix) prefix##_open, prefix##_process, prefix##_close
+
+/* Each driver has its own. The last has no name. */
+extern const struct engine engines[];
+
+void *ours_open(const struct engine *engine, const struct engine_setup *setup);
+size_t ours_process(void *handle, const float *in, size_t frames, float *out);
+void ours_close(void *handle);
 
 void *zita_open(const struct engine *engine, const struct engine_setup *setup);
 size_t zita_process(void *handle, const float *in, size_t frames, float *out);

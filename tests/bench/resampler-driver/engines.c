@@ -7,33 +7,8 @@
 #include <soxr.h>
 #include <speex/speex_resampler.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "daemon/dsp/resampler.h"
-
-#define CAPACITY_FRAMES 512
-
-static void *ours_open(const struct engine *engine, const struct engine_setup *setup)
-{
-	struct resampler *resampler = resampler_new(
-		&(struct resampler_params){ setup->channels, setup->in_rate_hz, setup->out_rate_hz,
-					    CAPACITY_FRAMES, engine->quality, engine->path });
-
-	if (resampler)
-		resampler_set_trim(resampler, setup->trim_ppm * 1e-6);
-	return resampler;
-}
-
-static size_t ours_process(void *handle, const float *in, size_t frames, float *out)
-{
-	resampler_write(handle, in, frames);
-	return resampler_read(handle, out, ENGINE_MAX_FRAMES);
-}
-
-static void ours_close(void *handle)
-{
-	resampler_free(handle);
-}
 
 struct samplerate {
 	SRC_STATE *state;
@@ -119,9 +94,7 @@ static void sox_close(void *handle)
 	soxr_delete(handle);
 }
 
-#define FUNCTIONS(prefix) prefix##_open, prefix##_process, prefix##_close
-
-static const struct engine engines[] = {
+const struct engine engines[] = {
 	{ "ours", RESAMPLER_STANDARD, RESAMPLER_BEST, FUNCTIONS(ours) },
 	{ "ours-high", RESAMPLER_HIGH, RESAMPLER_BEST, FUNCTIONS(ours) },
 	{ "ours-sse2", RESAMPLER_STANDARD, RESAMPLER_SSE2, FUNCTIONS(ours) },
@@ -131,12 +104,5 @@ static const struct engine engines[] = {
 	{ "samplerate-medium", SRC_SINC_MEDIUM_QUALITY, 0, FUNCTIONS(samplerate) },
 	{ "speex", SPEEX_RESAMPLER_QUALITY_DESKTOP, 0, FUNCTIONS(speex) },
 	{ "soxr", SOXR_HQ, 0, FUNCTIONS(sox) },
+	{ NULL },
 };
-
-const struct engine *engine_find(const char *name)
-{
-	for (size_t i = 0; i < sizeof(engines) / sizeof(engines[0]); i++)
-		if (!strcmp(engines[i].name, name))
-			return &engines[i];
-	return NULL;
-}

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* Takes one measurement of one resampler for tests/bench/resampler, and prints the numbers. */
+/* Takes one measurement of one engine for tests/bench/resampler, and prints the numbers. */
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -109,6 +109,14 @@ static const struct {
 	const char *name;
 	void (*measure)(struct bench *bench);
 } measures[] = { { "count", count }, { "time", best_time }, { "quality", quality } };
+
+static const struct engine *engine_find(const char *name)
+{
+	for (const struct engine *engine = engines; engine->name; engine++)
+		if (!strcmp(engine->name, name))
+			return engine;
+	return NULL;
+}
 
 static int run(struct bench *bench, char **argv)
 {

@@ -1,4 +1,8 @@
-# Built only on request, by tests/bench/resampler, and only where the peers are installed.
+# Built only on request, by tests/bench/resampler.
+driver_sources = files('main.c', 'ours.c', '../../lib/signals.c')
+executable('filter-driver', 'filters.c', driver_sources, dependencies: dsp_dep,
+           build_by_default: false)
+
 resampler_peers = [
   dependency('samplerate', required: false),
   dependency('soxr', required: false),
@@ -11,6 +15,6 @@ foreach peer : resampler_peers
 endforeach
 
 if resampler_peers_found and add_languages('cpp', required: false, native: false)
-  executable('resampler-driver', 'engines.c', 'main.c', 'zita.cc', '../../lib/signals.c',
+  executable('resampler-driver', 'engines.c', 'zita.cc', driver_sources,
              dependencies: [dsp_dep, resampler_peers], build_by_default: false)
 endif

@@ -16,7 +16,7 @@ static const struct effect_settings each[] = {
 	{ .treble_db = 12 },	{ .band_db = { [2] = -12, 12 } },
 	{ .bass_boost = true }, { .loudness = true, .volume_db = -50 },
 	{ .agc = true },	{ .delay_ms = 7 },
-	{ .delay_ms = 101 },
+	{ .delay_ms = 101 },	{ .bass_db = 12, .mid_db = 6, .headroom = true },
 };
 
 static void process(struct effects *effects, float *samples, size_t frames, size_t channels,
@@ -36,21 +36,6 @@ static void assert_transparent(struct effects *effects)
 	assert_false(effects_active(effects));
 	effects_process(effects, out, COUNT(out));
 	assert_memory_equal(in, out, sizeof(in));
-}
-
-/* The third difference all but removes a low tone, and leaves a step at twice its size. */
-static double largest_click_db(const float *samples, size_t frames)
-{
-	double largest = 0;
-
-	for (size_t i = 3; i < frames; i++) {
-		double click = fabs((double)samples[i] - 3.0 * samples[i - 1] +
-				    3.0 * samples[i - 2] - samples[i - 3]);
-
-		if (!(click <= largest))
-			largest = click;
-	}
-	return to_db(largest / 2);
 }
 
 static void changes_make_no_click_and_end_flat(void **state)
@@ -76,7 +61,7 @@ static void changes_make_no_click_and_end_flat(void **state)
 			process(effects, samples + at, steps[step].frames, 1, 23);
 		}
 		/* A ramp that turns round may read -55 dB; a jump of only 0.25 dB, -43 dB. */
-		assert_below(largest_click_db(samples, at), -55);
+		assert_below(largest_click_db(samples, at, 1), -55);
 		assert_transparent(effects);
 		effects_free(effects);
 	}
@@ -160,11 +145,31 @@ static void what_cannot_be_done_is_refused_or_ignored(void **state)
 	effects_free(effects);
 }
 
+static void headroom_keeps_a_boosted_tone_at_its_level(void **state)
+{
+	struct effects *effects = effects_new(1, RATE, false);
+	float samples[FRAMES];
+
+	(void)state;
+	tone_fill(samples, FRAMES, 1, 1000.0 / RATE, 1);
+	effects_set(effects, &(struct effect_settings){ .mid_db = 12, .headroom = true });
+	process(effects, samples, FRAMES / 2, 1, 32);
+	assert_near(to_db(tone_fit(samples + FRAMES / 4, FRAMES / 4, 1, 1000.0 / RATE).amplitude),
+		    0, 0.01);
+	effects_set(effects, &flat);
+	process(effects, samples + FRAMES / 2, FRAMES / 2, 1, 32);
+	for (size_t i = 0; i < FRAMES; i++)
+		assert_below(fabsf(samples[i]), 1.01);
+	assert_transparent(effects);
+	effects_free(effects);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(changes_make_no_click_and_end_flat),
 		cmocka_unit_test(a_ramp_ends_where_a_reset_jumps_to),
+		cmocka_unit_test(headroom_keeps_a_boosted_tone_at_its_level),
 		cmocka_unit_test(channels_are_kept_apart),
 		cmocka_unit_test(filters_decay_to_true_silence),
 		cmocka_unit_test(what_cannot_be_done_is_refused_or_ignored),
