@@ -5,7 +5,7 @@
 #include <json.h>
 #include <string.h>
 
-#include "verifier/dump.h"
+#include "verifier/input/input.h"
 #include "verifier/memory.h"
 #include "verifier/text.h"
 
@@ -130,15 +130,17 @@ static bool list_one(libusb_device *device, FILE *out, json_object *array)
 {
 	char *folder = bus_sysfs_path(device), *product = read_product(folder), path[128];
 	struct model *model;
+	struct input input;
 	bool audio;
 
 	snprintf(path, sizeof(path), "%s/descriptors", folder);
-	model = dump_read_file(path, SPEED_UNKNOWN);
+	model = input_read(&input, path) ? dump_model(input.dumps, SPEED_UNKNOWN) : NULL;
 	audio = model && model->function_count;
 	if (audio)
 		describe(device, model, product, out, array);
 	if (model)
 		model_free(model);
+	input_release(&input);
 	free(product);
 	free(folder);
 	return audio;

@@ -1,14 +1,10 @@
 // SPDX-License-Identifier: MIT
-/* Reads descriptors from a file, or asks a device for them. */
+/* Asks a device for its descriptors. */
 #include "verifier/dump.h"
 
 #include <errno.h>
-#include <string.h>
 
 #include "verifier/memory.h"
-
-/* One configuration more than the model takes, so that it can say there are too many. */
-#define MAX_DUMP_BYTES (USB_DT_DEVICE_SIZE + (MAX_CONFIGURATIONS + 1) * (size_t)UINT16_MAX)
 
 static struct model *finish(uint8_t *bytes, size_t size, enum speed speed, int error)
 {
@@ -17,24 +13,6 @@ static struct model *finish(uint8_t *bytes, size_t size, enum speed speed, int e
 	free(bytes);
 	errno = error;
 	return model;
-}
-
-struct model *dump_read_file(const char *path, enum speed speed)
-{
-	bool named = strcmp(path, "-") != 0;
-	FILE *file = named ? fopen(path, "rb") : stdin;
-	uint8_t *bytes;
-	size_t size;
-	int error;
-
-	if (!file)
-		return NULL;
-	bytes = allocate(MAX_DUMP_BYTES + 1, 1);
-	size = fread(bytes, 1, MAX_DUMP_BYTES + 1, file);
-	error = ferror(file) ? errno : size > MAX_DUMP_BYTES ? EFBIG : 0;
-	if (named)
-		fclose(file);
-	return finish(bytes, size, speed, error);
 }
 
 static int get(struct device *device, unsigned type, unsigned index, uint8_t *data, unsigned length)

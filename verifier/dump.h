@@ -4,6 +4,5 @@
 
 #include "verifier/model.h"
 
-/* Both return NULL and set errno on failure. */
-struct model *dump_read_file(const char *path, enum speed speed);
+/* Returns NULL and sets errno on failure. */
 struct model *dump_read_device(struct device *device);

@@ -1,21 +1,21 @@
 // SPDX-License-Identifier: MIT
-/* uac-verify: tests a USB audio device, or a dump of its descriptors, against the specifications.
- */
+/* uac-verify: tests a USB audio device, or a dump of its descriptors, against the standards. */
 #include <errno.h>
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "verifier/dump.h"
-#include "verifier/options.h"
+#include "verifier/file.h"
 #include "verifier/report.h"
 #include "verifier/usb.h"
 
-static int file_error(const char *action, const char *path)
+static void file_error(const char *action, const char *path)
 {
 	char reason[128];
 
 	snprintf(reason, sizeof(reason), ": %s", strerror(errno));
-	return usage_error(action, path, reason);
+	usage_error(action, path, reason);
 }
 
 /* Whoever names tests wants to see each, even if it was skipped. */
@@ -26,23 +26,44 @@ static enum detail detail(const struct options *options)
 	return options->all || options->only ? DETAIL_ALL : DETAIL_BRIEF;
 }
 
-/* fclose() alone tells only of the last write. */
-static bool close_written(FILE *file)
+/* Sets NULL if none is wanted. */
+static bool junit_open(const struct options *options, FILE **junit)
 {
-	bool failed = ferror(file);
-
-	return !fclose(file) && !failed;
+	*junit = NULL;
+	if (!options->junit)
+		return true;
+	*junit = strcmp(options->junit, "-") ? fopen(options->junit, "w") : stdout;
+	if (*junit)
+		report_junit_begin(*junit);
+	else
+		file_error("cannot write ", options->junit);
+	return *junit;
 }
 
-static int report(const struct options *options, const struct run *run, FILE *junit)
+static bool junit_close(const struct options *options, FILE *junit)
 {
-	const char *subject = options->file ? options->file : options->device;
+	bool failed;
 
+	if (junit)
+		report_junit_end(junit);
+	if (!junit || junit == stdout)
+		return true;
+	/* fclose() tells only of the last write. */
+	failed = ferror(junit);
+	if (!fclose(junit) && !failed)
+		return true;
+	file_error("cannot write ", options->junit);
+	return false;
+}
+
+static bool report(const struct options *options, const struct run *run, const char *subject,
+		   FILE *junit)
+{
 	if (options->graph) {
 		report_graph(stdout, run->model);
 		if (!run->model->function_count)
 			fputs("uac-verify: there is no audio function to draw\n", stderr);
-		return run->model->function_count ? EXIT_SUCCESS : EXIT_FAILURE;
+		return run->model->function_count;
 	}
 	if (options->json)
 		report_json(stdout, run, subject);
@@ -50,36 +71,24 @@ static int report(const struct options *options, const struct run *run, FILE *ju
 		report_text(stdout, run, subject, detail(options));
 	if (junit)
 		report_junit(junit, run, subject);
-	return run_count(run, FAILED) || run->interrupted ? EXIT_FAILURE : EXIT_SUCCESS;
+	return !run_count(run, FAILED) && !run->interrupted;
 }
 
 /* Takes the model and the device, and gives the device back before it prints anything. */
-static int verify(const struct options *options, struct model *model, struct device *device)
+static bool verify(const struct options *options, struct model *model, struct device *device,
+		   const char *subject, FILE *junit)
 {
 	struct run run = { model, device, options->hosts, options->only };
-	bool named = options->junit && strcmp(options->junit, "-") != 0;
-	bool restored = true;
-	FILE *junit = NULL;
-	int status = 0;
+	bool ok = true;
 
-	if (options->junit) {
-		junit = named ? fopen(options->junit, "w") : stdout;
-		if (!junit)
-			status = file_error("cannot write ", options->junit);
-	}
-	if (!status && !options->graph)
+	if (!options->graph)
 		run_all(&run);
 	if (device)
-		restored = usb_close(device);
-	if (!status)
-		status = report(options, &run, junit);
-	if (named && junit && !close_written(junit)) {
-		file_error("cannot write ", options->junit);
-		status = EXIT_FAILURE;
-	}
+		ok = usb_close(device);
+	ok &= report(options, &run, subject, junit);
 	run_release(&run);
 	model_free(model);
-	return restored ? status : EXIT_FAILURE;
+	return ok;
 }
 
 static int verify_device(const struct options *options, libusb_context *context)
@@ -87,6 +96,8 @@ static int verify_device(const struct options *options, libusb_context *context)
 	libusb_device *found = bus_find(context, options->target);
 	struct device *device;
 	struct model *model;
+	FILE *junit;
+	bool ok;
 
 	if (!found)
 		return EXIT_FAILURE;
@@ -95,11 +106,17 @@ static int verify_device(const struct options *options, libusb_context *context)
 	if (!device)
 		return EXIT_FAILURE;
 	model = dump_read_device(device);
-	if (model)
-		return verify(options, model, device);
-	perror("uac-verify: cannot read the device descriptor");
-	usb_close(device);
-	return EXIT_FAILURE;
+	if (!model) {
+		perror("uac-verify: cannot read the device descriptor");
+		usb_close(device);
+		return EXIT_FAILURE;
+	}
+	if (!junit_open(options, &junit)) {
+		model_free(model);
+		return usb_close(device) ? EXIT_USAGE : EXIT_FAILURE;
+	}
+	ok = verify(options, model, device, options->device, junit);
+	return junit_close(options, junit) && ok ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
 static int use_bus(const struct options *options)
@@ -122,11 +139,33 @@ static int use_bus(const struct options *options)
 	return status;
 }
 
+static int verify_dumps(const struct options *options, const struct dump *dumps, unsigned count)
+{
+	bool ok = true;
+	FILE *junit;
+
+	if (!junit_open(options, &junit))
+		return EXIT_USAGE;
+	for (const struct dump *dump = dumps; dump < dumps + count; dump++) {
+		char subject[PATH_MAX + sizeof(dump->name)];
+
+		snprintf(subject, sizeof(subject), "%s%s%s", options->file,
+			 dump->name[0] ? ": " : "", dump->name);
+		if (dump > dumps && junit != stdout)
+			putchar('\n');
+		ok &= verify(options, dump_model(dump, options->speed), NULL, subject, junit);
+	}
+	return junit_close(options, junit) && ok ? EXIT_SUCCESS : EXIT_FAILURE;
+}
+
 static int use_file(const struct options *options)
 {
-	struct model *model = dump_read_file(options->file, options->speed);
+	struct input input;
+	unsigned count = file_load(&input, options);
+	int status = count ? verify_dumps(options, input.dumps, count) : EXIT_USAGE;
 
-	return model ? verify(options, model, NULL) : file_error("cannot read ", options->file);
+	input_release(&input);
+	return status;
 }
 
 int main(int argc, char **argv)

@@ -9,6 +9,8 @@ verifier_core = declare_dependency(
     'badd.c', 'capture.c', 'clock.c', 'cluster.c', 'control.c', 'control_table.c', 'dump.c',
     'entity.c', 'exercise.c', 'exercise_block.c', 'finding.c', 'format.c', 'function.c', 'graph.c',
     'hid.c', 'model.c', 'range.c', 'report.c', 'request.c', 'run.c', 'tests.c', 'text.c',
+    'input/arrays.c', 'input/bare-hex.c', 'input/hex-rows.c', 'input/input.c', 'input/lsusb.c',
+    'input/lsusb-descriptor.c', 'input/reader.c',
     'checks/class3_device.c', 'checks/controls.c', 'checks/endpoints.c', 'checks/entities.c',
     'checks/extended_format.c', 'checks/formats.c', 'checks/high_capability.c', 'checks/hosts.c',
     'checks/nokia.c', 'checks/power.c', 'checks/streaming.c', 'checks/strings.c',
@@ -18,7 +20,7 @@ verifier_core = declare_dependency(
     dependencies: verifier_json))
 
 uac_verify = executable(
-  'uac-verify', 'bus.c', 'main.c', 'options.c', 'suspend.c', 'usb.c',
+  'uac-verify', 'bus.c', 'file.c', 'main.c', 'options.c', 'suspend.c', 'usb.c',
   dependencies: [verifier_core, dependency('libusb-1.0', version: '>=1.0.23')],
   install: true)
 

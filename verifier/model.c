@@ -134,6 +134,10 @@ static size_t parse_configuration(struct model *model, size_t at)
 	struct configuration *c;
 	bool whole;
 
+	if (!model->size) {
+		flaw(model, at, "expected descriptors, found an empty file");
+		return 0;
+	}
 	if (left < USB_DT_CONFIG_SIZE || bytes[0] != USB_DT_CONFIG_SIZE ||
 	    bytes[1] != USB_DT_CONFIG) {
 		flaw(model, at,

@@ -11,6 +11,8 @@
 #define MAX_CONFIGURATIONS 16
 #define MAX_SETTINGS 512 /* in one configuration */
 #define ID_COUNT 256
+/* One configuration more than the model takes, so that it can say there are too many. */
+#define MAX_DUMP_BYTES (USB_DT_DEVICE_SIZE + (MAX_CONFIGURATIONS + 1) * (size_t)UINT16_MAX)
 
 /* One alternate setting of an interface of any class. */
 struct setting {
@@ -58,6 +60,9 @@ struct model {
 	unsigned function_count;
 	enum speed speed;
 	bool speed_guessed;
+	/* For bytes rebuilt from lsusb's text: the line of each, and how many it left out. */
+	const unsigned *lines;
+	unsigned unshown_bytes;
 	/* The first place where the bytes could not be cut into descriptors. */
 	struct descriptor flaw_at;
 	char flaw[128];

@@ -13,7 +13,9 @@ static const char help[] =
 	"       uac-verify [OPTION...] VID:PID       test a device (or name it as BUS/ADDRESS)\n"
 	"       uac-verify [OPTION...] --file DUMP   test a dump of its descriptors\n"
 	"\n"
-	"  -f, --file DUMP    a file like sysfs's \"descriptors\"; - is standard input\n"
+	"  -f, --file DUMP    the output of lsusb -v, a hex dump, a C array, or sysfs's\n"
+	"                     \"descriptors\"; - is standard input\n"
+	"  -d, --device ID    test only this VID:PID or BUS/ADDRESS of the dump's devices\n"
 	"  -s, --speed SPEED  full, high or super: the speed that the dump is for\n"
 	"  -H, --host HOST    android, linux, macos, nokia or windows: apply all its rules;\n"
 	"                     may be repeated\n"
@@ -29,22 +31,16 @@ static const char help[] =
 	"\n"
 	"A live test takes the device from its driver and moves every control, volume included.\n"
 	"Exit status: 0 if no test failed, 1 if one did or the device cannot be used, 2 for wrong "
-	"usage.\n";
+	"usage\nor a dump that cannot be read.\n";
 
 static const struct option long_options[] = {
-	{ "file", required_argument, NULL, 'f' },
-	{ "speed", required_argument, NULL, 's' },
-	{ "host", required_argument, NULL, 'H' },
-	{ "only", required_argument, NULL, 'o' },
-	{ "junit", required_argument, NULL, 'J' },
-	{ "quiet", no_argument, NULL, 'q' },
-	{ "json", no_argument, NULL, 'j' },
-	{ "graph", no_argument, NULL, 'g' },
-	{ "list-tests", no_argument, NULL, 'l' },
-	{ "help", no_argument, NULL, 'h' },
-	{ "version", no_argument, NULL, 'V' },
-	{ "all", no_argument, NULL, 'a' },
-	{ 0 },
+	{ "file", required_argument, NULL, 'f' },   { "speed", required_argument, NULL, 's' },
+	{ "host", required_argument, NULL, 'H' },   { "only", required_argument, NULL, 'o' },
+	{ "junit", required_argument, NULL, 'J' },  { "quiet", no_argument, NULL, 'q' },
+	{ "json", no_argument, NULL, 'j' },	    { "graph", no_argument, NULL, 'g' },
+	{ "list-tests", no_argument, NULL, 'l' },   { "help", no_argument, NULL, 'h' },
+	{ "version", no_argument, NULL, 'V' },	    { "all", no_argument, NULL, 'a' },
+	{ "device", required_argument, NULL, 'd' }, { 0 },
 };
 
 int usage_error(const char *before, const char *text, const char *after)
@@ -109,6 +105,11 @@ static int parse_one(struct options *options, int option)
 	case 'f':
 		options->file = optarg;
 		return -1;
+	case 'd':
+		options->pick = optarg;
+		if (target_parse(&options->target, optarg))
+			return -1;
+		return usage_error("'", optarg, "' is neither VID:PID nor BUS/ADDRESS");
 	case 'J':
 		options->junit = optarg;
 		return -1;
@@ -150,7 +151,9 @@ static const char *conflict(const struct options *o)
 	bool testing = o->junit || o->only || o->hosts || o->quiet || o->all;
 
 	if (o->device && o->file)
-		return "give a device or --file, not both";
+		return "give a device or --file, not both; --device chooses among a dump's devices";
+	if (o->pick && !o->file)
+		return "--device goes with --file; name a plugged-in device without it";
 	if (o->all && o->quiet)
 		return "give --all or --quiet, not both";
 	if (o->speed && !o->file)
@@ -170,7 +173,7 @@ int options_parse(struct options *options, int argc, char **argv)
 
 	*options = (struct options){ 0 };
 	while (status < 0 &&
-	       (option = getopt_long(argc, argv, "f:s:H:o:aqjglhV", long_options, NULL)) != -1)
+	       (option = getopt_long(argc, argv, "f:d:s:H:o:aqjglhV", long_options, NULL)) != -1)
 		status = parse_one(options, option);
 	if (status >= 0)
 		return status;

@@ -9,6 +9,7 @@
 
 struct options {
 	const char *device, *file; /* with neither, devices are listed */
+	const char *pick; /* one of the file's devices */
 	struct target target;
 	const char *junit, *only;
 	enum host hosts;

@@ -10,6 +10,14 @@
 static const char *const verdicts[] = { "skipped", "pass", "warning", "fail" };
 static const char *const levels[] = { [PASSED] = "note", [WARNED] = "warning", [FAILED] = "fail" };
 
+/* In lsusb's text, or 0. */
+static unsigned line_of(const struct model *model, const struct finding *finding)
+{
+	bool placed = finding->offset != NO_OFFSET && (size_t)finding->offset < model->size;
+
+	return model->lines && placed ? model->lines[finding->offset] : 0;
+}
+
 static const char *following_tolerance(const struct result *result, unsigned i)
 {
 	return i + 1 < result->finding_count ? result->findings[i + 1].tolerated : NULL;
@@ -27,6 +35,8 @@ static void print_findings(FILE *out, const struct run *run, const struct result
 			fprintf(out, "%s: ", levels[finding->level]);
 		if (finding->function && run->model->function_count > 1)
 			fprintf(out, "(%s) ", finding->function->name);
+		if (line_of(run->model, finding))
+			fprintf(out, "line %u, ", line_of(run->model, finding));
 		put(finding->message, out);
 		fputc('\n', out);
 		if (finding->tolerated && finding->tolerated != following_tolerance(result, i))
@@ -147,7 +157,7 @@ static json_object *add_array(json_object *object, const char *key)
 	return array;
 }
 
-static json_object *result_json(const struct result *result)
+static json_object *result_json(const struct model *model, const struct result *result)
 {
 	json_object *object = must(json_object_new_object()), *findings;
 
@@ -167,6 +177,9 @@ static json_object *result_json(const struct result *result)
 		if (finding->offset != NO_OFFSET)
 			json_object_object_add(item, "offset",
 					       json_object_new_int64(finding->offset));
+		if (line_of(model, finding))
+			json_object_object_add(item, "line",
+					       json_object_new_int64(line_of(model, finding)));
 		add_text(item, "message", finding->message);
 		if (finding->tolerated)
 			add_text(item, "tolerated", finding->tolerated);
@@ -199,7 +212,7 @@ void report_json(FILE *out, const struct run *run, const char *subject)
 	json_object_object_add(root, "summary", summary);
 	array = add_array(root, "tests");
 	for (size_t i = 0; i < run->result_count; i++)
-		json_object_array_add(array, result_json(&run->results[i]));
+		json_object_array_add(array, result_json(run->model, &run->results[i]));
 	fprintf(out, "%s\n",
 		json_object_to_json_string_ext(root, JSON_C_TO_STRING_PRETTY |
 							     JSON_C_TO_STRING_SPACED |
@@ -228,9 +241,19 @@ static const char *first_failure(const struct result *result)
 	return "";
 }
 
+void report_junit_begin(FILE *out)
+{
+	fputs("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites>\n", out);
+}
+
+void report_junit_end(FILE *out)
+{
+	fputs("</testsuites>\n", out);
+}
+
 void report_junit(FILE *out, const struct run *run, const char *subject)
 {
-	fputs("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites>\n<testsuite name=\"", out);
+	fputs("<testsuite name=\"", out);
 	put_xml(subject, out);
 	fprintf(out, "\" tests=\"%zu\" failures=\"%u\" errors=\"0\" skipped=\"%u\">\n",
 		run->result_count, run_count(run, FAILED), run_count(run, SKIPPED));
@@ -251,5 +274,5 @@ void report_junit(FILE *out, const struct run *run, const char *subject)
 		}
 		fputs("</testcase>\n", out);
 	}
-	fputs("</testsuite>\n</testsuites>\n", out);
+	fputs("</testsuite>\n", out);
 }

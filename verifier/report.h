@@ -15,6 +15,9 @@ enum detail {
 /* `subject` names the device or the file. */
 void report_text(FILE *out, const struct run *run, const char *subject, enum detail detail);
 void report_json(FILE *out, const struct run *run, const char *subject);
+/* One suite for each device, between the other two. */
+void report_junit_begin(FILE *out);
 void report_junit(FILE *out, const struct run *run, const char *subject);
+void report_junit_end(FILE *out);
 /* The topology of every function, for Graphviz. */
 void report_graph(FILE *out, const struct model *model);

@@ -10,12 +10,13 @@ _uac_verify() {
 		_filedir
 		return
 		;;
+	-d | --device) return ;;
 	-s | --speed) words=(full high super) ;;
 	-H | --host) words=(android linux macos nokia windows) ;;
 	-o | --only) mapfile -t words < <("$1" --list-tests | cut -d ' ' -f 1) ;;
 	*)
 		if [[ $cur == -* ]]; then
-			words=(--file --speed --host --only --all --quiet --json --junit --graph --list-tests --help --version)
+			words=(--file --device --speed --host --only --all --quiet --json --junit --graph --list-tests --help --version)
 		else
 			mapfile -t words < <("$1" 2>/dev/null | grep -oE '^[0-9a-f]{4}:[0-9a-f]{4}')
 		fi

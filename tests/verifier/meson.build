@@ -13,9 +13,11 @@ if cmocka.found()
          args: [files('test_cli.py'), uac_verify,
                 executable('write-dump', 'write-dump.c',
                            link_with: verifier_sim, include_directories: root)])
-    foreach name : ['habits']
+    read_dump = executable('read-dump', 'read-dump.c', dependencies: verifier_core)
+    foreach name : ['habits', 'input']
       test('verifier-' + name, verifier_python, args: ['-B', files('test_@0@.py'.format(name))],
-           env: {'UAC_VERIFY': uac_verify.full_path()}, depends: uac_verify)
+           env: {'UAC_VERIFY': uac_verify.full_path(), 'READ_DUMP': read_dump.full_path()},
+           depends: [uac_verify, read_dump])
     endforeach
   endif
 endif
@@ -23,4 +25,6 @@ endif
 if get_option('fuzzers')
   executable('fuzz-verifier', 'fuzz-verifier.c',
              link_with: verifier_sim, dependencies: verifier_core, link_args: '-fsanitize=fuzzer')
+  executable('fuzz-input', 'fuzz-input.c', dependencies: verifier_core,
+             link_args: '-fsanitize=fuzzer')
 endif

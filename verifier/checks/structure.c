@@ -64,6 +64,11 @@ void check_totals(struct run *run)
 
 	if (model->flaw[0])
 		fail_at(run, &model->flaw_at, "%s", model->flaw);
+	if (model->unshown_bytes)
+		note(run,
+		     "the text leaves out %u bytes of descriptors, so wTotalLength is not checked "
+		     "and offsets may be too low",
+		     model->unshown_bytes);
 	if (model->device.length) {
 		expect_equal(run, &model->device, "bLength", DEVICE(&model->device, bLength),
 			     USB_DT_DEVICE_SIZE);

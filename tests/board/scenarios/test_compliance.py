@@ -124,3 +124,33 @@ def test_our_gadget(board, figure, name):
     board.codec.set(channels=8)
     board.start(CLASSES[name] if name in CLASSES else on_our_codec(PROFILES / f"{name}.json"))
     expect(findings(board, figure, PASSES.get(name, 29)), **FINDINGS.get(name, {}))
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["everything-uac2"]
+    + [pytest.param(name, marks=pytest.mark.slow) for name in ("everything-uac1", "uac3")],
+)
+def test_what_lsusb_prints_is_judged_as_the_bytes_are(board, name):
+    board.codec.set(channels=8)
+    board.start(CLASSES[name])
+    program = board.install(BUILD / "verifier/uac-verify")
+    board.write("/tmp/descriptors", board.host.descriptors)
+
+    def judged(command: str) -> tuple:
+        process = board.run(f"{command} 2>/dev/null | {program} --file - --json --host macos")
+        report = json.loads(process.output)
+        results = [test["result"] for test in report["tests"]]
+        # lsusb gives no lengths for the serial port's own descriptors, which a note says.
+        found = [
+            finding["message"]
+            for test in report["tests"]
+            for finding in test["findings"]
+            if "the text leaves out" not in finding["message"]
+        ]
+        return process.status, report["functions"], results, found
+
+    expected = judged("cat /tmp/descriptors")
+    assert expected[1]
+    for command in "lsusb -v", "xxd /tmp/descriptors", "hexdump -C /tmp/descriptors":
+        assert judged(command) == expected, command
