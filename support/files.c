@@ -63,10 +63,9 @@ bool file_write_text(const char *text, const char *path_format, ...)
 	return written;
 }
 
-char *file_read_all(const char *path, size_t limit, size_t *length)
+char *file_read_rest(int fd, size_t limit, size_t *length)
 {
-	int fd = open(path, O_RDONLY | O_CLOEXEC);
-	char *contents = fd < 0 ? NULL : malloc(limit + 1);
+	char *contents = malloc(limit + 1);
 	ssize_t got = -1;
 
 	for (*length = 0; contents && *length <= limit; *length += got) {
@@ -76,13 +75,24 @@ char *file_read_all(const char *path, size_t limit, size_t *length)
 	}
 	if (got > 0)
 		errno = EFBIG;
-	if (fd >= 0)
-		close_keeping_errno(fd);
 	if (got) {
 		free(contents);
 		return NULL;
 	}
 	contents[*length] = '\0';
+	return contents;
+}
+
+char *file_read_all(const char *path, size_t limit, size_t *length)
+{
+	int fd = open(path, O_RDONLY | O_CLOEXEC);
+	char *contents;
+
+	*length = 0;
+	if (fd < 0)
+		return NULL;
+	contents = file_read_rest(fd, limit, length);
+	close_keeping_errno(fd);
 	return contents;
 }
 

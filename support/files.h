@@ -17,6 +17,8 @@ bool file_write_text(const char *text, const char *path_format, ...) PRINTF_LIKE
 /* Returns the contents with a NUL after them, to be freed; beyond `limit` bytes, fails with EFBIG.
  */
 char *file_read_all(const char *path, size_t limit, size_t *length);
+/* The same for what is left of an open file, such as standard input. */
+char *file_read_rest(int fd, size_t limit, size_t *length);
 
 #define MACHINE_ID_BYTES 40
 

@@ -40,9 +40,11 @@ core_tests = [
   'gadget-config/config-file',
   'gadget-config/layers',
   'gadget-config/nhlt/array',
+  'gadget-config/nhlt/choose',
   'gadget-config/nhlt/examples',
   'gadget-config/nhlt/faults',
   'gadget-config/nhlt/round-trip',
+  'gadget-config/nhlt/text',
   'gadget-config/validate',
   'support/support',
 ]

@@ -20,7 +20,7 @@ static bool parse_choice(const struct arguments *arguments, enum stream_id id, i
 	unsigned long number;
 	char *end;
 
-	*choice = text ? NHLT_NONE : NHLT_FIRST;
+	*choice = text ? NHLT_NONE : NHLT_AUTO;
 	if (!text || spelling_equal(text, "none"))
 		return true;
 	number = strtoul(text, &end, 10);
@@ -32,25 +32,41 @@ static bool parse_choice(const struct arguments *arguments, enum stream_id id, i
 	return false;
 }
 
+static void explain_errno(struct error *error, const char *path)
+{
+	bool firmware = !strcmp(path, NHLT_SYSFS_PATH);
+
+	if (errno == EFBIG)
+		error_set(error, "it is too large; the limit is %u MiB", NHLT_MAX_BYTES >> 20);
+	else if (firmware && errno == ENOENT)
+		error_set(error, "%s; this computer's firmware has no such table", strerror(errno));
+	else if (firmware && errno == EACCES)
+		error_set(error, "%s; only root may read it, so use sudo", strerror(errno));
+	else
+		error_set(error, "%s", strerror(errno));
+}
+
 static struct nhlt_table *load_table(const struct arguments *arguments)
 {
 	struct nhlt_table *table = NULL;
 	struct error error;
+	const char *path;
 	size_t length;
 	char *bytes;
 
 	if (arguments->count < 2) {
-		log_error("nhlt %s needs a table, such as /sys/firmware/acpi/tables/NHLT",
-			  arguments->words[0]);
+		log_error("nhlt %s needs a table, such as " NHLT_SYSFS_PATH, arguments->words[0]);
 		return NULL;
 	}
-	bytes = file_read_all(arguments->words[1], NHLT_MAX_BYTES, &length);
+	path = arguments->words[1];
+	bytes = strcmp(path, "-") ? file_read_all(path, NHLT_MAX_BYTES, &length) :
+				    file_read_rest(STDIN_FILENO, NHLT_MAX_BYTES, &length);
 	if (bytes)
 		table = nhlt_read((const uint8_t *)bytes, length, &error);
 	else
-		error_set(&error, "%s", strerror(errno));
+		explain_errno(&error, path);
 	if (!table)
-		log_error("%s: %s", arguments->words[1], error.text);
+		log_error("%s: %s", path, error.text);
 	free(bytes);
 	return table;
 }
@@ -64,6 +80,12 @@ static int list(const struct arguments *arguments)
 	nhlt_list(table, stdout);
 	nhlt_free(table);
 	return EXIT_SUCCESS;
+}
+
+static void log_note(void *context, const char *text)
+{
+	(void)context;
+	log_info("%s", text);
 }
 
 static int import(const struct arguments *arguments)
@@ -81,6 +103,8 @@ static int import(const struct arguments *arguments)
 	if (!table)
 		return EXIT_USAGE;
 	ok = nhlt_import(&config, table, choices, &log_warnings, &error);
+	if (ok)
+		nhlt_explain_choices(table, choices, &(struct warnings){ log_note });
 	nhlt_free(table);
 	if (!ok) {
 		log_error("%s: %s", arguments->words[1], error.text);
@@ -131,10 +155,11 @@ const struct command command_nhlt = {
 	"nhlt",
 	"list TABLE | import TABLE [--speaker N] [--microphone N] | export [CONFIG]",
 	"Converts between an NHLT table and gadget JSON",
-	"The result goes to standard output. A running Intel computer has its table in\n"
-	"/sys/firmware/acpi/tables/NHLT.\n\n"
+	"The result goes to standard output. A running Intel computer has its table "
+	"in\n" NHLT_SYSFS_PATH ". TABLE may also be its text from acpidump, iasl or\n"
+	"xxd, and - is standard input.\n\n"
 	"  list          print the table's endpoints, with their numbers\n"
-	"  import        print gadget JSON for the first render and capture endpoints\n"
+	"  import        print gadget JSON for the codec and the microphones, and say which\n"
 	"  export        write a binary table\n"
 	"  --speaker     import this endpoint as the speaker, or none\n"
 	"  --microphone  import this endpoint as the microphone, or none\n",

@@ -10,7 +10,6 @@
 #define INTEL_VENDOR_ID 0x8086
 #define PDM_DEVICE_ID 0xae20
 #define CODEC_DEVICE_ID 0xae34
-#define CODEC_DEVICE_TYPE 4
 #define FEEDBACK_VIRTUAL_SLOT 1 /* The speaker and the microphone each have 0. */
 #define MASK_MONO 0x4
 #define MASK_STEREO 0x3
@@ -173,7 +172,7 @@ static void put_endpoint(struct output *out, const struct endpoint *endpoint)
 	put(out, 2, pdm ? PDM_DEVICE_ID : CODEC_DEVICE_ID);
 	put(out, 2, 1); /* RevisionId */
 	put(out, 4, 1); /* SubsystemId */
-	put(out, 1, pdm ? 0 : CODEC_DEVICE_TYPE);
+	put(out, 1, pdm ? 0 : NHLT_DEVICE_CODEC);
 	put(out, 1, endpoint->direction);
 	put(out, 1, 0); /* VirtualBusId */
 	put_capabilities(out, endpoint);

@@ -22,10 +22,6 @@ static bool choose(struct import *import, enum stream_id id, int choice)
 {
 	const struct nhlt_table *table = import->table;
 
-	for (unsigned int i = 0; choice == NHLT_FIRST && i < table->count; i++)
-		if (id == SPEAKER ? nhlt_renders(&table->endpoints[i]) :
-				    table->endpoints[i].direction == NHLT_CAPTURE)
-			choice = (int)i;
 	if (choice < 0)
 		return true;
 	if ((unsigned int)choice >= table->count)
@@ -266,6 +262,21 @@ static unsigned int codec_rate_hz(const struct config *config)
 	return highest_shared ? highest_shared : highest;
 }
 
+static void warn_of_slow_codec(const struct config *config, const struct warnings *warnings)
+{
+	for (enum stream_id id = 0; id < MAIN_STREAMS; id++) {
+		const struct stream_config *stream = &config->streams[id];
+
+		if (stream->present && number_list_max(&stream->rates) > config->codec.rate_hz)
+			warnings_add(
+				warnings,
+				"codec.rate is %u, the highest that both directions have, which "
+				"dulls the %s at %u Hz; --%s none avoids that",
+				config->codec.rate_hz, stream_name(id),
+				number_list_max(&stream->rates), stream_name(!id));
+	}
+}
+
 /* Class 1 at full speed works on the most hosts, so it is taken if both directions fit at once. */
 static bool choose_class(struct config *config, struct error *error)
 {
@@ -291,14 +302,16 @@ bool nhlt_import(struct config *config, const struct nhlt_table *table,
 {
 	struct import import = { table, .config = config, .warnings = warnings, .error = error };
 
+	if (!table->count)
+		return fail(error, NHLT_NO_AUDIO " Its table is sound, but has no endpoints.");
 	schema_set_defaults(config);
 	for (enum stream_id id = 0; id < MAIN_STREAMS; id++)
-		if (!choose(&import, id, choices[id]) || !import_stream(&import, id))
+		if (!choose(&import, id, nhlt_choose(table, choices, id)) ||
+		    !import_stream(&import, id))
 			return false;
 	if (!import.chosen[SPEAKER] && !import.chosen[MICROPHONE])
-		return fail(error, "%s",
-			    table->count ? "neither a render nor a capture endpoint is chosen" :
-					   "offset 36 (0x24): the table has no endpoints");
+		return fail(error, "neither a render nor a capture endpoint is chosen; `nhlt list` "
+				   "has the numbers for --speaker and --microphone");
 	if (!import_feedback(&import))
 		return false;
 	if (import.chosen[SPEAKER] && import.chosen[MICROPHONE] &&
@@ -307,6 +320,7 @@ bool nhlt_import(struct config *config, const struct nhlt_table *table,
 			     "the speaker and the microphone are on different links; name their "
 			     "ALSA devices in codec.playback_device and codec.capture_device");
 	config->codec.rate_hz = codec_rate_hz(config);
+	warn_of_slow_codec(config, warnings);
 	/* A table does not say whether the speaker is a loudspeaker, which would howl. */
 	config->sidetone.present = false;
 	schema_complete(config);

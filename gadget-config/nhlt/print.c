@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* What the nhlt command prints: a table's endpoints, and the JSON made from them. */
+/* What the nhlt command prints: a table's endpoints, those it took, and the JSON made from them. */
 #include <string.h>
 
 #include "gadget-config/array-keys.h"
@@ -9,19 +9,38 @@
 
 #define NAMES(...) ((const char *const[]){ __VA_ARGS__, NULL })
 
-static void list_link(const struct nhlt_endpoint *endpoint, FILE *to)
+static void describe_link(struct error *text, const struct nhlt_endpoint *endpoint)
 {
-	static const char *const devices[] = { "Bluetooth", "FM", "modem", NULL, "codec" };
+	static const char *const devices[] = { [NHLT_DEVICE_BLUETOOTH] = "Bluetooth",
+					       [NHLT_DEVICE_FM] = "FM",
+					       [NHLT_DEVICE_MODEM] = "modem",
+					       [NHLT_DEVICE_CODEC] = "codec" };
 
 	if (endpoint->link == NHLT_LINK_PDM)
-		fputs("PDM", to);
+		error_append(text, "PDM");
 	else if (endpoint->link == NHLT_LINK_SSP)
-		fprintf(to, "SSP %u", endpoint->bus);
+		error_append(text, "SSP %u", endpoint->bus);
 	else
-		fprintf(to, "link type %u, bus %u", endpoint->link, endpoint->bus);
+		error_append(text, "link type %u, bus %u", endpoint->link, endpoint->bus);
 	if (endpoint->link == NHLT_LINK_SSP && endpoint->device_type < ARRAY_SIZE(devices) &&
 	    devices[endpoint->device_type])
-		fprintf(to, " (%s)", devices[endpoint->device_type]);
+		error_append(text, " (%s)", devices[endpoint->device_type]);
+}
+
+/* Returns the text. */
+static const char *describe(struct error *text, const struct nhlt_table *table, unsigned int number)
+{
+	static const char *const directions[] = { "render", "capture", "render with feedback",
+						  "feedback" };
+	const struct nhlt_endpoint *endpoint = &table->endpoints[number];
+
+	error_set(text, "%u: %s, ", number, directions[endpoint->direction]);
+	describe_link(text, endpoint);
+	error_append(text, ", virtual slot %u", endpoint->virtual_slot);
+	if (endpoint->array.present)
+		error_append(text, ", %s array of %u", array_type_names[endpoint->array.type],
+			     array_microphone_count(&endpoint->array));
+	return text->text;
 }
 
 static void list_format(const struct nhlt_format *format, FILE *to)
@@ -35,22 +54,65 @@ static void list_format(const struct nhlt_format *format, FILE *to)
 
 void nhlt_list(const struct nhlt_table *table, FILE *to)
 {
-	static const char *const directions[] = { "render", "capture", "render with feedback",
-						  "feedback" };
+	struct error text;
 
+	if (!table->count)
+		fputs(NHLT_NO_AUDIO "\n", to);
 	for (unsigned int i = 0; i < table->count; i++) {
-		const struct nhlt_endpoint *endpoint = &table->endpoints[i];
-
-		fprintf(to, "%u: %s, ", i, directions[endpoint->direction]);
-		list_link(endpoint, to);
-		fprintf(to, ", virtual slot %u", endpoint->virtual_slot);
-		if (endpoint->array.present)
-			fprintf(to, ", %s array of %u", array_type_names[endpoint->array.type],
-				array_microphone_count(&endpoint->array));
-		fputc('\n', to);
-		for (unsigned int j = 0; j < endpoint->format_count; j++)
-			list_format(&endpoint->formats[j], to);
+		fprintf(to, "%s\n", describe(&text, table, i));
+		for (unsigned int j = 0; j < table->endpoints[i].format_count; j++)
+			list_format(&table->endpoints[i].formats[j], to);
 	}
+}
+
+static bool is_left_out(const struct nhlt_table *table, const int choices[MAIN_STREAMS],
+			enum stream_id id, unsigned int number)
+{
+	return choices[id] == NHLT_AUTO && nhlt_could_be(&table->endpoints[number], id) &&
+	       (int)number != nhlt_choose(table, choices, id);
+}
+
+static void explain_choice(const struct nhlt_table *table, const int choices[MAIN_STREAMS],
+			   enum stream_id id, const struct warnings *notes)
+{
+	int chosen = nhlt_choose(table, choices, id);
+	struct error text;
+
+	if (chosen >= 0)
+		warnings_add(notes, "the %s is endpoint %s", stream_name(id),
+			     describe(&text, table, chosen));
+	else
+		warnings_add(
+			notes,
+			"there is no %s: the table describes none, and leaves out HD Audio and "
+			"SoundWire",
+			stream_name(id));
+	for (unsigned int i = 0; i < table->count; i++)
+		if (is_left_out(table, choices, id, i))
+			warnings_add(notes, "left out endpoint %s; --%s %u takes it",
+				     describe(&text, table, i), stream_name(id), i);
+}
+
+void nhlt_explain_choices(const struct nhlt_table *table, const int choices[MAIN_STREAMS],
+			  const struct warnings *notes)
+{
+	bool noteworthy = false;
+
+	if (choices[SPEAKER] < 0 && choices[MICROPHONE] < 0 && nhlt_has_only_radios(table))
+		warnings_add(notes,
+			     "the table has no codec and no PDM microphones, so this is the "
+			     "link to a radio, not to the computer's own speaker or microphone");
+	for (enum stream_id id = 0; id < MAIN_STREAMS; id++) {
+		int chosen = nhlt_choose(table, choices, id);
+
+		noteworthy |= choices[id] == NHLT_AUTO && chosen >= 0 &&
+			      nhlt_is_radio(&table->endpoints[chosen]);
+		for (unsigned int i = 0; i < table->count; i++)
+			noteworthy |= is_left_out(table, choices, id, i);
+	}
+	for (enum stream_id id = 0; noteworthy && id < MAIN_STREAMS; id++)
+		if (choices[id] == NHLT_AUTO)
+			explain_choice(table, choices, id, notes);
 }
 
 /* Removes an object's other members. Anything else, such as `false`, stays as it is. */

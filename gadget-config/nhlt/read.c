@@ -271,7 +271,8 @@ static void read_header(struct cursor *cursor)
 	uint8_t sum;
 
 	if (signature && memcmp(signature, "NHLT", 4) != 0)
-		reject(cursor, 0, "%s", "the signature is not \"NHLT\"; a binary table is needed");
+		reject(cursor, 0, "%s",
+		       "the signature is not \"NHLT\"; give a copy of " NHLT_SYSFS_PATH);
 	length = take_within(cursor, 4, "Length", NHLT_HEADER_BYTES + 1, UINT32_MAX);
 	if (length > cursor->end)
 		reject(cursor, NHLT_LENGTH_OFFSET,
@@ -289,7 +290,7 @@ static void read_header(struct cursor *cursor)
 				   cursor->fault };
 }
 
-struct nhlt_table *nhlt_read(const uint8_t *bytes, size_t length, struct error *error)
+static struct nhlt_table *read_binary(const uint8_t *bytes, size_t length, struct error *error)
 {
 	struct fault fault = { .error = error };
 	struct cursor cursor = { bytes, 0, length, "the file", &fault };
@@ -316,6 +317,22 @@ struct nhlt_table *nhlt_read(const uint8_t *bytes, size_t length, struct error *
 		return table;
 	nhlt_free(table);
 	return NULL;
+}
+
+struct nhlt_table *nhlt_read(const uint8_t *bytes, size_t length, struct error *error)
+{
+	struct nhlt_table *table = NULL;
+	uint8_t *decoded;
+
+	if (!nhlt_is_text(bytes, length))
+		return read_binary(bytes, length, error);
+	decoded = malloc(length / 2);
+	if (!decoded)
+		error_set(error, "out of memory");
+	else if ((length = nhlt_decode_text(decoded, bytes, length, error)))
+		table = read_binary(decoded, length, error);
+	free(decoded);
+	return table;
 }
 
 void nhlt_free(struct nhlt_table *table)

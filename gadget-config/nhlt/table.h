@@ -5,6 +5,8 @@
 
 #include "gadget-config/nhlt/nhlt.h"
 
+#define NHLT_NO_AUDIO "This computer describes no I2S or PDM audio."
+
 #define NHLT_LENGTH_OFFSET 4
 #define NHLT_CHECKSUM_OFFSET 9
 #define NHLT_HEADER_BYTES 36
@@ -33,6 +35,13 @@
 enum nhlt_link {
 	NHLT_LINK_PDM = 2,
 	NHLT_LINK_SSP = 3
+};
+/* What is at the other end of an SSP link. */
+enum nhlt_device {
+	NHLT_DEVICE_BLUETOOTH,
+	NHLT_DEVICE_FM,
+	NHLT_DEVICE_MODEM,
+	NHLT_DEVICE_CODEC = 4
 };
 enum nhlt_direction {
 	NHLT_RENDER,
@@ -75,6 +84,25 @@ static inline bool nhlt_renders(const struct nhlt_endpoint *endpoint)
 	return endpoint->direction == NHLT_RENDER ||
 	       endpoint->direction == NHLT_RENDER_WITH_FEEDBACK;
 }
+
+/* Bluetooth, FM or a modem. */
+static inline bool nhlt_is_radio(const struct nhlt_endpoint *endpoint)
+{
+	return endpoint->link == NHLT_LINK_SSP && endpoint->device_type <= NHLT_DEVICE_MODEM;
+}
+
+static inline bool nhlt_could_be(const struct nhlt_endpoint *endpoint, enum stream_id id)
+{
+	return id == SPEAKER ? nhlt_renders(endpoint) : endpoint->direction == NHLT_CAPTURE;
+}
+
+/* The endpoint's number or NHLT_NONE. A number that the user gave comes back unchecked. */
+int nhlt_choose(const struct nhlt_table *table, const int choices[MAIN_STREAMS], enum stream_id id);
+bool nhlt_has_only_radios(const struct nhlt_table *table);
+
+bool nhlt_is_text(const uint8_t *bytes, size_t length);
+/* `table` needs room for half of `length`. Returns the table's length, or 0 with an error. */
+size_t nhlt_decode_text(uint8_t *table, const uint8_t *text, size_t length, struct error *error);
 
 static inline uint8_t nhlt_sum(const uint8_t *bytes, size_t length)
 {

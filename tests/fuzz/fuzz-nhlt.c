@@ -34,7 +34,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
 	uint8_t *mended;
 
-	try_table(data, size, NHLT_FIRST, NHLT_FIRST);
+	try_table(data, size, NHLT_AUTO, NHLT_AUTO);
 	if (size < NHLT_HEADER_BYTES)
 		return 0;
 	/* Few mutations would get past the header. Its last two bytes choose the endpoints. */

@@ -169,6 +169,17 @@ class CommandLine(unittest.TestCase):
         self.assertEqual(self.output("descriptors", "--speed", "FULL", "--raw", profile), raw)
         self.assertNotEqual(self.output("descriptors", "--speed=high", "--raw", profile), raw)
 
+    def test_nhlt_reads_standard_input_and_says_what_it_took(self):
+        single = self.output("nhlt", "export", self.config(b'{"microphone": false}'))
+        table = bytearray(single[:36] + b"\2" + single[37:-4] * 2)
+        table[4:8] = len(table).to_bytes(4, "little")
+        table[9] = (table[9] - sum(table)) % 256
+        command = [PROGRAM, "nhlt", "import", "-"]
+        result = subprocess.run(command, input=table, capture_output=True, timeout=60)
+        self.assertEqual(json.loads(result.stdout)["speaker"]["channels"], 2)
+        self.assertRegex(result.stderr, rb"speaker is endpoint 0: .*\n.*left out endpoint 1: ")
+        self.assert_refused(["nhlt", "list", "/dev/zero"], "the limit is 16 MiB")
+
     def test_the_verifier_passes_every_profile(self):
         for profile in PROFILES.glob("*.json"):
             raw = run("descriptors", profile, "--raw")

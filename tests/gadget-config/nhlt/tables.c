@@ -31,9 +31,11 @@ static void add_endpoint(struct table *table, const struct endpoint_fields *endp
 {
 	size_t start = table->length, count = 0;
 	bool pdm = endpoint->link == PDM;
+	unsigned int device_id = pdm ? 0xae20 : endpoint->bluetooth ? 0xae30 : 0xae34;
+	unsigned int device_type = pdm || endpoint->bluetooth ? 0 : 4;
 
-	add(table, BYTES(DWORD(0), endpoint->link, 0, WORD(0x8086), WORD(pdm ? 0xae20 : 0xae34),
-			 WORD(1), DWORD(1), pdm ? 1 : 4, endpoint->direction, endpoint->bus));
+	add(table, BYTES(DWORD(0), endpoint->link, 0, WORD(0x8086), WORD(device_id), WORD(1),
+			 DWORD(1), device_type, endpoint->direction, endpoint->bus));
 	add_specific_config(table, endpoint->capabilities);
 	while (count < ARRAY_SIZE(endpoint->formats) && endpoint->formats[count].rate_hz)
 		count++;

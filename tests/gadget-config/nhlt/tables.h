@@ -45,6 +45,7 @@ struct endpoint_fields {
 	struct bytes capabilities;
 	struct format_fields formats[4];
 	struct bytes blob; /* For each format. */
+	bool bluetooth;
 };
 
 struct table {

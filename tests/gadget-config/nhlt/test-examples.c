@@ -2,7 +2,7 @@
 /* The specification's worked examples and structures, and the habits of real firmware. */
 #include "tests/gadget-config/nhlt/tables.h"
 
-#define FIRST NHLT_FIRST
+#define AUTO NHLT_AUTO
 #define SPEAKER_OF(result) ((result).config.streams[SPEAKER])
 #define MICROPHONE_OF(result) ((result).config.streams[MICROPHONE])
 #define STEREO_24                    \
@@ -21,7 +21,7 @@ static void example_3_1_microphones_on_pdm(void **state)
 	(void)state;
 	TABLE(&table,
 	      { PDM, TABLE_CAPTURE, 0, BYTES(0, 1, 0xa), { { 16000, 2, 16 }, { 48000, 2, 24 } } });
-	table_import(&result, &table, FIRST, FIRST);
+	table_import(&result, &table, AUTO, AUTO);
 	assert_false(SPEAKER_OF(result).present);
 	assert_list(MICROPHONE_OF(result).rates, 16000, 48000);
 	assert_list(MICROPHONE_OF(result).bits, 16, 24);
@@ -43,7 +43,7 @@ static void example_3_2_four_streams_on_one_tdm_link(void **state)
 	      { SSP, TABLE_RENDER, 1, BYTES(1, 0), STEREO_24 },
 	      { SSP, TABLE_CAPTURE, 1, BYTES(0, 0), STEREO_24 },
 	      { SSP, TABLE_CAPTURE, 1, BYTES(1, 0), STEREO_24 });
-	table_import(&result, &table, FIRST, FIRST);
+	table_import(&result, &table, AUTO, AUTO);
 	assert_list(SPEAKER_OF(result).rates, 48000);
 	assert_list(SPEAKER_OF(result).bits, 24);
 	assert_list(SPEAKER_OF(result).slots, 0, 1);
@@ -67,7 +67,7 @@ static void example_3_3_a_whole_platform(void **state)
 	      { SSP, TABLE_RENDER, 0, BYTES(0, 0), STEREO_24 },
 	      { SSP, TABLE_RENDER, 1, BYTES(0, 0), STEREO_24 },
 	      { SSP, TABLE_CAPTURE, 1, BYTES(0, 0), STEREO_24 });
-	table_import(&result, &table, FIRST, FIRST);
+	table_import(&result, &table, AUTO, AUTO);
 	assert_int_equal(SPEAKER_OF(result).channels, 2);
 	assert_int_equal(MICROPHONE_OF(result).channels, 4);
 	assert_list(MICROPHONE_OF(result).rates, 16000, 48000);
@@ -95,13 +95,13 @@ static void section_2_3_capture_map(void **state)
 	      { SSP, TABLE_CAPTURE, 0, BYTES(1, 0), { { 48000, 1, 16 } }, blob },
 	      { SSP, TABLE_CAPTURE, 0, BYTES(2, 0), { { 48000, 4, 16 } }, blob },
 	      { SSP, TABLE_CAPTURE, 0, BYTES(3, 0), { { 48000, 2, 16 } }, blob });
-	table_import(&result, &table, FIRST, 0);
+	table_import(&result, &table, AUTO, 0);
 	assert_list(MICROPHONE_OF(result).slots, 2);
-	table_import(&result, &table, FIRST, 1);
+	table_import(&result, &table, AUTO, 1);
 	assert_list(MICROPHONE_OF(result).slots, 3);
-	table_import(&result, &table, FIRST, 2);
+	table_import(&result, &table, AUTO, 2);
 	assert_list(MICROPHONE_OF(result).slots, 5, 7, 6, 4);
-	table_import(&result, &table, FIRST, 3);
+	table_import(&result, &table, AUTO, 3);
 	assert_list(MICROPHONE_OF(result).slots, 0, 1);
 }
 
@@ -116,9 +116,9 @@ static void section_2_3_render_map_in_a_versioned_blob(void **state)
 	(void)state;
 	TABLE(&table, { SSP, TABLE_RENDER, 0, BYTES(0, 0), STEREO_24, blob },
 	      { SSP, TABLE_RENDER, 0, BYTES(1, 0), { { 48000, 6, 24 } }, blob });
-	table_import(&result, &table, 0, FIRST);
+	table_import(&result, &table, 0, AUTO);
 	assert_list(SPEAKER_OF(result).slots, 2, 0);
-	table_import(&result, &table, 1, FIRST);
+	table_import(&result, &table, 1, AUTO);
 	assert_list(SPEAKER_OF(result).slots, 3, 1, 5, 4, 6, 7);
 }
 
@@ -136,7 +136,7 @@ static void section_2_4_named_arrays(void **state)
 				0,
 				BYTES(0, 1, 0x1a + i, DWORD(0x414000), DWORD(-0x1a8000)),
 				{ { 48000, 2, 16 }, { 48000, 4, 16 } } });
-		table_import(&result, &table, FIRST, FIRST);
+		table_import(&result, &table, AUTO, AUTO);
 		assert_contains(result.json, names[i]);
 		assert_contains(result.json, "\"snr_db\": 65.25,");
 		assert_contains(result.json, "\"sensitivity_dbfs\": -26.5\n");
@@ -163,7 +163,7 @@ static void section_2_4_vendor_array(void **state)
 
 	(void)state;
 	TABLE(&table, { PDM, TABLE_CAPTURE, 0, capabilities, STEREO_24 });
-	table_import(&result, &table, FIRST, FIRST);
+	table_import(&result, &table, AUTO, AUTO);
 	assert_int_equal(array->microphones.count, 2);
 	assert_memory_equal(array->microphones.items, wanted, sizeof(wanted));
 	assert_true(array->min_elevation_deg == -60 && array->max_elevation_deg == 40);
@@ -189,12 +189,12 @@ static void section_2_6_feedback_becomes_the_reference(void **state)
 			STEREO_24, blob },
 		      { SSP, TABLE_CAPTURE, 0, BYTES(0, 0), STEREO_24, blob },
 		      { PDM, TABLE_CAPTURE, 0, BYTES(0, 0), STEREO_24 });
-		table_import(&result, &table, FIRST, FIRST);
+		table_import(&result, &table, AUTO, AUTO);
 		assert_list(MICROPHONE_OF(result).slots, 0, 1);
 		assert_int_equal(MICROPHONE_OF(result).reference_slot, 6);
 		assert_false(MICROPHONE_OF(result).echo_cancellation);
 
-		table_import(&result, &table, FIRST, 3);
+		table_import(&result, &table, AUTO, 3);
 		assert_int_equal(MICROPHONE_OF(result).reference_slot, UNSET);
 		assert_contains(result.warnings, "feedback is left out");
 	}
@@ -218,7 +218,7 @@ static void the_class_and_speed_fit(void **state)
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
 		TABLE(&table, { SSP, TABLE_RENDER, 0, BYTES(0, 0), { cases[i].render } },
 		      { SSP, TABLE_CAPTURE, 0, BYTES(0, 0), { cases[i].capture } });
-		table_import(&result, &table, FIRST, FIRST);
+		table_import(&result, &table, AUTO, AUTO);
 		assert_int_equal(result.config.audio_class, cases[i].audio_class);
 		assert_int_equal(config_speed(&result.config),
 				 cases[i].audio_class == CLASS_UAC1 ? SPEED_FULL : SPEED_HIGH);
@@ -236,7 +236,7 @@ static void what_cannot_be_kept_is_named(void **state)
 			0,
 			BYTES(0, 1, 0xa),
 			{ { 384000, 2, 16 }, { 192000, 16, 32 }, { 48000, 16, 20 } } });
-	table_import(&result, &table, FIRST, FIRST);
+	table_import(&result, &table, AUTO, AUTO);
 	assert_list(MICROPHONE_OF(result).rates, 48000);
 	assert_list(MICROPHONE_OF(result).bits, 24);
 	assert_contains(result.warnings, "format 0 (384000 Hz");
@@ -252,7 +252,7 @@ static void firmware_may_shorten_the_capabilities(void **state)
 	(void)state;
 	TABLE(&table, { SSP, TABLE_RENDER, 2, BYTES(0), { { 16000, 1, 16 }, { 48000, 2, 16 } } },
 	      { SSP, TABLE_CAPTURE, 2, { 0 }, { { 8000, 1, 16 }, { 16000, 1, 16 } } });
-	table_import(&result, &table, FIRST, FIRST);
+	table_import(&result, &table, AUTO, AUTO);
 	assert_int_equal(SPEAKER_OF(result).channels, 2);
 	assert_int_equal(MICROPHONE_OF(result).channels, 1);
 	assert_int_equal(result.config.codec.rate_hz, 16000);

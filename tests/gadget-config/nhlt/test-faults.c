@@ -34,7 +34,7 @@ static bool import_copy(struct imported *result, const struct table *table, size
 	bool ok;
 
 	memcpy(copy, table->bytes, length);
-	ok = import_table(result, copy, length, NHLT_FIRST, NHLT_FIRST);
+	ok = import_table(result, copy, length, NHLT_AUTO, NHLT_AUTO);
 	free(copy);
 	return ok;
 }
@@ -124,7 +124,9 @@ static void any_changed_byte_is_refused_or_gives_valid_json(void **state)
 			if (import_copy(&result, &changed, changed.length))
 				require_round_trip(&result);
 			else
-				assert_contains(result.error.text, "offset ");
+				assert_contains(result.error.text, changed.bytes[ENDPOINT - 1] ?
+									   "offset " :
+									   "no endpoints");
 		}
 	}
 }

@@ -133,7 +133,7 @@ static void import_recovers_what_was_exported(void **state)
 		if (!config_validate(&config, &error))
 			fail_msg("case %d: %s", i, error.text);
 		length = nhlt_export(bytes, &config, &warnings, &error);
-		assert_true(import_table(&result, bytes, length, NHLT_FIRST, NHLT_FIRST));
+		assert_true(import_table(&result, bytes, length, NHLT_AUTO, NHLT_AUTO));
 		for (enum stream_id id = 0; id < MAIN_STREAMS; id++)
 			assert_same_stream(&result.config.streams[id], &config.streams[id]);
 		require_round_trip(&result);

@@ -9,10 +9,10 @@
 
 static void collect(void *context, const char *text)
 {
-	struct imported *result = context;
-	size_t used = strlen(result->warnings);
+	char *remarks = context;
+	size_t used = strlen(remarks);
 
-	snprintf(result->warnings + used, sizeof(result->warnings) - used, "%s\n", text);
+	snprintf(remarks + used, REMARK_BYTES - used, "%s\n", text);
 }
 
 static void require(bool condition, const char *what, const char *detail)
@@ -27,7 +27,7 @@ bool import_table(struct imported *result, const uint8_t *bytes, size_t length, 
 		  int microphone)
 {
 	const int choices[MAIN_STREAMS] = { speaker, microphone };
-	const struct warnings warnings = { collect, result };
+	const struct warnings warnings = { collect, result->warnings };
 	struct nhlt_table *table;
 	FILE *text;
 	bool ok;
@@ -35,6 +35,8 @@ bool import_table(struct imported *result, const uint8_t *bytes, size_t length, 
 	memset(result, 0, sizeof(*result));
 	table = nhlt_read(bytes, length, &result->error);
 	ok = table && nhlt_import(&result->config, table, choices, &warnings, &result->error);
+	if (ok)
+		nhlt_explain_choices(table, choices, &(struct warnings){ collect, result->notes });
 	nhlt_free(table);
 	if (!ok)
 		return false;
@@ -49,7 +51,7 @@ bool import_table(struct imported *result, const uint8_t *bytes, size_t length, 
 void require_round_trip(const struct imported *first)
 {
 	struct imported second = { 0 };
-	const struct warnings warnings = { collect, &second };
+	const struct warnings warnings = { collect, second.warnings };
 	uint8_t bytes[NHLT_EXPORT_MAX_BYTES];
 	size_t length = nhlt_export(bytes, &first->config, &warnings, &second.error);
 
@@ -58,7 +60,7 @@ void require_round_trip(const struct imported *first)
 		require(strstr(first->warnings, "no map"), second.error.text, first->json);
 		return;
 	}
-	require(import_table(&second, bytes, length, NHLT_FIRST, NHLT_FIRST), second.error.text,
+	require(import_table(&second, bytes, length, NHLT_AUTO, NHLT_AUTO), second.error.text,
 		first->json);
 	require(!strcmp(first->json, second.json), first->json, second.json);
 }

@@ -5,8 +5,10 @@
 
 #include "gadget-config/nhlt/nhlt.h"
 
+#define REMARK_BYTES 2048
+
 struct imported {
-	char json[8192], warnings[2048];
+	char json[8192], warnings[REMARK_BYTES], notes[REMARK_BYTES];
 	struct config config; /* What `check` makes of the JSON. */
 	struct error error;
 };
