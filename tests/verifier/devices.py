@@ -88,24 +88,28 @@ def speaker(entities=ENTITIES, settings=setting(), slip=0) -> bytes:
     return control(0, [1], entities, slip) + interface(1, 0, 0) + settings
 
 
-def class2_speaker() -> bytes:
-    entities = (
-        descriptor("7B", 0x24, 10, 9, 1, 5, 0, 0)
-        + descriptor("3BH3BIBHB", 0x24, 2, 1, 0x101, 0, 9, 2, 3, 0, 0, 0)
-        + descriptor("3BH3BHB", 0x24, 3, 3, 0x301, 0, 1, 9, 0, 0)
-    )
+def class2_function(entities: bytes, data: bytes, feedback=b"") -> bytes:
+    """On interfaces 0 and 1. The entities may use clock 9, and must have input terminal 1."""
+    entities = descriptor("7B", 0x24, 10, 9, 1, 5, 0, 0) + entities
     return (
         descriptor("7B", 11, 0, 2, 1, 0, 0x20, 0)
         + interface(0, 0, 0, subclass=1, protocol=0x20)
         + descriptor("2BHBHB", 0x24, 1, 0x200, 1, 9 + len(entities), 0)
         + entities
         + interface(1, 0, 0, protocol=0x20)
-        + interface(1, 1, 1, protocol=0x20)
+        + interface(1, 1, 2 if feedback else 1, protocol=0x20)
         + descriptor("5BIBIB", 0x24, 1, 1, 0, 1, 1, 2, 3, 0)
         + descriptor("5B", 0x24, 2, 1, 2, 16)
-        + endpoint(0x01, 0x09, 196)
+        + data
         + descriptor("5BH", 0x25, 1, 0, 0, 0, 0)
+        + feedback
     )
+
+
+def class2_speaker() -> bytes:
+    source = descriptor("3BH3BIBHB", 0x24, 2, 1, 0x101, 0, 9, 2, 3, 0, 0, 0)
+    sink = descriptor("3BH3BHB", 0x24, 3, 3, 0x301, 0, 1, 9, 0, 0)
+    return class2_function(source + sink, endpoint(0x01, 0x09, 196))
 
 
 def midi(listed=3, packet=64) -> bytes:
@@ -117,24 +121,11 @@ def midi(listed=3, packet=64) -> bytes:
 def studio() -> bytes:
     """A Class 2 device with the units that lsusb has misprinted. lsusb/ has its texts."""
     entities = (
-        descriptor("7B", 0x24, 10, 9, 1, 5, 0, 0)
-        + descriptor("3BH3BIBHB", 0x24, 2, 1, 0x101, 0, 9, 2, 3, 7, 0x0004, 0)
+        descriptor("3BH3BIBHB", 0x24, 2, 1, 0x101, 0, 9, 2, 3, 7, 0x0004, 0)
         + descriptor("6BI4B", 0x24, 4, 2, 1, 1, 2, 3, 0, 0x90, 0x01, 0)
         + descriptor("4B3IB", 0x24, 6, 4, 2, 3, 12, 12, 0)
         + descriptor("3BH3BI3B", 0x24, 9, 5, 7, 1, 4, 2, 0, 0, 0, 0)
         + descriptor("3BH3BHB", 0x24, 3, 3, 0x301, 0, 5, 9, 0, 0)
     )
-    audio = (
-        descriptor("7B", 11, 0, 2, 1, 0, 0x20, 0)
-        + interface(0, 0, 0, subclass=1, protocol=0x20)
-        + descriptor("2BHBHB", 0x24, 1, 0x200, 1, 9 + len(entities), 0)
-        + entities
-        + interface(1, 0, 0, protocol=0x20)
-        + interface(1, 1, 2, protocol=0x20)
-        + descriptor("5BIBIB", 0x24, 1, 1, 0, 1, 1, 2, 3, 0)
-        + descriptor("5B", 0x24, 2, 1, 2, 16)
-        + endpoint(0x01, 0x05, 196)
-        + descriptor("5BH", 0x25, 1, 0, 0, 0, 0)
-        + endpoint(0x81, 0x11, 4)
-    )
+    audio = class2_function(entities, endpoint(0x01, 0x05, 196), endpoint(0x81, 0x11, 4))
     return device(configuration(2, audio))

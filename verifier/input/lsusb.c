@@ -218,9 +218,7 @@ static void close_descriptor(struct lsusb *l)
 	l->open = (struct lsusb_descriptor){ 0 };
 	if (!d.line)
 		return;
-	if (type == USB_DT_DEVICE && !d.raw)
-		begin_device(l);
-	else if (type == USB_DT_CONFIG && !l->dump)
+	if ((type == USB_DT_DEVICE && !d.raw) || (type == USB_DT_CONFIG && !l->dump))
 		begin_device(l);
 	else if (stands_outside(type) && !d.raw)
 		end_device(l, true);
