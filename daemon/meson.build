@@ -47,6 +47,7 @@ daemon_sources = gadget_sources + files(
   'cli/doctor/sound.c',
   'cli/nhlt.c',
   'cli/play.c',
+  'cli/plot.c',
   'cli/record.c',
   'cli/report.c',
   'cli/run.c',

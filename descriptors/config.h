@@ -12,6 +12,7 @@
 #include "descriptors/buttons-config.h"
 #include "descriptors/config-types.h"
 #include "descriptors/controls.h"
+#include "descriptors/eq-config.h"
 
 #define MAX_SLOTS 32
 #define MAX_MIXER_SETTINGS 48
@@ -108,6 +109,23 @@ struct inputs_config {
 	struct mixer_settings mixer;
 };
 
+/* What a preset leaves out is the speaker's own. */
+struct preset_config {
+	char name[CHOICE_BYTES];
+	bool has_eq;
+	struct eq_config eq;
+	unsigned int crossfeed; /* As the speaker's. */
+};
+
+struct presets_config {
+	unsigned int count, setting_count;
+	struct preset_config items[MAX_PRESETS];
+	struct preset_setting {
+		uint8_t preset;
+		char control[CONTROL_NAME_BYTES], value[CHOICE_BYTES];
+	} settings[MAX_PRESET_SETTINGS];
+};
+
 struct stream_config {
 	bool present;
 	char name[TEXT_BYTES];
@@ -126,6 +144,10 @@ struct stream_config {
 	enum feedback feedback;
 	bool feedback_per_packet;
 	double limit_db;
+	struct eq_config eq;
+	bool eq_headroom, effects_headroom;
+	unsigned int crossfeed; /* False, true or UNSET. */
+	char preset[TEXT_BYTES];
 
 	/* The microphone's alone. */
 	bool echo_cancellation, noise_suppression;
@@ -183,6 +205,7 @@ struct config {
 	char chat_title[TEXT_BYTES]; /* Derived: the name under which hosts list the chat. */
 	struct monitor_config sidetone, auxiliary;
 	bool programmable_mixer;
+	struct presets_config presets;
 	struct buttons_config buttons;
 	struct functions_config functions;
 	struct latency latency;
@@ -236,6 +259,18 @@ static inline bool number_lists_match(const struct number_list *a, const struct 
 		if (!number_list_has(b, a->items[i]))
 			return false;
 	return a->count == b->count;
+}
+
+/* A speaker without presets has one equaliser, which may be flat. */
+static inline unsigned int config_eq_count(const struct config *config)
+{
+	return config->presets.count ? config->presets.count : 1;
+}
+
+static inline const struct eq_config *config_eq(const struct config *config, unsigned int preset)
+{
+	return config->presets.items[preset].has_eq ? &config->presets.items[preset].eq :
+						      &config->streams[SPEAKER].eq;
 }
 
 static inline const char *config_codec_device(const struct config *config, enum direction direction)

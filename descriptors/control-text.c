@@ -26,7 +26,7 @@ const char *control_to_text(const struct control *control, int32_t value,
 	if (control->quantity == QUANTITY_SWITCH)
 		snprintf(text, CONTROL_TEXT_BYTES, "%s", value ? "on" : "off");
 	else if (control->quantity == QUANTITY_CHOICE)
-		snprintf(text, CONTROL_TEXT_BYTES, "%s", control->choices[value]);
+		snprintf(text, CONTROL_TEXT_BYTES, "%s", control_choice(control, value));
 	else
 		snprintf(text, CONTROL_TEXT_BYTES, "%g %s", control_to_number(control, value),
 			 unit_symbol(control));
@@ -62,11 +62,12 @@ static bool find_choice(const struct control *control, const char *text, int32_t
 {
 	error_set(error, "%s takes one of", control->name);
 	for (int32_t choice = 0; choice <= control->max; choice++) {
-		if (spelling_equal(control->choices[choice], text)) {
+		if (spelling_equal(control_choice(control, choice), text)) {
 			*value = choice;
 			return true;
 		}
-		error_append(error, "%s \"%s\"", choice ? "," : "", control->choices[choice]);
+		error_append(error, "%s \"%s\"", choice ? "," : "",
+			     control_choice(control, choice));
 	}
 	return false;
 }

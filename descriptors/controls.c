@@ -15,6 +15,8 @@
 #define DELAY_MS QUANTITY_MS, 0, 250 * CONTROL_SCALE, CONTROL_SCALE
 #define EFFECT_ROW(feature, name, range) [feature] = { name, range },
 
+_Static_assert(MAX_PRESETS <= 8, "a control has a byte for them");
+
 static const char *const unit_names[] = { "speaker", "microphone", "chat", "sidetone",
 					  "auxiliary" };
 static const char *const band_names[CONTROL_BANDS] = { "31", "63", "125", "250", "500",
@@ -33,6 +35,8 @@ static const struct {
 	[FEATURE_JACK] = { "jack", SWITCH, true, .read_only = true },
 	[FEATURE_BALANCE] = { "mix", QUANTITY_PERCENT, -100 * CONTROL_SCALE, 100 * CONTROL_SCALE,
 			      5 * CONTROL_SCALE },
+	[FEATURE_CROSSFEED] = { "crossfeed", SWITCH },
+	[FEATURE_PRESET] = { "preset", QUANTITY_CHOICE, .step = 1 },
 	[FEATURE_POWER] = { NULL, QUANTITY_CHOICE, POWER_FULL, POWER_LOWEST, 1 },
 	[FEATURE_OVERRIDE] = { NULL, QUANTITY_CHOICE, OVERRIDE_NONE, OVERRIDE_OPEN, 1 },
 	[FEATURE_RINGING] = { NULL, SWITCH },
@@ -46,6 +50,33 @@ int32_t control_snap(const struct control *control, int64_t value)
 	int64_t above_min = CLAMP(value, control->min, control->max) - control->min;
 
 	return control->min + (above_min + control->step / 2) / control->step * control->step;
+}
+
+static const struct control_table *table_of(const struct control *control)
+{
+	return container_of(control - control->id, const struct control_table, rows);
+}
+
+const char *control_choice(const struct control *control, int32_t value)
+{
+	return table_of(control)->choices[control->first_choice + value];
+}
+
+int32_t control_default(const struct control *control, unsigned int preset)
+{
+	const struct preset_value *row = table_of(control)->preset_values;
+
+	if (!control_is_in_preset(control, preset))
+		return control->initial;
+	while (row->preset != preset || row->id != control->id)
+		row++;
+	return row->value;
+}
+
+bool control_outlasts_presets(const struct control *control)
+{
+	return control->feature <= FEATURE_VOLUME || control->feature == FEATURE_CROSSPOINT ||
+	       control->feature == FEATURE_INPUT || control->feature == FEATURE_BALANCE;
 }
 
 static struct control *add(struct control_table *table, enum unit unit, enum feature feature,
@@ -66,6 +97,7 @@ static struct control *add(struct control_table *table, enum unit unit, enum fea
 		.host_max = features[feature].max,
 		.channels = 1,
 		.read_only = features[feature].read_only,
+		.first_choice = table->choice_count,
 	};
 	if (!features[feature].name)
 		return control;
@@ -95,13 +127,41 @@ static void add_volume(struct control_table *table, enum unit unit, const struct
 		control->channels = config->streams[unit].channels;
 }
 
+static void add_choice(struct control_table *table, struct control *control,
+		       const char name[CHOICE_BYTES])
+{
+	control->max = control->host_max = (int32_t)(table->choice_count - control->first_choice);
+	memcpy(table->choices[table->choice_count++], name, CHOICE_BYTES);
+}
+
 static void add_selector(struct control_table *table, const struct inputs_config *inputs)
 {
 	struct control *control = add(table, UNIT_MICROPHONE, FEATURE_INPUT, 0, NULL);
 
-	control->max = control->host_max = (int32_t)inputs->count - 1;
 	for (unsigned int i = 0; i < inputs->count; i++)
-		memcpy(control->choices[i], inputs->items[i].name, CHOICE_BYTES);
+		add_choice(table, control, inputs->items[i].name);
+}
+
+static void add_crossfeed_and_preset(struct control_table *table, const struct config *config)
+{
+	const struct stream_config *speaker = &config->streams[SPEAKER];
+	const struct presets_config *presets = &config->presets;
+	bool has_crossfeed = speaker->crossfeed != UNSET;
+	struct control *control;
+
+	for (unsigned int i = 0; i < presets->count; i++)
+		has_crossfeed |= presets->items[i].crossfeed != UNSET;
+	if (has_crossfeed && speaker->present && speaker->channels == EARS)
+		add(table, UNIT_SPEAKER, FEATURE_CROSSFEED, 0, NULL)->initial =
+			speaker->crossfeed == true;
+	if (!presets->count)
+		return;
+	control = add(table, UNIT_SPEAKER, FEATURE_PRESET, 0, NULL);
+	for (unsigned int i = 0; i < presets->count; i++) {
+		add_choice(table, control, presets->items[i].name);
+		if (spelling_equal(presets->items[i].name, speaker->preset))
+			control->initial = (int32_t)i;
+	}
 }
 
 static void add_effects(struct control_table *table, enum unit unit, unsigned int effects)
@@ -155,6 +215,7 @@ void control_table_build(struct control_table *table, const struct config *confi
 		if (unit == UNIT_CHAT)
 			add(table, unit, FEATURE_BALANCE, 0, NULL);
 	}
+	add_crossfeed_and_preset(table, config);
 	for (enum unit unit = 0; unit_is_stream(unit); unit++) {
 		add(table, unit, FEATURE_POWER, 0, NULL);
 		add(table, unit, FEATURE_CLOCK_VALID, 0, NULL);
@@ -221,6 +282,11 @@ static bool name_missing_key(const struct control_table *table, const char *name
 			     unit_names[unit]);
 	else if (feature == FEATURE_JACK && unit <= UNIT_MICROPHONE)
 		error_append(error, "; it needs %s.jack in the configuration", unit_names[unit]);
+	else if (feature == FEATURE_CROSSFEED && unit == UNIT_SPEAKER)
+		error_append(error, "; it needs speaker.crossfeed in the configuration, as true or "
+				    "false, and two channels");
+	else if (feature == FEATURE_PRESET && unit == UNIT_SPEAKER)
+		error_append(error, "; it needs \"presets\" in the configuration");
 	else if (feature == FEATURE_INPUT && unit == UNIT_MICROPHONE)
 		error_append(error, "; it needs microphone.inputs in the configuration");
 	else

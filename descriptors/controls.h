@@ -18,7 +18,9 @@ struct volume_config;
 #define CONTROL_SCALE 256
 #define MAX_CONTROLS 72
 #define CONTROL_BANDS 10
-#define MAX_CHOICES 4
+#define MAX_CHOICES 4 /* Of the selector. */
+#define MAX_PRESETS 8
+#define MAX_PRESET_SETTINGS 96 /* Of all presets together. */
 #define CHOICE_BYTES 32
 #define CONTROL_NAME_BYTES 40
 
@@ -55,6 +57,8 @@ enum feature {
 	FEATURE_INPUT, /* The selector's. */
 	FEATURE_JACK, /* Whether something is plugged in. */
 	FEATURE_BALANCE, /* Between the speaker's stream and the chat's. */
+	FEATURE_CROSSFEED,
+	FEATURE_PRESET,
 
 	/* These have no name, and no user sets them. */
 	FEATURE_POWER, /* The state of BADD's power domain. */
@@ -92,13 +96,20 @@ struct control {
 	int32_t host_max; /* The host is offered no more. */
 	unsigned int channels; /* That each have a value of their own. */
 	bool read_only;
-	char choices[MAX_CHOICES][CHOICE_BYTES];
+	uint8_t first_choice; /* Among the table's. */
+	uint8_t presets; /* A bit for each that gives it a value. */
 };
 
 struct control_table {
 	unsigned int count; /* Of those with a name, which come first. */
 	unsigned int total;
 	struct control rows[MAX_CONTROLS];
+	unsigned int choice_count, preset_value_count;
+	char choices[MAX_CHOICES + MAX_PRESETS][CHOICE_BYTES];
+	struct preset_value {
+		uint8_t preset, id;
+		int32_t value;
+	} preset_values[MAX_PRESET_SETTINGS + MAX_PRESETS]; /* Each preset has crossfeed besides. */
 };
 
 void control_table_build(struct control_table *table, const struct config *config);
@@ -114,6 +125,19 @@ static inline bool unit_is_stream(enum unit unit)
 {
 	return unit < UNIT_SIDETONE;
 }
+
+const char *control_choice(const struct control *control, int32_t value);
+
+/* What it is while this preset is chosen, until someone sets it. */
+int32_t control_default(const struct control *control, unsigned int preset);
+
+static inline bool control_is_in_preset(const struct control *control, unsigned int preset)
+{
+	return control->presets >> preset & 1;
+}
+
+/* It decides what is heard, or how loud. So a preset that leaves it out leaves it alone. */
+bool control_outlasts_presets(const struct control *control);
 
 /* The nearest value that the control can take. */
 int32_t control_snap(const struct control *control, int64_t value);

@@ -20,7 +20,7 @@ enum filter_type {
 };
 
 /* The first two are channels. Both ears stand for every channel that the speaker has. */
-enum ear {
+enum eq_ear {
 	EAR_LEFT,
 	EAR_RIGHT,
 	EAR_BOTH
@@ -28,7 +28,7 @@ enum ear {
 
 /* With the meanings of the Audio EQ Cookbook: a shelf has half its gain in dB at its frequency. */
 struct eq_filter {
-	uint8_t type, ear; /* An enum filter_type and an enum ear. */
+	uint8_t type, ear; /* An enum filter_type and an enum eq_ear. */
 	bool in_octaves; /* The width is a bandwidth, and not Q. */
 	float frequency_hz, gain_db, width;
 };

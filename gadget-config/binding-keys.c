@@ -25,25 +25,10 @@ struct press {
 	unsigned int steps;
 };
 
-static bool read_target(struct reader *reader, const struct key *key, struct json_object *value,
-			void *field)
-{
-	double number;
-
-	if (json_object_is_type(value, json_type_string) ||
-	    !(json_object_is_type(value, json_type_boolean) || reader_number(value, &number)))
-		return key_text.read(reader, key, value, field);
-	snprintf(field, TEXT_BYTES, "%s", json_object_get_string(value));
-	return true;
-}
-
-static const struct key_type key_target = { read_target, key_write_text,
-					    "{'type':['string','number','boolean']}" };
-
 /* clang-format off */
 #define ACTION_KEYS \
 	{ "set", &key_text, IN(press, set), .help = "A control of the board's to change." }, \
-	{ "to", &key_target, IN(press, to), \
+	{ "to", &key_scalar, IN(press, to), \
 	  .help = "A value, or toggle, up, down, default, held or released." }, \
 	{ "steps", &key_whole, IN(press, steps), 1, 100, .help = "How far up and down go." }
 

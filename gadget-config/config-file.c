@@ -12,6 +12,8 @@
 #include "gadget-config/schema.h"
 #include "support/files.h"
 
+#define LONGEST_LIST_BYTES 100 /* That is printed on one line. */
+
 bool config_from_json(struct config *config, struct json_object *merged, struct error *error)
 {
 	if (!schema_read(config, merged, error))
@@ -20,13 +22,17 @@ bool config_from_json(struct config *config, struct json_object *merged, struct 
 	return config_validate(config, error);
 }
 
-bool config_parse(struct config *config, const char *text, size_t length, struct error *error)
+static bool take_merged(struct config *config, struct json_object *merged, struct error *error)
 {
-	struct json_object *merged = layers_from_text(text, length, error);
 	bool ok = merged && config_from_json(config, merged, error);
 
 	json_object_put(merged);
 	return ok;
+}
+
+bool config_parse(struct config *config, const char *text, size_t length, struct error *error)
+{
+	return take_merged(config, layers_from_text(text, length, error), error);
 }
 
 bool config_load(struct config *config, const char *path, struct error *error)
@@ -45,7 +51,7 @@ static bool load_input(struct config *config, struct error *error)
 	size_t length = 0;
 	char *text = file_read_all("/dev/stdin", JSON_TEXT_MAX_BYTES, &length);
 	bool ok =
-		text ? config_parse(config, text, length, error) :
+		text ? take_merged(config, layers_from_input(text, length, error), error) :
 		       fail(error, "%s",
 			    errno == EFBIG ? "is larger than the 1 MiB allowed" : strerror(errno));
 
@@ -70,7 +76,8 @@ bool config_load_named(struct config *config, const char *name, struct error *er
 static bool is_nested(struct json_object *value)
 {
 	if (json_object_is_type(value, json_type_array))
-		return is_nested(json_object_array_get_idx(value, 0));
+		return is_nested(json_object_array_get_idx(value, 0)) ||
+		       strlen(json_object_to_json_string(value)) > LONGEST_LIST_BYTES;
 	return json_object_is_type(value, json_type_object);
 }
 
@@ -81,7 +88,7 @@ static void print_flat(struct json_object *value, FILE *to)
 	      to);
 }
 
-/* Like json-c's pretty form, but a list of plain values stays on its line. */
+/* Like json-c's pretty form, but a short list of plain values stays on its line. */
 static void print_value(struct json_object *value, int indent, FILE *to)
 {
 	const char *separator = "";

@@ -22,6 +22,8 @@ void schema_set_defaults(struct config *config)
 		.bits = { 1, { 16 } },
 		.volume = { true, -60, 0, 1, NAN, NAN },
 		.positions = UNSET,
+		.eq_headroom = true,
+		.crossfeed = UNSET,
 		.reported_delay_ms = UNSET,
 		.echo_tail_ms = 64,
 		.reference_slot = UNSET,
@@ -167,6 +169,9 @@ void schema_complete(struct config *config)
 	bool duplex = speaker->present && microphone->present;
 
 	array_complete(&config->streams[MICROPHONE]);
+	if (!speaker->preset[0])
+		memcpy(config->streams[SPEAKER].preset, config->presets.items[0].name,
+		       CHOICE_BYTES);
 	complete_chat(config);
 	complete_rates(config);
 	complete_positions(&config->streams[SPEAKER], config->device.names);

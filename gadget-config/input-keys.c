@@ -5,8 +5,6 @@
 #include <string.h>
 
 #include "gadget-config/schema.h"
-#include "support/spelling.h"
-#include "support/utf8.h"
 
 /* One input as the file has it. In the configuration, all share one list of mixer settings. */
 struct written_input {
@@ -30,23 +28,6 @@ static const struct key members[] = {
 
 static const struct key input_key = { .type = &key_object, .children = members };
 
-static bool check_name(struct reader *reader, const struct inputs_config *inputs, const char *name)
-{
-	if (!*name || strlen(name) >= CHOICE_BYTES)
-		return reader_fail(reader, "an input's name has %zu bytes; 1 to %d are allowed",
-				   strlen(name), CHOICE_BYTES - 1);
-	if (name[utf8_printable_span(name)])
-		return reader_fail(reader, "an input's name must be printable text");
-	if (spelling_equal(name, "default"))
-		return reader_fail(reader, "\"%s\" has a meaning for `set`; use another name",
-				   name);
-	for (unsigned int i = 0; i < inputs->count; i++)
-		if (spelling_equal(inputs->items[i].name, name))
-			return reader_fail(reader, "\"%s\" and \"%s\" are one name; change either",
-					   inputs->items[i].name, name);
-	return true;
-}
-
 static bool read_inputs(struct reader *reader, const struct key *key, struct json_object *value,
 			void *field)
 {
@@ -54,7 +35,7 @@ static bool read_inputs(struct reader *reader, const struct key *key, struct jso
 	struct written_input written = { 0 };
 
 	(void)key;
-	if (json_object_is_type(value, json_type_boolean) && !json_object_get_boolean(value))
+	if (key_is_false(value))
 		return true;
 	if (!json_object_is_type(value, json_type_object))
 		return reader_fail(reader,
@@ -66,7 +47,7 @@ static bool read_inputs(struct reader *reader, const struct key *key, struct jso
 	json_object_object_foreach(value, name, member) {
 		written.input = (struct input_config){ .terminal = UNSET,
 						       .first_setting = written.mixer.count };
-		if (!check_name(reader, inputs, name) ||
+		if (!reader_check_choice(reader, value, name, "an input's") ||
 		    !reader_descend(reader, name, 0, &input_key, member, &written))
 			return false;
 		snprintf(written.input.name, CHOICE_BYTES, "%s", name);

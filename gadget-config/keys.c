@@ -43,6 +43,28 @@ bool reader_descend(struct reader *reader, const char *name, size_t index, const
 	return ok;
 }
 
+bool reader_check_choice(struct reader *reader, struct json_object *map, const char *name,
+			 const char *whose)
+{
+	if (!*name || strlen(name) >= CHOICE_BYTES)
+		return reader_fail(reader, "%s name has %zu bytes; 1 to %d are allowed", whose,
+				   strlen(name), CHOICE_BYTES - 1);
+	if (name[utf8_printable_span(name)])
+		return reader_fail(reader, "%s name must be printable text", whose);
+	if (spelling_equal(name, "default"))
+		return reader_fail(reader, "\"%s\" has a meaning for `set`; use another name",
+				   name);
+	json_object_object_foreach(map, other, member) {
+		(void)member;
+		if (!strcmp(other, name))
+			break;
+		if (spelling_equal(other, name))
+			return reader_fail(reader, "\"%s\" and \"%s\" are one name; change either",
+					   other, name);
+	}
+	return true;
+}
+
 const char *reader_quote(struct json_object *value)
 {
 	const char *text = json_object_to_json_string_ext(value, JSON_C_TO_STRING_NOSLASHESCAPE);
@@ -82,6 +104,24 @@ static struct json_object *write_bool(const struct key *key, const void *field)
 {
 	(void)key;
 	return json_object_new_boolean(*(const bool *)field);
+}
+
+static bool read_maybe(struct reader *reader, const struct key *key, struct json_object *value,
+		       void *field)
+{
+	bool given;
+
+	if (!read_bool(reader, key, value, &given))
+		return false;
+	*(unsigned int *)field = given;
+	return true;
+}
+
+static struct json_object *write_maybe(const struct key *key, const void *field)
+{
+	unsigned int value = *(const unsigned int *)field;
+
+	return value == UNSET ? NULL : write_bool(key, &(bool){ value });
 }
 
 static bool read_whole(struct reader *reader, const struct key *key, struct json_object *value,
@@ -163,6 +203,18 @@ static bool read_text(struct reader *reader, const struct key *key, struct json_
 		return reader_fail(reader, "holds a control character or broken UTF-8; use "
 					   "printable text");
 	snprintf(field, TEXT_BYTES, "%s", text);
+	return true;
+}
+
+static bool read_scalar(struct reader *reader, const struct key *key, struct json_object *value,
+			void *field)
+{
+	double number;
+
+	if (json_object_is_type(value, json_type_string) ||
+	    !(json_object_is_type(value, json_type_boolean) || reader_number(value, &number)))
+		return read_text(reader, key, value, field);
+	snprintf(field, TEXT_BYTES, "%s", json_object_get_string(value));
 	return true;
 }
 
@@ -418,6 +470,7 @@ struct json_object *key_write_nothing(const struct key *key, const void *field)
 
 const struct key_type key_ignored = { read_anything, key_write_nothing };
 const struct key_type key_bool = { read_bool, write_bool, "{'type':'boolean'}" };
+const struct key_type key_maybe = { read_maybe, write_maybe, "{'type':'boolean'}" };
 const struct key_type key_whole = { read_whole, write_whole, FORM_WHOLE };
 const struct key_type key_hex = {
 	read_hex, write_whole,
@@ -426,6 +479,8 @@ const struct key_type key_hex = {
 const struct key_type key_number = { read_number, write_number,
 				     "{'type':'number','minimum':'$min','maximum':'$max'}" };
 const struct key_type key_text = { read_text, key_write_text, FORM_TEXT };
+const struct key_type key_scalar = { read_scalar, key_write_text,
+				     "{'type':['string','number','boolean']}" };
 const struct key_type key_word = { read_word, write_word, "'$words'" };
 const struct key_type key_word_set = { read_word_set, write_word_set, FORM_LIST("'$words'") };
 const struct key_type key_wholes = { read_wholes, write_wholes, FORM_LIST(FORM_WHOLE) };

@@ -50,10 +50,12 @@ struct key {
 #define IN(type, field) offsetof(struct type, field)
 
 extern const struct key_type key_bool; /* bool */
+extern const struct key_type key_maybe; /* unsigned int: false or true; UNSET is not written */
 extern const struct key_type key_whole; /* unsigned int; UNSET is not written */
 extern const struct key_type key_hex; /* the same, written as "0x1d6b" */
 extern const struct key_type key_number; /* double; NAN is not written */
 extern const struct key_type key_text; /* char[TEXT_BYTES]; empty is not written */
+extern const struct key_type key_scalar; /* the same, from text, a number, true or false */
 extern const struct key_type key_word; /* an enum: the index among `words` */
 extern const struct key_type key_word_set; /* unsigned int: a bit for each of `words` */
 extern const struct key_type key_wholes; /* struct number_list, with no repeats */
@@ -68,6 +70,11 @@ struct json_object *key_write_nothing(const struct key *key, const void *field);
 /* For a kind of text that has a reader of its own. */
 struct json_object *key_write_text(const struct key *key, const void *field);
 
+static inline bool key_is_false(struct json_object *value)
+{
+	return json_object_is_type(value, json_type_boolean) && !json_object_get_boolean(value);
+}
+
 /* A lone value stands for a list of one. */
 size_t key_list_length(struct json_object *value);
 
@@ -78,6 +85,10 @@ void reader_error(struct reader *reader, const char *format, ...) PRINTF_LIKE(2)
 /* Reads a value one level down: the member `name`, or without one, element `index`. */
 bool reader_descend(struct reader *reader, const char *name, size_t index, const struct key *key,
 		    struct json_object *value, void *field);
+
+/* A name in `map` that `set` is to take as a choice. `whose` is such as "an input's". */
+bool reader_check_choice(struct reader *reader, struct json_object *map, const char *name,
+			 const char *whose);
 
 /* The value as it would be typed, for a message. */
 const char *reader_quote(struct json_object *value);

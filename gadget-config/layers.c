@@ -9,6 +9,7 @@
 #include <sys/stat.h>
 
 #include "gadget-config/embedded.h"
+#include "gadget-config/eq-keys.h"
 #include "gadget-config/json-text.h"
 #include "gadget-config/schema.h"
 #include "support/files.h"
@@ -28,6 +29,7 @@ struct layer {
 	const char *name; /* NULL for text that comes from no file. */
 	bool is_file;
 	struct stat file;
+	const char *eq_beside; /* As eq_keys_load takes it. */
 };
 
 static bool add_named(struct stack *stack, const struct layer *includer, const char *name);
@@ -121,7 +123,8 @@ static bool add_text(struct stack *stack, const struct layer *layer, const char 
 	struct json_object *root = json_text_parse(text, length, stack->error), *include;
 	bool ok = true;
 
-	if (!root || !check_keys(root, stack->error)) {
+	if (!root || !check_keys(root, stack->error) ||
+	    !eq_keys_load(root, layer->eq_beside, stack->error)) {
 		json_object_put(root);
 		return blame(stack, layer);
 	}
@@ -182,6 +185,7 @@ static bool add_file(struct stack *stack, struct layer *layer)
 	bool ok;
 
 	layer->is_file = true;
+	layer->eq_beside = layer->name;
 	ok = text ? add_text(stack, layer, text, length) : blame(stack, layer);
 	free(text);
 	return ok;
@@ -208,8 +212,6 @@ static bool add_named(struct stack *stack, const struct layer *includer, const c
 	const struct embedded *profile = embedded_find(embedded_profiles, name);
 	struct layer layer = { includer, includer ? includer->depth + 1 : 0, name };
 	bool may_be_file = !includer || includer->is_file;
-	const char *slash =
-		includer && may_be_file && *name != '/' ? strrchr(includer->name, '/') : NULL;
 	char path[PATH_MAX];
 
 	if (layer.depth > LAYERS_MAX_DEPTH) {
@@ -222,8 +224,7 @@ static bool add_named(struct stack *stack, const struct layer *includer, const c
 	}
 	if (profile)
 		return add_text(stack, &layer, profile->bytes, profile->length);
-	if (snprintf(path, sizeof(path), "%.*s%s", slash ? (int)(slash + 1 - includer->name) : 0,
-		     slash ? includer->name : "", name) >= (int)sizeof(path)) {
+	if (!path_beside(path, sizeof(path), includer && may_be_file ? includer->name : "", name)) {
 		error_set(stack->error, "the path is too long");
 		return blame_include(stack, includer);
 	}
@@ -248,6 +249,13 @@ struct json_object *layers_from_text(const char *text, size_t length, struct err
 	struct stack stack = { json_object_new_object(), .error = error };
 
 	return finish(&stack, add_text(&stack, &(struct layer){ 0 }, text, length));
+}
+
+struct json_object *layers_from_input(const char *text, size_t length, struct error *error)
+{
+	struct stack stack = { json_object_new_object(), .error = error };
+
+	return finish(&stack, add_text(&stack, &(struct layer){ .eq_beside = "" }, text, length));
 }
 
 struct json_object *layers_from_file(const char *path, struct error *error)

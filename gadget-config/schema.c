@@ -3,9 +3,11 @@
 
 #include "gadget-config/array-keys.h"
 #include "gadget-config/buttons-keys.h"
+#include "gadget-config/eq-keys.h"
 #include "gadget-config/input-keys.h"
 #include "gadget-config/layers.h"
 #include "gadget-config/overlay-keys.h"
+#include "gadget-config/preset-keys.h"
 
 /* clang-format off */
 static const struct key device_keys[] = {
@@ -157,6 +159,16 @@ static const struct key speaker_keys[] = {
 	  WORDS("explicit", "implicit", "both"),
 	  .help = "How an asynchronous speaker tells the host its rate." },
 	FEEDBACK_PER_PACKET_KEY,
+	{ EQ_KEY, &key_eq, IN(stream_config, eq),
+	  .help = "A ParametricEQ.txt, relative to this file, or its lines." },
+	{ "eq_headroom", &key_bool, IN(stream_config, eq_headroom),
+	  .help = "Lower the sound by any boost that the equaliser's Preamp leaves." },
+	{ "effects_headroom", &key_bool, IN(stream_config, effects_headroom),
+	  .help = "Lower the sound by the largest boost of the effects." },
+	{ "crossfeed", &key_maybe, IN(stream_config, crossfeed),
+	  .help = "Let each ear hear a little of the other side. Either value adds a control." },
+	{ "preset", &key_text, IN(stream_config, preset),
+	  .help = "The preset until someone chooses. By default, the first." },
 	{ "limit_db", &key_number, IN(stream_config, limit_db), -60, 0,
 	  .help = "The limiter's ceiling." },
 	{ NULL }
@@ -241,6 +253,8 @@ static const struct key root_keys[] = {
 	  .help = "Another input of the codec, heard in the ears." },
 	{ "programmable_mixer", &key_bool, IN(config, programmable_mixer),
 	  .help = "Let the host set each gain into the ears." },
+	{ "presets", &key_presets, IN(config, presets),
+	  .help = "Sounds to switch between, by name." },
 	{ "buttons", &key_part, IN(config, buttons), .children = buttons_keys,
 	  .help = "Keys, dials and LEDs." },
 	{ "functions", &key_object, IN(config, functions), .children = functions_keys,

@@ -8,6 +8,7 @@
 #include "gadget-config/array-keys.h"
 #include "gadget-config/buttons-keys.h"
 #include "gadget-config/config-file.h"
+#include "gadget-config/preset-keys.h"
 
 #define UAC1_MAX_RATE_HZ 96000
 #define UAC2_MAX_CROSSPOINTS 256 /* A request has one byte to name one. */
@@ -338,5 +339,5 @@ bool config_validate(struct config *config, struct error *error)
 	      check_codec(config, error)))
 		return false;
 	control_table_build(&config->controls, config);
-	return buttons_validate(config, error);
+	return presets_validate(config, error) && buttons_validate(config, error);
 }

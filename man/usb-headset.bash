@@ -12,6 +12,7 @@ _usb_headset() {
 	test | get) options+=(--json) ;;
 	events) options+=(--follow) ;;
 	play) options+=(--to) ;;
+	check) options+=(--plot) ;;
 	record) options+=(--from --seconds) ;;
 	press) options+=(--hold) ;;
 	nhlt) options+=(--speaker --microphone) ;;
@@ -25,6 +26,9 @@ _usb_headset() {
 		offers=(none)
 	elif [[ $prev == --to || $prev == --from ]]; then
 		offers=(speaker microphone)
+	elif [[ $prev == --plot ]]; then
+		_filedir svg
+		return
 	elif [[ $prev == --root ]]; then
 		_filedir -d
 		return

@@ -96,6 +96,14 @@ char *file_read_all(const char *path, size_t limit, size_t *length)
 	return contents;
 }
 
+bool path_beside(char *path, size_t size, const char *file, const char *name)
+{
+	const char *slash = *name == '/' ? NULL : strrchr(file, '/');
+
+	return (size_t)snprintf(path, size, "%.*s%s", slash ? (int)(slash + 1 - file) : 0, file,
+				name) < size;
+}
+
 bool directory_make(const char *path)
 {
 	char partial[PATH_MAX];

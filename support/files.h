@@ -25,6 +25,9 @@ char *file_read_rest(int fd, size_t limit, size_t *length);
 /* Returns `id`, which is empty if the machine has none. Only a digest of it may be shown. */
 const char *file_read_machine_id(char id[MACHINE_ID_BYTES]);
 
+/* Takes `name` as relative to the folder that `file` is in. False if the path does not fit. */
+bool path_beside(char *path, size_t size, const char *file, const char *name);
+
 /* Like mkdir -p. */
 bool directory_make(const char *path);
 

@@ -23,6 +23,7 @@ core_tests = [
   'daemon/dsp/limiter',
   'daemon/dsp/meter',
   'daemon/dsp/pacer',
+  'daemon/dsp/parametric',
   'daemon/dsp/resampler-fifo',
   'daemon/dsp/resampler-filter',
   'daemon/dsp/samples',
@@ -38,6 +39,7 @@ core_tests = [
   'gadget-config/buttons-keys',
   'gadget-config/compare',
   'gadget-config/config-file',
+  'gadget-config/eq-text',
   'gadget-config/layers',
   'gadget-config/nhlt/array',
   'gadget-config/nhlt/choose',
@@ -45,9 +47,13 @@ core_tests = [
   'gadget-config/nhlt/faults',
   'gadget-config/nhlt/round-trip',
   'gadget-config/nhlt/text',
+  'gadget-config/preset-keys',
   'gadget-config/validate',
   'support/support',
 ]
+if bs2b.found()
+  core_tests += ['daemon/dsp/crossfeed', 'daemon/engine/correction']
+endif
 if speexdsp.found()
   core_tests += ['daemon/dsp/voice', 'daemon/engine/voice-worker']
 endif

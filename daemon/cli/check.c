@@ -2,9 +2,13 @@
 /* usb-headset check and schema, and the loading of a configuration for every command. */
 #include <errno.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "daemon/cli/commands.h"
+#include "daemon/cli/plot.h"
+#include "daemon/dsp/crossfeed.h"
+#include "daemon/dsp/parametric.h"
 #include "daemon/dsp/voice.h"
 #include "daemon/log.h"
 #include "gadget-config/config-file.h"
@@ -14,6 +18,12 @@ bool command_check_build(const struct config *config, const char *path, struct e
 {
 	const struct stream_config *microphone = &config->streams[MICROPHONE];
 
+	if (control_find(&config->controls, UNIT_SPEAKER, FEATURE_CROSSFEED, 0) &&
+	    !crossfeed_is_built_in())
+		return fail(error,
+			    "%s: crossfeed: leave the key out, as this program was built without "
+			    "libbs2b",
+			    path);
 	return !microphone->present ||
 	       !(microphone->echo_cancellation || microphone->noise_suppression) ||
 	       voice_is_built_in() ||
@@ -47,8 +57,47 @@ bool command_read_config(struct config *config, const struct arguments *argument
 		config, arguments->count ? arguments->words[0] : CONFIG_DEFAULT_PATH, error);
 }
 
+enum {
+	OPTION_PLOT
+};
+
+static void tell_of_headroom(const struct config *config)
+{
+	const struct stream_config *speaker = &config->streams[SPEAKER];
+	const struct parametric_params params = { speaker->channels, config->codec.rate_hz,
+						  speaker->eq_headroom };
+
+	for (unsigned int i = 0; speaker->present && i < config_eq_count(config); i++) {
+		const char *preset = config->presets.items[i].name;
+		double headroom_db = parametric_headroom_db(config_eq(config, i), &params);
+
+		if (headroom_db >= 0.05)
+			log_info("%s%s: the equaliser boosts by %.1f dB, so the sound is lowered "
+				 "by as "
+				 "much; speaker.eq_headroom turns that off",
+				 *preset ? "presets." : "speaker", preset, headroom_db);
+	}
+}
+
+static bool save_plot(const struct config *config, const char *path)
+{
+	FILE *file = fopen(path, "we");
+
+	if (file) {
+		bool written;
+
+		plot_equalizers(config, file);
+		written = !ferror(file);
+		if (!fclose(file) && written)
+			return true;
+	}
+	log_error("cannot write %s: %s", path, strerror(errno));
+	return false;
+}
+
 static int check(const struct arguments *arguments)
 {
+	const char *plot = arguments->options[OPTION_PLOT];
 	struct config config;
 
 	if (!command_load_config(&config, arguments, 0))
@@ -56,17 +105,20 @@ static int check(const struct arguments *arguments)
 	config_print(&config, stdout);
 	fflush(stdout);
 	config_advise(&config, &log_warnings);
-	return EXIT_SUCCESS;
+	tell_of_headroom(&config);
+	return !plot || save_plot(&config, plot) ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
 const struct command command_check = {
 	"check",
-	"[CONFIG]",
+	"[CONFIG] [--plot FILE.svg]",
 	"Validates a configuration, and prints the settings that result",
 	"It needs no hardware. The settings are JSON, on standard output. Warnings about\n"
 	"particular hosts and boards go to standard error. CONFIG is a file, a profile's name,\n"
-	"or - for standard input. It defaults to " CONFIG_DEFAULT_PATH ".\n",
+	"or - for standard input. It defaults to " CONFIG_DEFAULT_PATH ".\n\n"
+	"  --plot FILE.svg  also draws the response of each parametric equaliser\n",
 	.max_words = 1,
+	.options = { [OPTION_PLOT] = { "plot", true } },
 	.run = check,
 };
 

@@ -54,6 +54,7 @@ static struct effect_settings effects_of(const struct config *config,
 		.agc = is_on(values, unit, FEATURE_AGC),
 		.bass_boost = is_on(values, unit, FEATURE_BASS_BOOST),
 		.loudness = is_on(values, unit, FEATURE_LOUDNESS),
+		.headroom = config->streams[unit].effects_headroom,
 		.volume_db = mix_volume_db(config, values, unit, ALL_CHANNELS),
 	};
 
@@ -130,6 +131,8 @@ static void compute_mixer(struct mix *mix, const struct config *config,
 void mix_compute(struct mix *mix, const struct config *config, const struct control_values *values,
 		 const struct mix_context *context)
 {
+	const struct presets_config *presets = &config->presets;
+
 	memset(mix, 0, sizeof(*mix));
 	for (enum stream_id id = 0; id < STREAMS; id++)
 		mix->muted[id] = mix_is_muted(values, (enum unit)id);
@@ -149,6 +152,10 @@ void mix_compute(struct mix *mix, const struct config *config, const struct cont
 		mix->input_slots = config->streams[MICROPHONE].inputs.items[context->input].slots;
 	for (enum direction d = 0; d < DIRECTIONS; d++)
 		mix->effects[d] = effects_of(config, values, (enum unit)d);
+	mix->crossfeed = is_on(values, UNIT_SPEAKER, FEATURE_CROSSFEED);
+	memcpy(mix->preset,
+	       presets->items[values_get_feature(values, UNIT_SPEAKER, FEATURE_PRESET)].name,
+	       CHOICE_BYTES);
 	mix->ceiling = linear(-fmax(context->highest_hardware_db[PLAYBACK], 0));
 	if (is_on(values, UNIT_SPEAKER, FEATURE_RINGING) && config->buttons.ring_tone.present)
 		mix->ring_tone = linear(config->buttons.ring_tone.level_db);

@@ -23,6 +23,8 @@ struct mix {
 	bool input_is_changing; /* The microphone is silent meanwhile. */
 	float ceiling; /* Lowers the limiter's, by any gain that the codec adds after it. */
 	float ring_tone;
+	bool crossfeed;
+	char preset[CHOICE_BYTES]; /* By name, since a new configuration may number them anew. */
 	struct effect_settings effects[DIRECTIONS];
 };
 

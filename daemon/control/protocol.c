@@ -26,7 +26,7 @@ struct json_object *protocol_value(const struct control *control, int32_t value)
 	if (control->quantity == QUANTITY_SWITCH)
 		return json_object_new_boolean(value);
 	if (control->quantity == QUANTITY_CHOICE)
-		return json_object_new_string(control->choices[value]);
+		return json_object_new_string(control_choice(control, value));
 	return protocol_number(control_to_number(control, value), 3);
 }
 

@@ -5,12 +5,26 @@
 
 #include "descriptors/class-codes.h"
 
+/* An effect that only other presets set goes back to its default. */
+static void follow_preset(struct control_values *values, unsigned int preset)
+{
+	for (unsigned int id = 0; id < values->table->count; id++) {
+		const struct control *control = &values->table->rows[id];
+
+		if (control_outlasts_presets(control) ? control_is_in_preset(control, preset) :
+							control->presets)
+			values_set(values, control, ALL_CHANNELS, control_default(control, preset),
+				   ORIGIN_PRESET);
+	}
+}
+
 void values_init(struct control_values *values, const struct config *config)
 {
 	*values = (struct control_values){ .table = &config->controls };
 	for (unsigned int id = 0; id < values->table->total; id++)
 		values_set(values, &values->table->rows[id], ALL_CHANNELS,
-			   values->table->rows[id].initial, ORIGIN_DEFAULT);
+			   values->table->rows[id].initial, ORIGIN_SAVED);
+	follow_preset(values, values_get_feature(values, UNIT_SPEAKER, FEATURE_PRESET));
 }
 
 static struct control_listener **link_to(struct control_values *values,
@@ -76,6 +90,11 @@ int32_t values_get_feature(const struct control_values *values, enum unit unit,
 	return control ? values_get(values, control, ALL_CHANNELS) : 0;
 }
 
+int32_t values_default(const struct control_values *values, const struct control *control)
+{
+	return control_default(control, values_get_feature(values, UNIT_SPEAKER, FEATURE_PRESET));
+}
+
 static void store(struct control_values *values, const struct control *control,
 		  const int32_t wanted[MAX_CHANNELS], enum origin origin)
 {
@@ -106,6 +125,8 @@ void values_set(struct control_values *values, const struct control *control, un
 		wanted[i] = channel == ALL_CHANNELS || channel == i ? snapped :
 								      stored(values, control, i);
 	store(values, control, wanted, origin);
+	if (control->feature == FEATURE_PRESET && origin != ORIGIN_SAVED)
+		follow_preset(values, snapped);
 }
 
 void values_shift(struct control_values *values, const struct control *control, int64_t change,
@@ -132,7 +153,8 @@ void values_apply(struct control_values *values, const struct control *control,
 	int32_t value = values_get(values, control, ALL_CHANNELS), choices = control->max + 1;
 
 	if (order->kind == ORDER_DEFAULT)
-		values_set(values, control, ALL_CHANNELS, control->initial, ORIGIN_DEFAULT);
+		values_set(values, control, ALL_CHANNELS, values_default(values, control),
+			   ORIGIN_DEFAULT);
 	else if (order->kind == ORDER_VALUE)
 		values_set(values, control, ALL_CHANNELS, order->value, origin);
 	else if (order->kind == ORDER_TOGGLE || control->quantity == QUANTITY_CHOICE)
@@ -148,7 +170,7 @@ static int32_t translate(const struct control *control, const struct control *ol
 	struct error unused;
 
 	if (control->quantity == QUANTITY_CHOICE && control->name[0] &&
-	    !control_from_text(control, old->choices[value], &value, &unused))
+	    !control_from_text(control, control_choice(old, value), &value, &unused))
 		return control->initial;
 	return value;
 }

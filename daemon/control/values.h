@@ -18,6 +18,7 @@ enum origin {
 	ORIGIN_BUTTON,
 	ORIGIN_SAVED,
 	ORIGIN_CODEC,
+	ORIGIN_PRESET, /* It follows from the choice of a preset. */
 };
 
 struct control_write {
@@ -63,7 +64,10 @@ int32_t values_get_for_host(const struct control_values *values, const struct co
 int32_t values_get_feature(const struct control_values *values, enum unit unit,
 			   enum feature feature);
 
-/* Stores the nearest value allowed. */
+/* With the preset that is chosen. */
+int32_t values_default(const struct control_values *values, const struct control *control);
+
+/* Stores the nearest value allowed. A preset brings its controls' values, unless it was saved. */
 void values_set(struct control_values *values, const struct control *control, unsigned int channel,
 		int64_t value, enum origin origin);
 

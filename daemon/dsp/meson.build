@@ -10,6 +10,7 @@ dsp_sources = files(
   'equalizer.c',
   'filter.c',
   'limiter.c',
+  'parametric.c',
   'resampler.c',
   'resampler-kernel.c',
   'resampler-plain.c',
@@ -20,6 +21,13 @@ dsp_sources = files(
 
 speexdsp = dependency('speexdsp', required: get_option('voice'))
 dsp_sources += files(speexdsp.found() ? 'voice.c' : 'voice-absent.c')
+
+# Static, because Debian's shared libbs2b would load the C++ library into every headset.
+bs2b = cc.find_library('bs2b', has_headers: 'bs2b/bs2b.h', static: true, required: false)
+if not bs2b.found() or get_option('crossfeed').disabled()
+  bs2b = cc.find_library('bs2b', has_headers: 'bs2b/bs2b.h', required: get_option('crossfeed'))
+endif
+dsp_sources += files(bs2b.found() ? 'crossfeed.c' : 'crossfeed-absent.c')
 
 # Only these files may use instructions beyond the baseline. resampler-kernel.c checks the processor
 # before it hands one out.
@@ -49,7 +57,7 @@ dsp_blocks = static_library('dsp-blocks', 'gain.c', 'meter.c', 'samples.c',
                                                  '-fno-signed-zeros'],
                             include_directories: root)
 
-dsp_deps = [libm, speexdsp]
+dsp_deps = [bs2b, libm, speexdsp]
 dsp_lib = static_library('dsp', dsp_sources, include_directories: root,
                          link_whole: dsp_kernels + [dsp_blocks], dependencies: dsp_deps)
 dsp_dep = declare_dependency(link_with: dsp_lib, include_directories: root, dependencies: dsp_deps)

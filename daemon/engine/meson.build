@@ -1,6 +1,7 @@
 engine_sources = files(
   'capture.c',
   'clips.c',
+  'correction.c',
   'cycle.c',
   'device-clock.c',
   'echo-reference.c',

@@ -7,6 +7,7 @@
 #include "daemon/dsp/gain.h"
 #include "daemon/dsp/limiter.h"
 #include "daemon/dsp/ring-tone.h"
+#include "daemon/engine/correction.h"
 #include "daemon/engine/timing.h"
 
 #define DRY_S 0.00005 /* Less than it takes to write a block. */
@@ -34,6 +35,8 @@ struct playback {
 	struct loopback *loopback;
 	const struct clips *clips;
 	struct sound sound;
+	struct correction *correction;
+	bool corrects; /* Perhaps; it saves asking in each block. */
 
 	float encoding_gain; /* What the block still lacks of the volume. */
 	size_t capacity_frames;
@@ -59,7 +62,8 @@ static bool add_buffers(struct playback *playback, const struct config *config)
 			return false;
 	}
 	playback->block = calloc(playback->capacity_frames * speaker->channels, sizeof(float));
-	return playback->block;
+	playback->correction = correction_new(config, playback->device->rate_hz);
+	return playback->block && playback->correction;
 }
 
 struct playback *playback_new(const struct config *config, const struct device_clock *clock,
@@ -99,6 +103,7 @@ void playback_free(struct playback *playback)
 		return;
 	if (playback->sound.effects)
 		effects_free(playback->sound.effects);
+	correction_free(playback->correction);
 	free(playback->chat.samples);
 	free(playback->block);
 	free(playback);
@@ -107,6 +112,7 @@ void playback_free(struct playback *playback)
 void playback_adopt(struct playback *playback, struct playback *old)
 {
 	SWAP(playback->sound, old->sound);
+	correction_adopt(playback->correction, old->correction);
 }
 
 void playback_set_mix(struct playback *playback, const struct mix *mix, double ramp_s)
@@ -120,6 +126,8 @@ void playback_set_mix(struct playback *playback, const struct mix *mix, double r
 	ring_tone_set(&playback->sound.ring_tone, mix->ring_tone);
 	if (playback->sound.effects)
 		effects_set(playback->sound.effects, &mix->effects[PLAYBACK]);
+	correction_set_mix(playback->correction, mix);
+	playback->corrects = correction_active(playback->correction);
 }
 
 void playback_set_loopback(struct playback *playback, struct loopback *loopback)
@@ -211,15 +219,16 @@ static struct block read_chat(struct playback *playback, size_t frames)
 }
 
 /*
- * The volume, the chat and the limiter. While the first is steady and the others idle, the meter's
- * look at the samples is the only one, and the gain is left to the encoding. Returns whether it
- * limited.
+ * The volume, the chat, the correction and the limiter. While the first is steady and the others
+ * idle, the meter's look at the samples is the only one, and the gain is left to the encoding.
+ * Returns whether it limited.
  */
 static bool apply_volume(struct playback *playback, struct block chat, size_t frames)
 {
 	struct limiter *limiter = &playback->sound.limiter;
 	float *block = playback->block, gain = playback->sound.volume.to[0], peak;
-	bool steady = gain_rests_at(&playback->sound.volume, gain) && !chat.samples;
+	bool steady = gain_rests_at(&playback->sound.volume, gain) && !chat.samples &&
+		      !playback->corrects;
 
 	if (!steady) {
 		gain_apply(&playback->sound.volume, block, frames, playback->channels);
@@ -228,6 +237,10 @@ static bool apply_volume(struct playback *playback, struct block chat, size_t fr
 	if (chat.samples)
 		gain_mix(&playback->sound.chat_gain, block, playback->channels, chat.samples,
 			 chat.channels, frames);
+	if (playback->corrects) {
+		correction_process(playback->correction, block, frames);
+		playback->corrects = correction_active(playback->correction);
+	}
 	peak = meter_add(&playback->sound.meter, block, frames, playback->channels, gain,
 			 limiter->ceiling);
 	playback->encoding_gain = gain;
@@ -243,7 +256,7 @@ static bool apply_volume(struct playback *playback, struct block chat, size_t fr
 static bool process(struct playback *playback, size_t frames)
 {
 	bool changed = !gain_rests_at(&playback->sound.stream_gain, 1) ||
-		       !gain_rests_at(&playback->sound.volume, 1);
+		       !gain_rests_at(&playback->sound.volume, 1) || playback->corrects;
 	float *block = playback->block;
 	const struct block chat = read_chat(playback, frames), ours = { block, playback->channels };
 
@@ -350,6 +363,7 @@ static void restart(struct playback *playback, double level_s)
 	gain_finish(&playback->sound.volume);
 	if (playback->sound.effects)
 		effects_reset(playback->sound.effects);
+	correction_reset(playback->correction);
 	loopback_restart(playback->loopback);
 }
 

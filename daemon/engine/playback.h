@@ -2,7 +2,8 @@
 /*
  * The codec's playback side: the mixer, the speaker's feature unit and the limiter, written
  * straight into the device's ring. That ring is the only buffer on the way, and its level is the
- * delay. The chat joins through a FIFO of its own, between the speaker's volume and the limiter.
+ * delay. The chat joins through a FIFO of its own, after the speaker's volume. The headphones'
+ * correction comes after that, and then the limiter.
  */
 #ifndef ENGINE_PLAYBACK_H
 #define ENGINE_PLAYBACK_H

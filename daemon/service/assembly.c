@@ -85,28 +85,12 @@ static bool change_in_place(struct assembly *assembly, const struct config *next
 	return changed;
 }
 
-/* A control that nobody has moved takes its new default. Volumes are brought into their ranges. */
-static void settle_values(const struct assembly *assembly, const struct control_table *old_controls)
-{
-	struct control_values *values = assembly->context->values;
-
-	for (unsigned int id = 0; id < values->table->count; id++) {
-		const struct control *control = &values->table->rows[id];
-		const struct control *old = control_named(old_controls, control->name);
-		int32_t value = values_get(values, control, ALL_CHANNELS);
-
-		if (old && old->initial != control->initial && value == old->initial &&
-		    !json_object_object_get(state_controls(assembly->state), control->name))
-			values_set(values, control, ALL_CHANNELS, control->initial, ORIGIN_SAVED);
-		else if (control->feature == FEATURE_VOLUME)
-			values_shift(values, control, 0, ORIGIN_SAVED);
-	}
-}
-
 enum reload_result assembly_change(struct assembly *assembly, const struct config *next,
 				   struct error *error)
 {
 	const struct config old = *assembly->config;
+	const unsigned int old_preset =
+		values_get_feature(assembly->context->values, UNIT_SPEAKER, FEATURE_PRESET);
 	struct config_change change = config_compare(&old, next, link_transport(assembly->link));
 	bool (*apply)(struct assembly *, const struct config *, struct config_change,
 		      struct error *) = change.gadget ? replug : change_in_place;
@@ -116,7 +100,7 @@ enum reload_result assembly_change(struct assembly *assembly, const struct confi
 	if (apply(assembly, next, change, error)) {
 		if (change.gadget)
 			return RELOAD_REPLUGGED;
-		settle_values(assembly, &old.controls);
+		state_settle(assembly->state, &old.controls, old_preset);
 		return RELOAD_APPLIED;
 	}
 	if (apply(assembly, &old, change, &second) ||

@@ -357,6 +357,7 @@ bool audio_finish_change(struct audio *audio, struct config_change change, struc
 {
 	const struct config *config = audio->context->config;
 
+	audio->applied = *audio->context->values; /* The table's rows may have moved. */
 	audio->idle.repeat = config->codec.idle_seconds;
 	if (!engine_reconfigure(audio->engine, config))
 		return fail(error, "out of memory");

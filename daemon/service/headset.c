@@ -66,7 +66,8 @@ static void on_written(struct control_listener *listener, const struct control_w
 {
 	static const char *const sources[] = {
 		[ORIGIN_HOST] = "host",	    [ORIGIN_SET] = "set",   [ORIGIN_DEFAULT] = "set",
-		[ORIGIN_BUTTON] = "button", [ORIGIN_SAVED] = "set", [ORIGIN_CODEC] = "codec"
+		[ORIGIN_BUTTON] = "button", [ORIGIN_SAVED] = "set", [ORIGIN_CODEC] = "codec",
+		[ORIGIN_PRESET] = "preset",
 	};
 	struct headset *headset = container_of(listener, struct headset, listener);
 

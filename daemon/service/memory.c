@@ -54,8 +54,8 @@ void memory_touch_code(const struct config *config)
 void memory_lock(const struct config *config)
 {
 	/* Those of the C library's functions that the audio thread may be the first to call. */
-	void *const functions[] = { epoll_ctl, eventfd_write, ioctl,   memcpy, memmove,
-				    memset,    sem_post,      syscall, write };
+	void *const functions[] = { epoll_ctl, eventfd_write, ioctl,  memcpy,  memmove,
+				    memset,    sem_post,      strcmp, syscall, write };
 
 	/* All that is allocated then lies in one heap, which never shrinks. */
 	mallopt(M_ARENA_MAX, 1);

@@ -13,6 +13,7 @@
 #include "daemon/service/settings-file.h"
 #include "daemon/service/worker.h"
 #include "support/clock.h"
+#include "support/spelling.h"
 
 #define SETTLE_S 2.0 /* A turn of a knob is one write. */
 #define MIN_INTERVAL_S 30.0
@@ -90,24 +91,56 @@ static bool is_kept(const struct control_write *write)
 		write->control->feature != FEATURE_MUTE);
 }
 
+static void keep(struct state *state, const struct control *control)
+{
+	struct json_object *saved = json_object_object_get(state_controls(state), control->name);
+	struct json_object *wanted =
+		protocol_value(control, values_get(state->context->values, control, ALL_CHANNELS));
+
+	if (!saved || strcmp(json_object_get_string(saved), json_object_get_string(wanted)) != 0)
+		schedule(state);
+	json_object_object_add(state_controls(state), control->name, wanted);
+}
+
+static bool is_of_a_preset(const struct control *control, int32_t value)
+{
+	for (unsigned int preset = 0; preset < MAX_PRESETS; preset++)
+		if (control_is_in_preset(control, preset) &&
+		    control_default(control, preset) == value)
+			return true;
+	return false;
+}
+
+/* A value that one preset gave and the next leaves alone would otherwise jump at the next start. */
+static void keep_what_outlasts(struct state *state, unsigned int preset)
+{
+	const struct control_values *values = state->context->values;
+
+	for (unsigned int id = 0; id < values->table->count; id++) {
+		const struct control *control = &values->table->rows[id];
+		const int32_t value = values_get(values, control, ALL_CHANNELS);
+
+		if (control_outlasts_presets(control) && !control_is_in_preset(control, preset) &&
+		    value != control->initial && is_of_a_preset(control, value))
+			keep(state, control);
+	}
+}
+
 static void on_written(struct control_listener *listener, const struct control_write *write)
 {
 	struct state *state = container_of(listener, struct state, listener);
 	const struct control *control = write->control;
-	struct json_object *controls = state_controls(state), *wanted;
-	struct json_object *saved = json_object_object_get(controls, control->name);
 
-	if (write->origin == ORIGIN_DEFAULT && saved) {
-		json_object_object_del(controls, control->name);
+	if (is_kept(write)) {
+		keep(state, control);
+	} else if ((write->origin == ORIGIN_DEFAULT || write->origin == ORIGIN_PRESET) &&
+		   json_object_object_get(state_controls(state), control->name)) {
+		json_object_object_del(state_controls(state), control->name);
 		schedule(state);
-	} else if (is_kept(write)) {
-		wanted = protocol_value(control,
-					values_get(state->context->values, control, ALL_CHANNELS));
-		if (!saved ||
-		    strcmp(json_object_get_string(saved), json_object_get_string(wanted)) != 0)
-			schedule(state);
-		json_object_object_add(controls, control->name, wanted);
 	}
+	if (control->feature == FEATURE_PRESET && write->origin != ORIGIN_SAVED)
+		keep_what_outlasts(state,
+				   values_get(state->context->values, control, ALL_CHANNELS));
 }
 
 /* Under a name that is not taken, so that no earlier file is lost. */
@@ -125,26 +158,102 @@ static void set_aside(const struct state *state, const char *reason)
 			    reason, aside);
 }
 
-static void apply(const struct state *state)
+/* `usual` if none is saved, or none that fits. */
+static int32_t saved_or(struct json_object *controls, const struct control *control, int32_t usual)
+{
+	struct json_object *saved = json_object_object_get(controls, control->name);
+	struct error unused;
+	int32_t value;
+
+	return saved && settings_value(control, saved, &value, &unused) ? value : usual;
+}
+
+static const struct control *preset_control(const struct control_table *table)
+{
+	return control_find(table, UNIT_SPEAKER, FEATURE_PRESET, 0);
+}
+
+static unsigned int saved_preset(struct json_object *controls, const struct control_table *table)
+{
+	const struct control *preset = preset_control(table);
+
+	return preset ? saved_or(controls, preset, preset->initial) : 0;
+}
+
+static void restore(const struct state *state, const struct control *control)
 {
 	struct control_values *values = state->context->values;
+	int32_t value =
+		control_default(control, saved_preset(state_controls(state), values->table));
+	struct json_object *saved;
 	struct error text;
 
-	for (unsigned int id = 0; id < values->table->count; id++) {
-		const struct control *control = &values->table->rows[id];
-		int32_t value = control->initial;
-		struct json_object *saved;
+	if (control->read_only)
+		return;
+	if (json_object_object_get_ex(state_controls(state), control->name, &saved) &&
+	    !settings_value(control, saved, &value, &text))
+		log_warning("%s: a saved value is not used, because %s", state->path, text.text);
+	values_set(values, control, ALL_CHANNELS, value, ORIGIN_SAVED);
+}
 
-		if (control->read_only)
-			continue;
-		if (json_object_object_get_ex(state_controls(state), control->name, &saved) &&
-		    !settings_value(control, saved, &value, &text))
-			log_warning("%s: a saved value is not used, because %s", state->path,
-				    text.text);
-		values_set(values, control, ALL_CHANNELS, value, ORIGIN_SAVED);
-	}
+static void log_what_wins(const struct state *state)
+{
+	struct error text;
+
 	if (state_explain(state_controls(state), state->context->config, &text))
 		log_info("%s", text.text);
+}
+
+static void apply(const struct state *state)
+{
+	const struct control_table *table = state->context->values->table;
+
+	for (unsigned int id = 0; id < table->count; id++)
+		restore(state, &table->rows[id]);
+	log_what_wins(state);
+}
+
+/* A control that nobody has moved takes its new default. Volumes are brought into their ranges. */
+static void settle(const struct state *state, const struct control *control,
+		   const struct control *old, unsigned int old_preset)
+{
+	struct control_values *values = state->context->values;
+	const unsigned int preset = values_get_feature(values, UNIT_SPEAKER, FEATURE_PRESET);
+	const int32_t was = control_default(old, old_preset), is = control_default(control, preset);
+	const bool follows = was != is && values_get(values, control, ALL_CHANNELS) == was;
+	const bool was_presets = control_is_in_preset(old, old_preset);
+
+	if (follows && was_presets && control_is_in_preset(control, preset))
+		values_set(values, control, ALL_CHANNELS, is, ORIGIN_PRESET);
+	else if (follows && !(was_presets && control_outlasts_presets(control)) &&
+		 !json_object_object_get(state_controls(state), control->name))
+		values_set(values, control, ALL_CHANNELS, is, ORIGIN_SAVED);
+	else if (control->feature == FEATURE_VOLUME)
+		values_shift(values, control, 0, ORIGIN_SAVED);
+}
+
+void state_settle(struct state *state, const struct control_table *old_table,
+		  unsigned int old_preset)
+{
+	struct control_values *values = state->context->values;
+	const struct control *preset = preset_control(values->table);
+	const struct control *before = preset_control(old_table);
+	const int32_t wanted = (int32_t)saved_preset(state_controls(state), values->table);
+
+	if (preset && !(before && spelling_equal(control_choice(before, (int32_t)old_preset),
+						 control_choice(preset, wanted))))
+		values_set(values, preset, ALL_CHANNELS, wanted,
+			   wanted == preset->initial ? ORIGIN_PRESET : ORIGIN_SET);
+	for (unsigned int id = 0; id < values->table->count; id++) {
+		const struct control *control = &values->table->rows[id];
+		const struct control *old = control_named(old_table, control->name);
+
+		if (!old)
+			restore(state, control);
+		else if (control != preset)
+			settle(state, control, old, old_preset);
+	}
+	log_what_wins(state);
 }
 
 struct state *state_new(const struct context *context, const char *directory)
@@ -215,22 +324,21 @@ bool state_is_saved(struct state *state, bool try_now)
 
 bool state_explain(struct json_object *controls, const struct config *config, struct error *text)
 {
+	const unsigned int preset = saved_preset(controls, &config->controls);
 	const char *last = NULL;
 
 	error_set(text, "values that were set earlier win over the configuration's:");
 	for (unsigned int id = 0; id < config->controls.count; id++) {
 		const struct control *control = &config->controls.rows[id];
-		struct json_object *saved = json_object_object_get(controls, control->name);
+		const int32_t usual = control_default(control, preset);
+		const int32_t value = saved_or(controls, control, usual);
 		char ours[CONTROL_TEXT_BYTES], theirs[CONTROL_TEXT_BYTES];
-		struct error unused;
-		int32_t value;
 
-		if (!saved || control->read_only ||
-		    !settings_value(control, saved, &value, &unused) || value == control->initial)
+		if (control->read_only || value == usual)
 			continue;
 		error_append(text, "%s %s is %s, not %s", last ? ";" : "", control->name,
 			     control_to_text(control, value, ours),
-			     control_to_text(control, control->initial, theirs));
+			     control_to_text(control, usual, theirs));
 		last = control->name;
 	}
 	if (last)

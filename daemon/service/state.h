@@ -25,6 +25,11 @@ struct json_object *state_controls(const struct state *state);
 /* Takes these in their place: an earlier run could not save them. */
 void state_adopt(struct state *state, struct json_object *controls);
 
+/* Lets the values follow a configuration that has been reloaded, with this table and preset before.
+ */
+void state_settle(struct state *state, const struct control_table *old_table,
+		  unsigned int old_preset);
+
 /* Whether the file has all of them. With `try_now`, after one more try. */
 bool state_is_saved(struct state *state, bool try_now);
 

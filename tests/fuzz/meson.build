@@ -1,4 +1,4 @@
-foreach name : ['config', 'protocol', 'request']
+foreach name : ['config', 'eq', 'protocol', 'request']
   executable('fuzz-' + name, 'fuzz-@0@.c'.format(name), dependencies: [config_dep, control_dep],
              link_args: '-fsanitize=fuzzer')
 endforeach

@@ -105,6 +105,9 @@ static void draw_parts(struct draw *draw)
 	     "'sidetone': {'muted': true},");
 	PICK(draw, "", "", "'auxiliary': {'slots': [1]},", "'auxiliary': {'slots': [2, 3]},");
 	PICK(draw, "", "", "'programmable_mixer': true,");
+	PICK(draw, "", "",
+	     "'presets': {'A': {'crossfeed': false, 'parametric_eq': 'Preamp: -3'},"
+	     " 'B': {'controls': {'speaker.mute': false}}},");
 }
 
 static void draw_config(struct draw *draw, unsigned int audio_class)

@@ -11,7 +11,8 @@ from .debian import Archive, host_architecture
 from .models import PC, Model
 
 PACKAGES = """busybox-static alsa-utils usbutils kmod libc6-dev libaio-dev libasound2-dev
-    libcmocka-dev libev-dev libjson-c-dev libspeexdsp-dev libusb-1.0-0-dev libusbgx-dev""".split()
+    libbs2b-dev libcmocka-dev libev-dev libjson-c-dev libspeexdsp-dev libusb-1.0-0-dev
+    libusbgx-dev""".split()
 # Wanted without their dependencies: chrt, and a header. So play and record run on the PC only.
 BARE_PACKAGES = ["util-linux", "libsndfile1-dev"]
 

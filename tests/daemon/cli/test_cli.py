@@ -13,10 +13,11 @@ import sys
 import tempfile
 import unittest
 from pathlib import Path
+from xml.etree import ElementTree
 
 import jsonschema
 
-PROGRAM, VERIFIER = sys.argv[1:3]
+PROGRAM, VERIFIER = (Path(path).resolve() for path in sys.argv[1:3])
 PROFILES, COMMANDS_PAGE, KEYS_PAGE = map(Path, sys.argv[3:6])
 
 
@@ -122,6 +123,31 @@ class CommandLine(unittest.TestCase):
         self.assertEqual(self.output("check", "gaming"), printed)
         self.assertEqual(run("check", "-", input=b'{"include": "gaming"}').stdout, printed)
         self.assertIn(b"standard input: line 1", run("check", "-", input=b"{?").stderr)
+
+    def test_check_draws_each_equaliser(self):
+        (self.folder / "eq.txt").write_text("Channel: R\nFilter: ON PK Fc 1000 Hz Gain 6 dB Q 2")
+        presets = {"<a> & \uffff": {"parametric_eq": "eq.txt"}, "flat": {}}
+        config = self.config(json.dumps({"presets": presets}).encode())
+        result = run("check", config, "--plot", self.folder / "eq.svg")
+        self.assertIn(b"boosts by 6.0 dB", result.stderr)
+        jsonschema.validate(json.loads(result.stdout), json.loads(self.output("schema")))
+        piped = run("check", "-", input=config.read_bytes(), cwd=self.folder)
+        self.assertEqual(piped.stdout, result.stdout)
+
+        svg = ElementTree.parse(self.folder / "eq.svg")
+        labels = {text.text: text for text in svg.iterfind(".//{*}text")}
+        self.assertLessEqual({"<a> & ?, left ear", "<a> & ?, right ear", "flat"}, set(labels))
+        left, right, flat = (
+            [tuple(map(float, point.split(","))) for point in line.get("points").split()]
+            for line in svg.iterfind(".//{*}polyline")
+        )
+        x, y = min(right, key=lambda point: point[1])
+        self.assertAlmostEqual(x, float(labels["1 kHz"].get("x")), delta=2)
+        self.assertAlmostEqual(y, flat[0][1], delta=0.5)
+        six_db = float(labels["-6 dB"].get("y")) - float(labels["0 dB"].get("y"))
+        self.assertAlmostEqual(left[0][1] - flat[0][1], six_db, delta=0.5)
+        for path in "/dev/full", self.folder:
+            self.assertEqual(run("check", config, "--plot", path).returncode, 1)
 
     def test_a_huge_file_is_refused_in_little_memory(self):
         text = b'{"speaker": {"rates": [' + b"{}," * 340000 + b"{}]}}"

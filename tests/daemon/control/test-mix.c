@@ -106,7 +106,7 @@ static void every_control_changes_the_mix(void **state)
 		     rig_plug(&rig, 0, SPEED_HIGH), id < rig.values.table->count; id++) {
 			const struct control *control = &rig.values.table->rows[id];
 			struct mix mixes[2];
-			bool changed = false;
+			bool changed;
 
 			/* These come from the codec, or reach the mix by way of it. */
 			if (control->read_only || control->feature == FEATURE_INPUT)
@@ -116,6 +116,8 @@ static void every_control_changes_the_mix(void **state)
 					   high ? control->max : control->min, ORIGIN_SET);
 				mixes[high] = mix_of(&rig, (struct mix_context){ true });
 			}
+			changed = mixes[0].crossfeed != mixes[1].crossfeed ||
+				  strcmp(mixes[0].preset, mixes[1].preset) != 0;
 			for (int i = 0; i < 2; i++) {
 				const struct effect_settings *a = &mixes[0].effects[i],
 							     *b = &mixes[1].effects[i];

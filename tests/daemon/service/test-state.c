@@ -254,6 +254,107 @@ static void a_kill_opens_no_microphone_and_raises_no_volume(void **directory)
 	assert_near(value_at_start(*directory, "{}", "microphone.mute"), 1, 0);
 }
 
+#define PRESETS(first, bass, volume)                                                      \
+	"{'speaker': {'effects': 'bass', 'preset': '" first "'}, 'presets': {'flat': {}," \
+	" 'night': {'crossfeed': true, 'controls': {'speaker.bass': " #bass ","           \
+	" 'speaker.volume': " #volume ", 'microphone.mute': true}}}}"
+
+static void choose(struct run *run, const char *name, const char *text, enum origin origin)
+{
+	struct control_values *values = &run->service.rig.values;
+	const struct control *control = control_named(values->table, name);
+	struct control_order order;
+	struct error error;
+
+	assert_true(control_read_order(control, text, &order, &error));
+	values_apply(values, control, &order, origin);
+}
+
+static void assert_sound(struct run *run, int preset, int bass_db, int volume_db)
+{
+	assert_near(rig_value(&run->service.rig, "speaker.preset"), preset, 0);
+	assert_near(rig_value(&run->service.rig, "speaker.bass"), bass_db, 0);
+	assert_near(rig_value(&run->service.rig, "speaker.volume"), volume_db, 0);
+}
+
+static void restart(struct run *run, const char *directory, const char *json)
+{
+	shut_down(run);
+	boot(run, directory, json);
+}
+
+static void reload(struct run *run, const char *json)
+{
+	struct rig *rig = &run->service.rig;
+	const struct control_table old = rig->config.controls;
+	const unsigned int preset = values_get_feature(&rig->values, UNIT_SPEAKER, FEATURE_PRESET);
+
+	unit_config(&rig->config, json);
+	values_carry_over(&rig->values, &old);
+	state_settle(run->state, &old, preset);
+}
+
+static void a_preset_is_remembered_with_what_was_set_after_it(void **directory)
+{
+	const char *json = PRESETS("flat", 6, -30);
+	struct run run;
+
+	boot(&run, *directory, json);
+	set(&run, "speaker.bass", -2, ORIGIN_SET);
+	choose(&run, "speaker.preset", "up", ORIGIN_BUTTON);
+	assert_sound(&run, 1, 6, -30);
+	restart(&run, *directory, json);
+	assert_sound(&run, 1, 6, -30);
+	assert_true(rig_value(&run.service.rig, "speaker.crossfeed"));
+	set(&run, "speaker.bass", 1, ORIGIN_SET);
+	restart(&run, *directory, json);
+	assert_sound(&run, 1, 1, -30);
+	assert_int_equal(service_logged(&run.service, "speaker.bass is 1 dB, not 6 dB"), 1);
+	choose(&run, "speaker.bass", "default", ORIGIN_SET);
+	assert_sound(&run, 1, 6, -30);
+	shut_down(&run);
+}
+
+static void leaving_a_preset_raises_no_volume_and_opens_no_microphone(void **directory)
+{
+	const char *json = PRESETS("night", 6, -30);
+	struct run run;
+
+	boot(&run, *directory, json);
+	assert_sound(&run, 1, 6, -30);
+	choose(&run, "speaker.preset", "flat", ORIGIN_SET);
+	for (int round = 0; round < 2; round++) {
+		assert_sound(&run, 0, 0, -30);
+		assert_false(rig_value(&run.service.rig, "speaker.crossfeed"));
+		assert_true(rig_value(&run.service.rig, "microphone.mute"));
+		restart(&run, *directory, json);
+	}
+	shut_down(&run);
+}
+
+static void a_reload_changes_or_edits_the_preset(void **directory)
+{
+	struct run run;
+
+	boot(&run, *directory, WITH_BASS);
+	reload(&run, PRESETS("night", 6, -30));
+	assert_sound(&run, 1, 6, -30);
+	reload(&run, PRESETS("night", 3, -40));
+	assert_sound(&run, 1, 3, -40);
+	reload(&run, PRESETS("flat", 3, -40));
+	assert_sound(&run, 0, 0, -40);
+	assert_true(rig_value(&run.service.rig, "microphone.mute"));
+
+	choose(&run, "speaker.preset", "night", ORIGIN_SET);
+	set(&run, "speaker.bass", 1, ORIGIN_SET);
+	reload(&run, PRESETS("flat", 5, -40));
+	assert_sound(&run, 1, 1, -40);
+	assert_int_equal(service_logged(&run.service, "speaker.preset is night, not flat"), 1);
+	reload(&run, "{'speaker': {'effects': 'bass'}, 'presets': {'other': {}}}");
+	assert_sound(&run, 0, 1, -40);
+	shut_down(&run);
+}
+
 #define TEST(name) cmocka_unit_test_setup_teardown(name, unit_make_directory, unit_remove_directory)
 
 int main(void)
@@ -264,6 +365,9 @@ int main(void)
 		TEST(a_turn_of_a_knob_is_one_write_that_needs_no_shutdown),
 		TEST(a_value_out_of_range_becomes_the_nearest_and_is_kept_for_later),
 		TEST(the_log_says_which_value_wins_and_default_forgets_it),
+		TEST(a_preset_is_remembered_with_what_was_set_after_it),
+		TEST(leaving_a_preset_raises_no_volume_and_opens_no_microphone),
+		TEST(a_reload_changes_or_edits_the_preset),
 		TEST(a_wrong_value_spoils_no_other),
 		TEST(each_damaged_file_is_set_aside_whole),
 		TEST(a_failed_write_leaves_the_old_file_and_is_made_good),
