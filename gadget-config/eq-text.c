@@ -172,12 +172,17 @@ static const struct command {
 	{ "include" },
 };
 
+/* A filter that is damaged must not pass for a note. */
+static bool is_note(const struct reading *reading, const struct eq_line *line)
+{
+	return reading->in_header && !(strstr(line->text, "on ") && strstr(line->text, " fc "));
+}
+
 static bool read_line(struct reading *reading, struct eq_line *line)
 {
 	if (eq_line_ends(line))
 		return true;
-	if (!reading->has_command &&
-	    (!strncmp(line->at, "filter settings file", 20) || !strncmp(line->at, "room eq", 7))) {
+	if (!strncmp(line->at, "filter settings file", 20) || !strncmp(line->at, "room eq", 7)) {
 		reading->in_header = true;
 		return true;
 	}
@@ -190,7 +195,8 @@ static bool read_line(struct reading *reading, struct eq_line *line)
 		if (numbered)
 			line->at += strspn(line->at, " 0123456789");
 		/* In a header, a sentence may begin with one of these words. */
-		if (!eq_line_word(line, ":") && reading->in_header && !strstr(line->at, "db"))
+		if (!eq_line_word(line, ":") && is_note(reading, line) &&
+		    !(command->read == read_preamp && strstr(line->at, "db")))
 			return true;
 		if (!command->read)
 			break;
@@ -198,7 +204,7 @@ static bool read_line(struct reading *reading, struct eq_line *line)
 		reading->has_command = true;
 		return command->read(reading, line);
 	}
-	return (reading->in_header && line->at == line->text) ||
+	return (is_note(reading, line) && line->at == line->text) ||
 	       fail(line->error, "only Preamp, Filter and Channel lines are supported%s",
 		    strncmp(line->text, "graphiceq", 9) ? "" : "; use AutoEq's ParametricEQ.txt");
 }

@@ -100,6 +100,15 @@ static void each_ear_has_its_own(void **state)
 			"Channel: all\nFilter 2: ON PK Fc 100 Hz Gain 1 dB Q 1\n");
 }
 
+static void two_of_rews_files_can_be_joined(void **state)
+{
+	assert_reads_as(
+		"Channel: L\nFilter Settings file\nNotes: 3 dB\nFilter by ear, 3 dB\n" BELL
+		"Channel: R\nFilter Settings file\nEqualiser: Generic\nFilter ON NO Fc 50\n",
+		"Channel: L\nFilter 1: ON PK Fc 100 Hz Gain 1 dB Q 1\n"
+		"Channel: R\nFilter 2: ON NO Fc 50 Hz Q 30\n");
+}
+
 static void an_ear_has_32_filters(void **state)
 {
 	char text[66 * sizeof(BELL)], *end = text;
@@ -126,6 +135,7 @@ static void what_cannot_be_done_is_refused_with_its_line(void **state)
 		  "supported: \"Convolution: a.wav\"" },
 		{ "GraphicEQ: 20 -1; 21 -2", "use AutoEq's ParametricEQ.txt" },
 		{ "Filter Settings file\nInclude: more.txt", "line 2: only Preamp" },
+		{ "Filter Settings file\nFliter 1: ON HP Fc 20 Hz", "line 2: only Preamp" },
 		{ "Device: Speakers", "remove the line" },
 		{ "Channel: SUB", "must be L, R or all" },
 		{ "Channel: 12", "must be L, R or all" },
@@ -156,6 +166,7 @@ int main(void)
 		cmocka_unit_test(utf16_is_read),
 		cmocka_unit_test(each_type_has_its_defaults),
 		cmocka_unit_test(each_ear_has_its_own),
+		cmocka_unit_test(two_of_rews_files_can_be_joined),
 		cmocka_unit_test(an_ear_has_32_filters),
 		cmocka_unit_test(what_cannot_be_done_is_refused_with_its_line),
 	};
