@@ -58,12 +58,12 @@ struct cascade *cascade_new(unsigned int channels, unsigned int max_length,
 	const struct cascade_kernel *kernel = kernel_beside(resampler);
 	const struct cascade full = { kernel, channels, 2 * kernel->sections, max_length,
 				      DIV_ROUND_UP(max_length, kernel->sections) };
+	const size_t bytes = sizeof(full) + all_floats(&full) * sizeof(float);
 	struct cascade *cascade;
 
 	if (!resampler)
 		return NULL;
-	cascade =
-		aligned_alloc(CASCADE_ALIGNMENT, sizeof(full) + all_floats(&full) * sizeof(float));
+	cascade = aligned_alloc(CASCADE_ALIGNMENT, roundup(bytes, CASCADE_ALIGNMENT));
 	if (cascade)
 		*cascade = (struct cascade){ kernel, channels, full.lanes };
 	return cascade;
