@@ -187,12 +187,14 @@ static unsigned int add_mixer(struct model *model)
 static void add_chat(struct model *model)
 {
 	const struct stream_config *chat = &model->config->streams[CHAT];
+	unsigned int name = model_add_string(model, chat->name);
 
-	add_terminal(model, ID_USB_CHAT, 0, CHAT, UAC_TERMINAL_STREAMING);
+	/* Without a mixer between them, Linux names the controls after the first terminal. */
+	add_terminal(model, ID_USB_CHAT, 0, CHAT, UAC_TERMINAL_STREAMING)->name = name;
 	add_feature_unit(model, UNIT_CHAT, ID_USB_CHAT);
 	add_terminal(model, ID_CHAT, ID_CHAT_UNIT, CHAT,
 		     terminal_type(model->config, chat->terminal))
-		->name = model_add_string(model, chat->name);
+		->name = name;
 }
 
 void model_add_entities(struct model *model)

@@ -6,8 +6,10 @@
 
 #include "daemon/alsa/element.h"
 #include "daemon/alsa/relay.h"
+#include "support/clock.h"
 
 #define COARSEST_MS 4 /* A position that moves more seldom is no guide to the hardware. */
+#define FINE_STEP_FRAMES 8
 #define LONGEST_PERIOD_MS 50
 #define RELAY_BUFFER_MS 400 /* Room to grow in. Only what is kept in it is delay. */
 
@@ -171,7 +173,7 @@ enum pcm_result pcm_open(struct pcm *pcm, const struct pcm_params *params, struc
 
 	*pcm = (struct pcm){ .device = { &pcm_ops, .rate_hz = params->rate_hz },
 			     .direction = params->direction,
-			     .slack_s = params->slack_s };
+			     .params = *params };
 	status = snd_pcm_open(&pcm->handle, params->name,
 			      params->direction == CAPTURE ? SND_PCM_STREAM_CAPTURE :
 							     SND_PCM_STREAM_PLAYBACK,
@@ -217,6 +219,27 @@ static void rehearse(struct pcm *pcm)
 	pcm_ops.forward(device, 0);
 }
 
+static size_t greatest_common_divisor(size_t a, size_t b)
+{
+	return b ? greatest_common_divisor(b, a % b) : a;
+}
+
+/* A coarse position shows by itself only when its steps slide past our wake-ups: as a dropout. */
+static void measure_step(struct device *device)
+{
+	double end_s = clock_now_s() + 2 * COARSEST_MS * 1e-3;
+	size_t step = 0;
+
+	for (unsigned int i = 0; (!step || step > FINE_STEP_FRAMES) && clock_now_s() < end_s; i++) {
+		usleep(40 + i % 4 * 30);
+		pcm_ops.sync(device);
+		step = greatest_common_divisor(step, (size_t)device->hardware);
+	}
+	/* A fine one makes no difference, and one move alone tells nothing. */
+	if (step > FINE_STEP_FRAMES && device->hardware >= 3 * (int64_t)step)
+		device->step_frames = step;
+}
+
 static int start_directly(struct pcm *pcm, snd_pcm_sw_params_t *sw, snd_pcm_uframes_t boundary)
 {
 	int status;
@@ -231,9 +254,12 @@ static int start_directly(struct pcm *pcm, snd_pcm_sw_params_t *sw, snd_pcm_ufra
 		status = snd_pcm_prepare(pcm->handle);
 	if (status >= 0)
 		status = snd_pcm_start(pcm->handle);
-	if (status >= 0)
-		rehearse(pcm);
-	return status;
+	if (status < 0)
+		return status;
+	rehearse(pcm);
+	if (!pcm->device.is_batch)
+		measure_step(&pcm->device);
+	return 0;
 }
 
 static int start_relay(struct pcm *pcm, snd_pcm_sw_params_t *sw)
@@ -242,11 +268,11 @@ static int start_relay(struct pcm *pcm, snd_pcm_sw_params_t *sw)
 
 	if (status < 0)
 		return status;
-	pcm->relay = relay_new(pcm->handle, &pcm->device, pcm->slack_s);
+	pcm->relay = relay_new(pcm->handle, &pcm->device, pcm->params.slack_s);
 	return pcm->relay ? relay_wait(pcm->relay, &pcm->device) : -ENOMEM;
 }
 
-bool pcm_start(struct pcm *pcm, size_t wake_frames, struct error *error)
+static bool start(struct pcm *pcm, size_t wake_frames, struct error *error)
 {
 	snd_pcm_uframes_t boundary = 0;
 	snd_pcm_sw_params_t *sw;
@@ -265,6 +291,22 @@ bool pcm_start(struct pcm *pcm, size_t wake_frames, struct error *error)
 			    snd_pcm_name(pcm->handle));
 	return status >= 0 ||
 	       fail(error, "%s: cannot start: %s", snd_pcm_name(pcm->handle), snd_strerror(status));
+}
+
+bool pcm_start(struct pcm *pcm, size_t wake_frames, struct error *error)
+{
+	struct device *device = &pcm->device;
+
+	if (!start(pcm, wake_frames, error))
+		return false;
+	if (!device->step_frames || !(device->period_frames % device->step_frames))
+		return true;
+	/* An interrupt tells the time only if its period ends on a step. */
+	pcm->params.period_frames = roundup(device->period_frames, device->step_frames);
+	device->hardware = 0;
+	snd_pcm_drop(pcm->handle);
+	snd_pcm_hw_free(pcm->handle);
+	return negotiate(pcm, &pcm->params, error) && start(pcm, wake_frames, error);
 }
 
 void pcm_close(struct pcm *pcm)

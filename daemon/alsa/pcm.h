@@ -15,7 +15,7 @@
 #define PCM_ANY_FORMAT (~0u)
 
 struct pcm_params {
-	const char *name;
+	const char *name; /* Until the PCM has started. */
 	enum direction direction;
 	unsigned int rate_hz;
 	unsigned int channels; /* The fewest that will do, unless `exact_channels`. */
@@ -34,7 +34,7 @@ struct pcm {
 	enum direction direction;
 	snd_pcm_uframes_t mapped_offset;
 	bool is_relayed;
-	double slack_s;
+	struct pcm_params params;
 	struct relay *relay; /* Once it has started. */
 };
 

@@ -19,6 +19,7 @@ void device_clock_init(struct device_clock *clock, struct device *device, bool i
 {
 	*clock = (struct device_clock){ .device = device,
 					.frame_s = 1.0 / device->rate_hz,
+					.lag_frames = (double)device->step_frames,
 					.moved_s = INFINITY,
 					.paused_s = -INFINITY };
 	if (device->is_batch)
@@ -112,6 +113,9 @@ static bool is_paused(const struct device_clock *clock)
 
 bool device_clock_is_ready(const struct device_clock *clock)
 {
+	/* A line through one late interrupt would be all that there is to go by. */
+	if (clock->device->step_frames && (!clock->locked || clock->timebase.count < 2))
+		return false;
 	return !is_paused(clock) && (clock->locked || !clock->device->is_batch);
 }
 

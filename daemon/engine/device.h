@@ -34,6 +34,8 @@ struct device {
 	enum sample_format format;
 	unsigned int channels, rate_hz;
 	size_t period_frames, buffer_frames;
+	size_t step_frames; /* Its position moves so far at a time. 0 if that is only a few frames.
+			     */
 	bool is_batch; /* Its position moves only once a period. */
 	int clock_id; /* Devices with the same one share a crystal. Negative if it is not known. */
 

@@ -61,7 +61,7 @@ def test_a_lost_packet_is_concealed(board, figure, patched):
     assert latencies_ms(board)[0] == approx(before[0], abs=0.2)
 
 
-@pytest.mark.parametrize("codec", [{}, {"batch": 1}], ids=["fine", "batch"])
+@pytest.mark.parametrize("codec", [{}, {"batch": 1}, {"step": 48}], ids=["fine", "batch", "coarse"])
 def test_the_first_second_of_a_stream(board, figure, codec):
     board.codec.set(ppm=80, **codec)
     board.start(plain())

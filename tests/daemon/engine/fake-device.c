@@ -55,10 +55,18 @@ static void forward(struct device *device, int64_t frames)
 void fake_device_start(struct fake_device *fake, unsigned int rate_hz, bool is_batch, double now_s)
 {
 	static const struct device_ops ops = { sync_position, last_position, map, commit, forward };
-	size_t period = is_batch ? rate_hz / 1000 : roundup(512 * rate_hz / 48000, 64);
+	size_t period = is_batch ? rate_hz / 1000 :
+				   roundup(512 * rate_hz / 48000,
+					   fake->step_frames % 3 ? 64 : fake->step_frames);
 
-	fake->device = (struct device){ &ops,	SAMPLE_S32,	    2,	     rate_hz,
-					period, FAKE_BUFFER_FRAMES, is_batch };
+	fake->device = (struct device){ &ops,
+					SAMPLE_S32,
+					2,
+					rate_hz,
+					period,
+					FAKE_BUFFER_FRAMES,
+					fake->step_frames > 8 ? fake->step_frames : 0,
+					is_batch };
 	fake->gone = false;
 	fake->now_s = fake->last_s = now_s;
 	fake->position = 0;

@@ -81,7 +81,8 @@ static void assert_first_second(struct world *world, double limit_db)
 		probe_set_rate(&world->sinks[id], 48000);
 		world_set_stream(world, id, 48000);
 	}
-	world_run(world, 0.02);
+	/* A coarse position must first be timed by two period interrupts. */
+	world_run(world, world->devices[PLAYBACK].device.step_frames ? 0.06 : 0.02);
 	world_run(world, 1.01);
 	for (enum stream_id id = 0; id < MAIN_STREAMS; id++)
 		assert_below(probe_thd_n_db(&world->sinks[id], recordings[id], 48000), limit_db);
@@ -245,15 +246,17 @@ static void a_wrong_crystal_is_measured_and_blamed(void **state)
 
 static void a_coarse_position_is_as_good_as_a_fine_one(void **state)
 {
-	for (unsigned int seed = 0; seed < 4; seed++) {
+	for (unsigned int seed = 0; seed < 16; seed++) {
 		struct world *world = world_new("{" PLAIN "}", seed);
 
 		world_set_crystal(world, 80);
+		world_set_step(world, 48);
 		world_set_lateness(world, LATE_S);
 		for (enum direction d = 0; d < DIRECTIONS; d++)
-			world_open_device(world, d, true);
+			world_open_device(world, d, seed < 4);
 		assert_first_second(world, -70);
-		assert_both_clean(world, 3);
+		assert_both_clean(world, 13);
+		assert_first_second(world, -90);
 		world_free(world);
 	}
 }
