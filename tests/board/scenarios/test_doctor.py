@@ -117,3 +117,29 @@ def test_a_call_goes_on_undisturbed(board, patched):
 def test_a_hung_headset_is_reported(board):
     board.start().process.send_signal(signal.SIGSTOP)
     assert re.match("FAILED: .*does not answer", doctor(board)[1]["headset"])
+
+
+def test_keys_and_leds_that_do_not_exist(board):
+    board.patch_functionfs()
+    config = {"buttons": {"keys": {"BTN_3": "next"}, "leds": {"live": "nowhere"}}}
+    report = doctor(board, config)[1]
+    assert not_ok(report) == {"keys", "LEDs"}
+    assert "BTN_3" in report["keys"] and "nowhere" in report["LEDs"]
+    board.add_keys()
+    assert not_ok(doctor(board, config)[1]) == {"LEDs"}
+
+
+@pytest.mark.parametrize("after_s", [0.005, 0.2])
+def test_a_headset_that_is_only_just_starting(board, after_s):
+    board.codec.set(wake_ms=450)
+    board.start(wait=False)
+    board.sleep(after_s)
+    assert "FAILED" not in board.sh("usb-headset doctor")
+    board.host.wait_for_card(while_running=board.headsets[0].process)
+
+
+def test_a_device_that_opens_but_never_moves(board):
+    board.patch_functionfs()
+    board.codec.set(stalled=1)
+    status, report = doctor(board, {"codec": {"playback_device": "dmix:Codec"}})
+    assert status == 1 and "moves no audio" in report["codec"]

@@ -4,6 +4,7 @@
 The host's programs and the harness stay in the initramfs, outside systemd's reach.
 """
 import json
+import re
 import shlex
 import subprocess
 from pathlib import Path
@@ -11,8 +12,9 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from vboard import BUILD, ROOT, tone
+from vboard import BUILD, ROOT, chroot, tone
 from vboard.cache import locked, run
+from vboard.desktop import ONLY_THE_CODEC, Desktop
 from vboard.image import image
 
 PACKAGE = BUILD / "package"
@@ -91,8 +93,8 @@ def plays_at(board, level_db: float) -> None:
 
 
 def test_the_service_keeps_the_headset_alive(board, disk):
-    config = json.dumps({"buttons": {"leds": {"mute": "mute"}}})
-    system = System(board, disk, f"echo '{config}' >etc/usb-headset/gadget.json")
+    config = {"buttons": {"leds": {"mute": "mute"}}}
+    system = System(board, disk, f"echo '{json.dumps(config)}' >etc/usb-headset/gadget.json")
     system.wait_for("ActiveState", "active")
     # Only DKMS's build of the module has a version.
     assert board.read("/sys/module/usb_f_fs_audio/version").strip() in system.sh("dkms status")
@@ -106,7 +108,15 @@ def test_the_service_keeps_the_headset_alive(board, disk):
     system.sh("usb-headset set speaker.volume -20")
     plays_at(board, -21)
     assert system.show("StatusText").endswith("playing; codec open; functionfs transport")
+
+    # The sandbox lets it share the codec.
+    config["codec"] = {"playback_device": "dmix:Codec", "capture_device": "dsnoop:Codec"}
+    system.sh(f"echo '{json.dumps(config)}' >/etc/usb-headset/gadget.json")
+    system.sh("systemctl reload usb-headset")
+    assert system.status["codec"]["playback_device"] == "dmix:Codec"
+    plays_at(board, -21)
     board.host.stop()
+    system.sh("usb-headset record - --from microphone --seconds 0.1 | usb-headset play -")
 
     # The sandbox lets it find new keys, read them, and light an LED.
     keys = board.add_keys()
@@ -148,6 +158,34 @@ def test_the_service_keeps_the_headset_alive(board, disk):
     board.sleep(1.5)
     assert (system.show("ActiveState"), system.show("NRestarts")) == ("failed", "0")
     assert "speakr" in system.journal
+
+
+@pytest.mark.slow
+def test_the_manuals_drop_in_reaches_a_users_pipewire(board, disk):
+    suite = "bookworm" if Path("/etc/debian_version").read_text().startswith("12") else "trixie"
+    board.codec.set(present=0)
+    server = Desktop(board, suite, cards=ONLY_THE_CODEC)
+    board.codec.set(present=1)
+    server.wait_for_headset()
+    manual = (ROOT / "docs/devices.md").read_text()
+    board.write("/tmp/drop-in", re.search(r"```ini\n(.*?)```", manual, re.S)[1])
+    drop_ins = "etc/systemd/system/usb-headset.service.d"
+    system = System(
+        board,
+        disk,
+        f"cp -anr {chroot.ROOT}/usr/lib {chroot.ROOT}/usr/share usr"
+        f" && cp -anr {chroot.ROOT}/etc/alsa etc"
+        f" && mkdir -p {drop_ins} && cp /tmp/drop-in {drop_ins}/pipewire.conf"
+        f" && mkdir session && mount --bind {chroot.ROOT}/run session"
+        " && chmod 666 session/pipewire-0 && chown 1000 session && chmod 700 session"
+        """ && echo '{"codec": {"device": "pipewire"}}' >etc/usb-headset/gadget.json""",
+    )
+    system.sh("mkdir -p /run/user/1000; mount --bind /session /run/user/1000")
+    system.sh("systemctl reset-failed; systemctl restart usb-headset")
+    board.host.wait_for_card()
+    board.host.play(tone(997))
+    assert board.listen(1, after=1).dac.quality(997).glitches == 0
+    assert system.status["problems"] == []
 
 
 @pytest.mark.slow

@@ -6,8 +6,8 @@ import shlex
 
 # Linux names a USB card's controls after its terminals, so scenarios may name them by their job.
 ROLES = {
-    "speaker.volume": r"(?!Sidetone|Mic|Line|Aux).* Playback Volume",
-    "speaker.mute": r"(?!Sidetone|Mic|Line|Aux).* Playback Switch",
+    "speaker.volume": r"(?!Sidetone|Mic|Line|Aux|Chat).* Playback Volume",
+    "speaker.mute": r"(?!Sidetone|Mic|Line|Aux|Chat).* Playback Switch",
     "microphone.volume": r".* Capture Volume",
     "microphone.mute": r".* Capture Switch",
     "sidetone.volume": r"Sidetone.* Volume",
