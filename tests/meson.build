@@ -114,7 +114,7 @@ endif
 if get_option('programs')
   subdir('verifier')
   python = find_program('/usr/bin/python3', 'python3', required: false)
-  if cmocka.found() and python.found()
+  if cmocka.found() and python.found() and meson.can_run_host_binaries()
     test('daemon/cli', python, suite: 'unit', timeout: 120,
          args: [files('daemon/cli/test_cli.py'), usb_headset, uac_verify, profiles_dir,
                 files('../man/usb-headset.8'), gadget_page])
