@@ -4,7 +4,7 @@
  */
 #include "daemon/dsp/cascade-kernel.h"
 
-#define FOR_EACH_STAGE(i, count) _Pragma("GCC unroll 5") for (size_t i = 0; i < (count); i++)
+#define FOR_EACH_STAGE(i, count) _Pragma("GCC unroll 5") for (size_t i = 0; (i) < (count); (i)++)
 
 #ifndef vec_next
 #define vec_next(row) (*(*(row))++)

@@ -121,6 +121,20 @@ def test_the_tone_controls_can_have_headroom(board):
 
 
 @slow
+def test_the_echo_canceller_hears_what_the_equaliser_played(board):
+    """A canceller that was given the sound from before the equaliser would have to learn anew."""
+    board.codec.set(loop=1, loop_delay_frames=240, loop_loss_db=6)
+    presets = {"flat": {}, "turned": {"parametric_eq": ["Filter: ON AP Fc 1000 Hz Q 0.5"]}}
+    headset = board.start(plain(presets=presets, microphone={"echo_cancellation": True}))
+    board.host.record()
+    board.host.play(noise(seconds=5, level_db=-12))
+    board.sleep(3)
+    headset.command("set speaker.preset turned")
+    tap = board.listen(0.3, after=FADE_S)
+    assert tap.adc.rms_db > -35 and tap.adc.rms_db - tap.usb_in.rms_db > 25
+
+
+@slow
 def test_the_cost_of_ten_filters_and_crossfeed(board, figure):
     ten = [bell(-2, 31 << band) for band in range(10)]
     presets = {"flat": {}, "ten": {"parametric_eq": ten}, "crossfeed": {"crossfeed": True}}
