@@ -97,3 +97,9 @@ daemon_dep = declare_dependency(
 # Bound at the start, so that the audio thread never enters the dynamic linker.
 usb_headset = executable('usb-headset', 'cli/main.c', dependencies: daemon_dep,
                          link_args: '-Wl,-z,now', implicit_include_directories: false, install: true)
+
+if with_webrtc
+  shared_module('usb-headset-webrtc', name_prefix: '', link_whole: webrtc_libs, dependencies: webrtc,
+                link_language: 'cpp', link_args: '-Wl,-z,now', install: true,
+                install_dir: plugin_directory)
+endif

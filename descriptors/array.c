@@ -38,7 +38,7 @@ unsigned int array_microphone_count(const struct array_config *array)
 	return array->type == ARRAY_CUSTOM ? array->microphones.count : named[array->type].count;
 }
 
-static struct microphone_list place_microphones(const struct array_config *array)
+struct microphone_list array_place_microphones(const struct array_config *array)
 {
 	struct microphone_list list = { 0 };
 
@@ -113,7 +113,7 @@ static size_t put_guid(uint8_t *to)
 size_t array_write_geometry(uint8_t bytes[ARRAY_GEOMETRY_MAX_BYTES],
 			    const struct array_config *array)
 {
-	struct microphone_list list = place_microphones(array);
+	struct microphone_list list = array_place_microphones(array);
 	uint8_t *at = bytes, *length_field;
 
 	if (!array->present || !list.count)

@@ -64,6 +64,9 @@ struct array_config {
 
 unsigned int array_microphone_count(const struct array_config *array);
 
+/* Empty for a named type whose positions are not known. */
+struct microphone_list array_place_microphones(const struct array_config *array);
+
 /* Returns the length, or 0 if there is no array or its positions are not known. */
 size_t array_write_geometry(uint8_t bytes[ARRAY_GEOMETRY_MAX_BYTES],
 			    const struct array_config *array);

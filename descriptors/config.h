@@ -63,6 +63,11 @@ enum codec_format {
 	CODEC_S24,
 	CODEC_S32
 };
+enum voice_choice {
+	VOICE_CHOICE_AUTO,
+	VOICE_CHOICE_WEBRTC,
+	VOICE_CHOICE_SPEEX
+};
 enum network {
 	NETWORK_NONE,
 	NETWORK_ECM,
@@ -138,19 +143,22 @@ struct stream_config {
 	unsigned int effects; /* One bit for each enum feature that is an effect. */
 	unsigned int reported_delay_ms, lock_delay_ms;
 	char jack[TEXT_BYTES]; /* An ALSA jack control; empty for none. */
+	double limit_db;
 
 	/* The speaker's alone. */
 	unsigned int positions; /* The class's bitmap. */
 	enum feedback feedback;
 	bool feedback_per_packet;
-	double limit_db;
 	struct eq_config eq;
 	bool eq_headroom, effects_headroom;
 	unsigned int crossfeed; /* False, true or UNSET. */
 	char preset[TEXT_BYTES];
 
 	/* The microphone's alone. */
-	bool echo_cancellation, noise_suppression;
+	double high_pass_hz; /* NAN is "auto", and 0 is none. */
+	double gate_db; /* NAN is none. */
+	bool echo_cancellation, noise_suppression, beam;
+	enum voice_choice voice_library;
 	unsigned int echo_tail_ms, reference_slot;
 	struct array_config array;
 	struct inputs_config inputs;
@@ -233,6 +241,24 @@ static inline enum stream_id direction_stream(enum direction direction)
 static inline const char *direction_name(enum direction direction)
 {
 	return direction == CAPTURE ? "capture" : "playback";
+}
+
+/* How many of the codec's slots it takes. A beam makes one channel of all the array's. */
+static inline unsigned int stream_source_count(const struct stream_config *stream)
+{
+	return stream->beam ? array_microphone_count(&stream->array) : stream->channels;
+}
+
+/* What the host may read of an array. It has no use for that behind a beam. */
+static inline size_t stream_write_geometry(uint8_t bytes[ARRAY_GEOMETRY_MAX_BYTES],
+					   const struct stream_config *stream)
+{
+	return stream->beam ? 0 : array_write_geometry(bytes, &stream->array);
+}
+
+static inline bool stream_processes_voice(const struct stream_config *stream)
+{
+	return stream->present && (stream->echo_cancellation || stream->noise_suppression);
 }
 
 static inline unsigned int number_list_max(const struct number_list *list)

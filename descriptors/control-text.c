@@ -15,9 +15,12 @@ double control_to_number(const struct control *control, int32_t value)
 
 static const char *unit_symbol(const struct control *control)
 {
-	return control->quantity == QUANTITY_DB ? "dB" :
-	       control->quantity == QUANTITY_MS ? "ms" :
-						  "%";
+	static const char *const symbols[] = { [QUANTITY_DB] = "dB",
+					       [QUANTITY_MS] = "ms",
+					       [QUANTITY_PERCENT] = "%",
+					       [QUANTITY_DEGREES] = "degrees" };
+
+	return symbols[control->quantity];
 }
 
 const char *control_to_text(const struct control *control, int32_t value,

@@ -37,6 +37,10 @@ static const struct {
 			      5 * CONTROL_SCALE },
 	[FEATURE_CROSSFEED] = { "crossfeed", SWITCH },
 	[FEATURE_PRESET] = { "preset", QUANTITY_CHOICE, .step = 1 },
+	[FEATURE_ECHO_CANCELLATION] = { "echo_cancellation", SWITCH, true },
+	[FEATURE_NOISE_SUPPRESSION] = { "noise_suppression", SWITCH },
+	[FEATURE_DIRECTION] = { "direction", QUANTITY_DEGREES, -180 * CONTROL_SCALE,
+				180 * CONTROL_SCALE, CONTROL_SCALE, .read_only = true },
 	[FEATURE_POWER] = { NULL, QUANTITY_CHOICE, POWER_FULL, POWER_LOWEST, 1 },
 	[FEATURE_OVERRIDE] = { NULL, QUANTITY_CHOICE, OVERRIDE_NONE, OVERRIDE_OPEN, 1 },
 	[FEATURE_RINGING] = { NULL, SWITCH },
@@ -164,6 +168,17 @@ static void add_crossfeed_and_preset(struct control_table *table, const struct c
 	}
 }
 
+static void add_voice(struct control_table *table, const struct stream_config *microphone)
+{
+	if (microphone->echo_cancellation)
+		add(table, UNIT_MICROPHONE, FEATURE_ECHO_CANCELLATION, 0, NULL);
+	if (stream_processes_voice(microphone))
+		add(table, UNIT_MICROPHONE, FEATURE_NOISE_SUPPRESSION, 0, NULL)->initial =
+			microphone->noise_suppression;
+	if (microphone->beam)
+		add(table, UNIT_MICROPHONE, FEATURE_DIRECTION, 0, NULL);
+}
+
 static void add_effects(struct control_table *table, enum unit unit, unsigned int effects)
 {
 	for (enum feature feature = 0; feature < FEATURE_COUNT; feature++) {
@@ -210,6 +225,8 @@ void control_table_build(struct control_table *table, const struct config *confi
 				add(table, unit, FEATURE_CROSSPOINT, out, out ? "right" : "left");
 		if (unit == UNIT_MICROPHONE && config->streams[unit].inputs.count)
 			add_selector(table, &config->streams[unit].inputs);
+		if (unit == UNIT_MICROPHONE)
+			add_voice(table, &config->streams[unit]);
 		if (unit_is_stream(unit) && config->streams[unit].jack[0])
 			add(table, unit, FEATURE_JACK, 0, NULL);
 		if (unit == UNIT_CHAT)
@@ -289,6 +306,10 @@ static bool name_missing_key(const struct control_table *table, const char *name
 		error_append(error, "; it needs \"presets\" in the configuration");
 	else if (feature == FEATURE_INPUT && unit == UNIT_MICROPHONE)
 		error_append(error, "; it needs microphone.inputs in the configuration");
+	else if (feature >= FEATURE_ECHO_CANCELLATION && feature <= FEATURE_DIRECTION &&
+		 unit == UNIT_MICROPHONE)
+		error_append(error, "; it needs microphone.%s to be true in the configuration",
+			     feature == FEATURE_DIRECTION ? "beam" : features[feature].name);
 	else
 		return false;
 	return true;

@@ -14,7 +14,7 @@
 struct config;
 struct volume_config;
 
-/* Decibels, milliseconds and percents are counted in 256ths, as the class counts volume. */
+/* Numbers with a unit, such as decibels, are counted in 256ths, as the class counts volume. */
 #define CONTROL_SCALE 256
 #define MAX_CONTROLS 72
 #define CONTROL_BANDS 10
@@ -59,6 +59,9 @@ enum feature {
 	FEATURE_BALANCE, /* Between the speaker's stream and the chat's. */
 	FEATURE_CROSSFEED,
 	FEATURE_PRESET,
+	FEATURE_ECHO_CANCELLATION,
+	FEATURE_NOISE_SUPPRESSION,
+	FEATURE_DIRECTION, /* Where the beam points. */
 
 	/* These have no name, and no user sets them. */
 	FEATURE_POWER, /* The state of BADD's power domain. */
@@ -82,7 +85,8 @@ enum quantity {
 	QUANTITY_CHOICE,
 	QUANTITY_DB,
 	QUANTITY_MS,
-	QUANTITY_PERCENT
+	QUANTITY_PERCENT,
+	QUANTITY_DEGREES
 };
 
 struct control {

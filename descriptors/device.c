@@ -87,7 +87,7 @@ uint64_t device_digest(const struct config *config, enum transport_kind transpor
 		for (unsigned int i = 0; i < model.streams[id].rates.count; i++)
 			digest_number(&digest, model.streams[id].rates.items[i]);
 	digest_bytes(&digest, geometry,
-		     array_write_geometry(geometry, &config->streams[MICROPHONE].array));
+		     stream_write_geometry(geometry, &config->streams[MICROPHONE]));
 	digest_text(&digest, config->device.product);
 	digest_text(&digest, config->device.manufacturer);
 	digest_number(&digest, config->functions.serial);

@@ -98,7 +98,7 @@ static unsigned int terminal_type(const struct config *config, enum terminal ter
 	/* A headset stays one: the class has no type for both, and Android looks for this. */
 	if (cancelled && terminal == TERMINAL_SPEAKERPHONE)
 		return TYPE_ECHO_CANCELLING_SPEAKERPHONE;
-	if (cancelled && terminal == TERMINAL_ARRAY)
+	if ((cancelled || microphone->beam) && terminal == TERMINAL_ARRAY)
 		return UAC_INPUT_TERMINAL_PROC_MICROPHONE_ARRAY;
 	return types[terminal];
 }

@@ -3,6 +3,9 @@
 
 #include <math.h>
 
+#define BEAM_MIN_SPAN_MM 10
+#define BEAM_MAX_SPAN_MM 1000
+
 #define EITHER_WAY(limit) -(limit), (limit)
 
 const char *const array_type_names[] = { "linear-2-small",
@@ -134,6 +137,7 @@ static bool read_array(struct reader *reader, const struct key *key, struct json
 
 	(void)key;
 	*array = array_defaults();
+	array->min_azimuth_deg = array->max_azimuth_deg = NAN; /* See array_complete. */
 	if (json_object_is_type(value, json_type_string))
 		return key_word.read(reader, &array_keys[0], value, &array->type);
 	return key_part.read(reader, &array_key, value, array);
@@ -153,8 +157,15 @@ const struct key_type key_array = { read_array, write_array,
 
 void array_complete(struct stream_config *microphone)
 {
+	struct array_config *array = &microphone->array;
+
+	/* Our own beam listens all around, unless it is told not to. */
+	if (isnan(array->min_azimuth_deg))
+		array->min_azimuth_deg = microphone->beam ? -180 : array_defaults().min_azimuth_deg;
+	if (isnan(array->max_azimuth_deg))
+		array->max_azimuth_deg = microphone->beam ? 180 : array_defaults().max_azimuth_deg;
 	if (!microphone->channels)
-		microphone->channels = MAX(array_microphone_count(&microphone->array), 1);
+		microphone->channels = microphone->beam ? 1 : MAX(array_microphone_count(array), 1);
 	if (microphone->array.present && microphone->terminal == TERMINAL_HEADSET)
 		microphone->terminal = TERMINAL_ARRAY;
 }
@@ -166,13 +177,43 @@ static bool check_order(double min, double max, const char *name, struct error *
 		    name, min, name, max);
 }
 
+static bool check_beam(const struct stream_config *microphone, struct error *error)
+{
+	const struct microphone_list list = array_place_microphones(&microphone->array);
+	double span_mm = 0;
+
+	if (!list.count)
+		return fail(
+			error,
+			"microphone.beam: needs the positions, which the type \"%s\" lacks; list "
+			"them in microphone.array.microphones",
+			array_type_names[microphone->array.type]);
+	for (const struct array_microphone *a = list.items; a < list.items + list.count; a++)
+		for (const struct array_microphone *b = list.items; b < a; b++)
+			span_mm = fmax(span_mm, hypot(hypot(a->x_mm - b->x_mm, a->y_mm - b->y_mm),
+						      a->z_mm - b->z_mm));
+	if (span_mm < BEAM_MIN_SPAN_MM || span_mm > BEAM_MAX_SPAN_MM)
+		return fail(
+			error,
+			"microphone.beam: needs an array that is %d to %d mm across, and this one "
+			"is %g; check its x_mm, y_mm and z_mm",
+			BEAM_MIN_SPAN_MM, BEAM_MAX_SPAN_MM, span_mm);
+	return microphone->channels == 1 ||
+	       fail(error, "microphone.channels: %u is not allowed; a beam is one channel",
+		    microphone->channels);
+}
+
 bool array_validate(const struct stream_config *microphone, struct error *error)
 {
 	const struct array_config *array = &microphone->array;
 	unsigned int count = array_microphone_count(array);
 
-	if (!microphone->present || !array->present)
+	if (!microphone->present)
 		return true;
+	if (!array->present)
+		return !microphone->beam ||
+		       fail(error, "microphone.beam: needs microphone.array, which says where the "
+				   "microphones are");
 	if (!count)
 		return fail(error, "microphone.array: needs a type such as \"linear-2-small\", "
 				   "or a list of microphones");
@@ -181,12 +222,14 @@ bool array_validate(const struct stream_config *microphone, struct error *error)
 			    "microphone.array.microphones: is not allowed with the type \"%s\"; "
 			    "leave one of them out",
 			    array_type_names[array->type]);
-	if (microphone->channels != count)
+	if (microphone->beam && !check_beam(microphone, error))
+		return false;
+	if (!microphone->beam && microphone->channels != count)
 		return fail(error,
 			    "microphone.channels: %u is not allowed; the array has %u microphones, "
 			    "and each is a channel",
 			    microphone->channels, count);
-	if (microphone->terminal != TERMINAL_ARRAY)
+	if (!microphone->beam && microphone->terminal != TERMINAL_ARRAY)
 		return fail(error, "microphone.terminal: only \"array\" is allowed with an array");
 	if (!isnan(array->snr_db) != !isnan(array->sensitivity_dbfs))
 		return fail(error, "microphone.array: snr_db and sensitivity_dbfs go together; "
@@ -202,7 +245,7 @@ void array_advise(const struct config *config, const struct warnings *warnings)
 	const struct stream_config *microphone = &config->streams[MICROPHONE];
 	uint8_t geometry[ARRAY_GEOMETRY_MAX_BYTES];
 
-	if (!microphone->present || microphone->terminal != TERMINAL_ARRAY)
+	if (!microphone->present || microphone->terminal != TERMINAL_ARRAY || microphone->beam)
 		return;
 	if (!array_write_geometry(geometry, &microphone->array))
 		warnings_add(warnings, "microphone.array: Windows cannot form a beam without the "

@@ -25,6 +25,8 @@ void schema_set_defaults(struct config *config)
 		.eq_headroom = true,
 		.crossfeed = UNSET,
 		.reported_delay_ms = UNSET,
+		.high_pass_hz = NAN,
+		.gate_db = NAN,
 		.echo_tail_ms = 64,
 		.reference_slot = UNSET,
 	};
@@ -133,7 +135,7 @@ static void complete_stream(struct config *config, enum stream_id id)
 	/* One channel for the ears goes to both. */
 	unsigned int slots = id == SPEAKER && config->codec.channels != 1 ?
 				     MAX(stream->channels, 2) :
-				     stream->channels;
+				     stream_source_count(stream);
 
 	/* Without a volume control, the level is the host's own. */
 	complete_volume(&stream->volume, plays && stream->volume.present ? -12 : 0);

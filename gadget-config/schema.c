@@ -132,7 +132,9 @@ static const char *const effect_names[] = { "", "", FOR_EACH_EFFECT(EFFECT_NAME)
 	{ "effects", &key_word_set, IN(stream_config, effects), .words = effect_names, \
 	  .help = "Controls to offer besides volume and mute." }, \
 	{ "jack", &key_text, IN(stream_config, jack), \
-	  .help = "An ALSA control that tells whether it is plugged in." }
+	  .help = "An ALSA control that tells whether it is plugged in." }, \
+	{ "limit_db", &key_number, IN(stream_config, limit_db), -60, 0, \
+	  .help = "The limiter's ceiling." }
 
 #define FEEDBACK_PER_PACKET_KEY \
 	{ "feedback_per_packet", &key_bool, IN(stream_config, feedback_per_packet), \
@@ -169,8 +171,6 @@ static const struct key speaker_keys[] = {
 	  .help = "Let each ear hear a little of the other side. Either value adds a control." },
 	{ "preset", &key_text, IN(stream_config, preset),
 	  .help = "The preset until someone chooses. By default, the first." },
-	{ "limit_db", &key_number, IN(stream_config, limit_db), -60, 0,
-	  .help = "The limiter's ceiling." },
 	{ NULL }
 };
 
@@ -184,14 +184,23 @@ static const struct key microphone_keys[] = {
 	  .help = "What the host takes it for." },
 	{ "array", &key_array, IN(stream_config, array), .words = array_type_names,
 	  .help = "The geometry of a microphone array." },
+	{ "beam", &key_bool, IN(stream_config, beam),
+	  .help = "Make one channel of the array, aimed at whoever talks." },
+	{ "high_pass_hz", &key_high_pass, IN(stream_config, high_pass_hz), 20, 1000,
+	  .help = "Cut what is lower. auto removes only DC, unless the stream is bit-exact." },
+	{ "gate_db", &key_number_or_false, IN(stream_config, gate_db), -100, 0,
+	  .help = "Send silence while the peaks stay below this, before the volume." },
 	{ "echo_cancellation", &key_bool, IN(stream_config, echo_cancellation),
 	  .help = "Remove the speaker's sound from the microphone." },
 	{ "echo_tail_ms", &key_whole, IN(stream_config, echo_tail_ms), 10, 500,
-	  .help = "The longest echo to remove." },
+	  .help = "The longest echo that speex removes. WebRTC finds it by itself." },
 	{ "reference_slot", &key_whole, IN(stream_config, reference_slot), 0, MAX_SLOTS - 1,
 	  .help = "A capture slot that carries what is played." },
 	{ "noise_suppression", &key_bool, IN(stream_config, noise_suppression),
 	  .help = "Remove steady noise." },
+	{ "voice_library", &key_word, IN(stream_config, voice_library),
+	  WORDS("auto", "webrtc", "speex"),
+	  .help = "What removes echo and noise. auto is webrtc if that was built." },
 	{ NULL }
 };
 

@@ -158,6 +158,56 @@ static bool read_directory(struct reader *reader, const struct key *key, struct 
 			    reader_quote(value)));
 }
 
+static bool is_false(struct json_object *value)
+{
+	return json_object_is_type(value, json_type_boolean) && !json_object_get_boolean(value);
+}
+
+static bool read_number_or_false(struct reader *reader, const struct key *key,
+				 struct json_object *value, void *field)
+{
+	*(double *)field = NAN;
+	if (is_false(value) || key_number.read(reader, key, value, field))
+		return true;
+	error_append(reader->error, ", or false");
+	return false;
+}
+
+static struct json_object *write_number_or_false(const struct key *key, const void *field)
+{
+	return isnan(*(const double *)field) ? json_object_new_boolean(false) :
+					       key_number.write(key, field);
+}
+
+static bool read_high_pass(struct reader *reader, const struct key *key, struct json_object *value,
+			   void *field)
+{
+	bool is_auto = json_object_is_type(value, json_type_string) &&
+		       spelling_equal("auto", json_object_get_string(value));
+
+	*(double *)field = is_auto ? NAN : 0;
+	if (is_auto || is_false(value) || key_number.read(reader, key, value, field))
+		return true;
+	error_append(reader->error, ", \"auto\" or false");
+	return false;
+}
+
+static struct json_object *write_high_pass(const struct key *key, const void *field)
+{
+	double hz = *(const double *)field;
+
+	return isnan(hz) ? json_object_new_string("auto") :
+	       hz == 0	 ? json_object_new_boolean(false) :
+			   key_number.write(key, field);
+}
+
+#define FORM_NUMBER_OR(others) \
+	FORM_EITHER("{'type':'number','minimum':'$min','maximum':'$max'},{'enum':[" others "]}")
+
+const struct key_type key_high_pass = { read_high_pass, write_high_pass,
+					FORM_NUMBER_OR("'auto',false") };
+const struct key_type key_number_or_false = { read_number_or_false, write_number_or_false,
+					      FORM_NUMBER_OR("false") };
 const struct key_type key_directory = { read_directory, key_write_text,
 					"{'type':'string','pattern':'^/'}" };
 const struct key_type key_positions = { read_positions, write_positions, FORM_LIST("'$words'") };

@@ -81,10 +81,10 @@ static bool check_stream(const struct config *config, enum stream_id id, struct 
 		return fail(error,
 			    "%s.rates: %u is not allowed; use 8000 to %d, or \"class\": \"uac2\"",
 			    name, number_list_max(&stream->rates), UAC1_MAX_RATE_HZ);
-	if (stream->slots.count != stream->channels && !mono_speaker)
-		return fail(error,
-			    "%s.slots: has %u entries; it needs one for each of the %u channels",
-			    name, stream->slots.count, stream->channels);
+	if (stream->slots.count != stream_source_count(stream) && !mono_speaker)
+		return fail(error, "%s.slots: has %u entries; it needs one for each of the %u %s",
+			    name, stream->slots.count, stream_source_count(stream),
+			    stream->beam ? "microphones" : "channels");
 	if (stream->channel_names.count && stream->channel_names.count != stream->channels)
 		return fail(error,
 			    "%s.channel_names: has %u entries; it needs one for each of the %u "
@@ -134,7 +134,7 @@ static bool check_inputs(const struct config *config, struct error *error)
 
 	if (!microphone->present || !inputs->count)
 		return true;
-	if (microphone->terminal == TERMINAL_ARRAY)
+	if (microphone->terminal == TERMINAL_ARRAY || microphone->beam)
 		return fail(error, "microphone.inputs: an array has no other input; leave one of "
 				   "the two out");
 	for (const struct input_config *input = inputs->items;

@@ -15,11 +15,14 @@ core_tests = [
   'daemon/control/values',
   'daemon/control/volume-ramp',
   'daemon/dsp/cascade',
+  'daemon/dsp/beam',
   'daemon/dsp/concealer',
   'daemon/dsp/drift',
   'daemon/dsp/effects-changes',
   'daemon/dsp/effects-response',
   'daemon/dsp/gain',
+  'daemon/dsp/gate',
+  'daemon/dsp/high-pass',
   'daemon/dsp/limiter',
   'daemon/dsp/meter',
   'daemon/dsp/pacer',
@@ -32,6 +35,7 @@ core_tests = [
   'daemon/engine/chat',
   'daemon/engine/clips',
   'daemon/engine/engine',
+  'daemon/engine/microphone',
   'daemon/setup/setup-text',
   'descriptors/descriptors',
   'descriptors/microchip',
@@ -97,18 +101,18 @@ if cmocka.found()
 
   foreach path : core_tests + (get_option('programs') ? daemon_tests : [])
     name = fs.name(path)
+    is_of_voice = name in ['voice', 'voice-worker']
     program = executable('test-' + name, fs.parent(path) / 'test-@0@.c'.format(name),
-                         c_args: unit_args, link_with: [unit_lib, nhlt_trip],
+                         c_args: unit_args + (is_of_voice ? [webrtc_major] : []),
+                         link_with: [unit_lib, nhlt_trip] + (is_of_voice ? webrtc_libs : []),
                          dependencies: unit_deps + (path in daemon_tests ? [daemon_dep] : []),
                          implicit_include_directories: false)
     test(path, program, args: name == 'calls' ? [call_minutes] : [],
          suite: name in threaded_tests ? ['unit', 'threads'] : ['unit'], timeout: 120)
   endforeach
 
-  if speexdsp.found()
-    executable('measure', 'daemon/dsp/measure.c', 'lib/signals.c', dependencies: dsp_dep,
-               build_by_default: false, implicit_include_directories: false)
-  endif
+  executable('measure', 'daemon/dsp/measure.c', 'lib/signals.c', dependencies: dsp_dep,
+             build_by_default: false, implicit_include_directories: false)
 endif
 
 if get_option('programs')

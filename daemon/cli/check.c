@@ -9,7 +9,7 @@
 #include "daemon/cli/plot.h"
 #include "daemon/dsp/crossfeed.h"
 #include "daemon/dsp/parametric.h"
-#include "daemon/dsp/voice.h"
+#include "daemon/dsp/voice-choice.h"
 #include "daemon/log.h"
 #include "gadget-config/config-file.h"
 #include "gadget-config/schema.h"
@@ -17,6 +17,8 @@
 bool command_check_build(const struct config *config, const char *path, struct error *error)
 {
 	const struct stream_config *microphone = &config->streams[MICROPHONE];
+	const struct voice_library *library;
+	struct error why;
 
 	if (control_find(&config->controls, UNIT_SPEAKER, FEATURE_CROSSFEED, 0) &&
 	    !crossfeed_is_built_in())
@@ -24,14 +26,19 @@ bool command_check_build(const struct config *config, const char *path, struct e
 			    "%s: crossfeed: leave the key out, as this program was built without "
 			    "libbs2b",
 			    path);
-	return !microphone->present ||
-	       !(microphone->echo_cancellation || microphone->noise_suppression) ||
-	       voice_is_built_in() ||
-	       fail(error,
-		    "%s: microphone.%s: true is not allowed, as this program was built without "
-		    "speexdsp",
-		    path,
-		    microphone->echo_cancellation ? "echo_cancellation" : "noise_suppression");
+	if (!stream_processes_voice(microphone))
+		return true;
+	library = voice_choose_library(microphone->voice_library, &why);
+	if (library && why.text[0])
+		log_warning("%s, so %s takes its place", why.text, library->name);
+	if (library)
+		return true;
+	if (microphone->voice_library != VOICE_CHOICE_AUTO)
+		return fail(error, "%s: microphone.voice_library: %s; use \"auto\"", path,
+			    why.text);
+	return fail(error, "%s: microphone.%s: true is not allowed, as %s", path,
+		    microphone->echo_cancellation ? "echo_cancellation" : "noise_suppression",
+		    why.text);
 }
 
 bool command_load_config(struct config *config, const struct arguments *arguments, int index)

@@ -109,7 +109,11 @@ static void print_volume(struct json_object *stream, FILE *to)
 		fputs("; limiter idle", to);
 	if (json_object_object_get(stream, "voice_processing"))
 		fprintf(to, "; voice processing %s", text(stream, "voice_processing"));
+	if (json_object_object_get(stream, "voice_library"))
+		fprintf(to, " (%s)", text(stream, "voice_library"));
 	fprintf(to, "; %s samples too loud\n", text(stream, "clipped"));
+	if (json_object_object_get(stream, "direction_deg"))
+		fprintf(to, "  beam     at %s degrees\n", text(stream, "direction_deg"));
 }
 
 static void print_faults(struct json_object *stream, FILE *to)

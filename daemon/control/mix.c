@@ -156,6 +156,9 @@ void mix_compute(struct mix *mix, const struct config *config, const struct cont
 	memcpy(mix->preset,
 	       presets->items[values_get_feature(values, UNIT_SPEAKER, FEATURE_PRESET)].name,
 	       CHOICE_BYTES);
+	mix->voice_jobs =
+		(is_on(values, UNIT_MICROPHONE, FEATURE_ECHO_CANCELLATION) ? VOICE_ECHO : 0) |
+		(is_on(values, UNIT_MICROPHONE, FEATURE_NOISE_SUPPRESSION) ? VOICE_NOISE : 0);
 	mix->ceiling = linear(-fmax(context->highest_hardware_db[PLAYBACK], 0));
 	if (is_on(values, UNIT_SPEAKER, FEATURE_RINGING) && config->buttons.ring_tone.present)
 		mix->ring_tone = linear(config->buttons.ring_tone.level_db);

@@ -5,6 +5,7 @@
 
 #include "daemon/control/values.h"
 #include "daemon/dsp/effects.h"
+#include "daemon/dsp/voice-library.h"
 
 enum monitor_kind {
 	MONITOR_SIDETONE,
@@ -21,6 +22,7 @@ struct mix {
 	float volumes[DIRECTIONS][MAX_CHANNELS];
 	struct number_list input_slots; /* Of the selected input; none without a selector. */
 	bool input_is_changing; /* The microphone is silent meanwhile. */
+	unsigned int voice_jobs; /* Of enum voice_job. */
 	float ceiling; /* Lowers the limiter's, by any gain that the codec adds after it. */
 	float ring_tone;
 	bool crossfeed;

@@ -145,8 +145,8 @@ static int get_status(const struct model *model, const struct usb_ctrlrequest *s
 static int get_memory(const struct model *model, const struct usb_ctrlrequest *setup,
 		      uint8_t *reply)
 {
-	const struct array_config *array = &model->config->streams[MICROPHONE].array;
-	size_t offset = le16toh(setup->wValue), length = array_write_geometry(reply, array);
+	size_t length = stream_write_geometry(reply, &model->config->streams[MICROPHONE]);
+	size_t offset = le16toh(setup->wValue);
 	unsigned int id = le16toh(setup->wIndex) >> 8;
 
 	_Static_assert(ARRAY_GEOMETRY_MAX_BYTES <= REQUEST_MAX_BYTES, "the geometry fits a reply");

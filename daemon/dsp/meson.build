@@ -1,6 +1,8 @@
 dsp_sources = files(
   'agc.c',
   'bank.c',
+  'beam.c',
+  'bearings.c',
   'biquad.c',
   'cascade.c',
   'concealer.c',
@@ -9,7 +11,10 @@ dsp_sources = files(
   'effects.c',
   'equalizer.c',
   'filter.c',
+  'gate.c',
+  'high-pass.c',
   'limiter.c',
+  'locator.c',
   'parametric.c',
   'resampler.c',
   'resampler-kernel.c',
@@ -17,10 +22,39 @@ dsp_sources = files(
   'resampler-table.c',
   'ring-tone.c',
   'timebase.c',
+  'voice.c',
 )
 
 speexdsp = dependency('speexdsp', required: get_option('voice'))
-dsp_sources += files(speexdsp.found() ? 'voice.c' : 'voice-absent.c')
+if speexdsp.found()
+  dsp_sources += files('voice-speex.c')
+endif
+
+# Version 1 has a name of its own. daemon/meson.build makes the plugin.
+webrtc = dependency('', required: false)
+if not get_option('voice').disabled() and not get_option('webrtc').disabled()
+  webrtc = dependency('webrtc-audio-processing-1', required: false, include_type: 'system')
+  if not webrtc.found()
+    webrtc = dependency('webrtc-audio-processing', version: '>=0.3',
+                        required: get_option('webrtc'), include_type: 'system')
+  endif
+endif
+with_webrtc = webrtc.found() and add_languages('cpp', native: false, required: get_option('webrtc'))
+webrtc_major = '-DWEBRTC_MAJOR=' + (with_webrtc ? webrtc.version().split('.')[0] : '-1')
+webrtc_libs = []
+if with_webrtc
+  # Its symbols must stay visible: version 0.3 knows an option by the address of one.
+  webrtc_libs += static_library('voice-webrtc', 'voice-webrtc.cc', include_directories: root,
+                                cpp_args: webrtc_major, dependencies: webrtc, pic: true,
+                                override_options: ['cpp_std=gnu++17'])
+endif
+plugin_directory = get_option('prefix') / get_option('libdir') / 'usb-headset'
+dsp_choice = static_library('voice-choice', 'voice-choice.c', include_directories: root, c_args: [
+  '-DWITH_SPEEX=@0@'.format(speexdsp.found().to_int()),
+  '-DWITH_WEBRTC=@0@'.format((with_webrtc and get_option('programs')).to_int()),
+  '-DWEBRTC_PLUGIN="usb-headset-webrtc.so"',
+  '-DPLUGIN_DIRECTORY="@0@"'.format(plugin_directory),
+])
 
 # Static, because Debian's shared libbs2b would load the C++ library into every headset.
 bs2b = cc.find_library('bs2b', has_headers: 'bs2b/bs2b.h', static: true, required: false)
@@ -57,7 +91,7 @@ dsp_blocks = static_library('dsp-blocks', 'gain.c', 'meter.c', 'samples.c',
                                                  '-fno-signed-zeros'],
                             include_directories: root)
 
-dsp_deps = [bs2b, libm, speexdsp]
+dsp_deps = [bs2b, libm, speexdsp, descriptors_dep, cc.find_library('dl', required: false)]
 dsp_lib = static_library('dsp', dsp_sources, include_directories: root,
-                         link_whole: dsp_kernels + [dsp_blocks], dependencies: dsp_deps)
+                         link_whole: dsp_kernels + [dsp_blocks, dsp_choice], dependencies: dsp_deps)
 dsp_dep = declare_dependency(link_with: dsp_lib, include_directories: root, dependencies: dsp_deps)

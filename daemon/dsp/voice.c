@@ -1,110 +1,72 @@
-/* SPDX-License-Identifier: MIT */
-/*
- * Voice processing with speexdsp, which works on fixed blocks of 16-bit samples. Each channel has
- * an echo canceller, then a preprocessor that suppresses noise and the echo that is left.
- */
+/* Gathers frames into the library's blocks, and fades each of its stages in and out. */
 #include "daemon/dsp/voice.h"
 
 #include <math.h>
-#include <speex/speex_echo.h>
-#include <speex/speex_preprocess.h>
-#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "daemon/dsp/cross-fade.h"
 #include "daemon/dsp/denormals.h"
 
-#define MAX_CHANNELS 16
 #define MIN_RATE_HZ 8000
 #define MAX_RATE_HZ 192000
 #define MAX_TAIL_MS 1000
-#define BLOCK_MS 10
-#define NOISE_SUPPRESSION_DB (-20)
-#define FULL_SCALE 32768.0f
 
-struct channel {
-	SpeexEchoState *canceller;
-	SpeexPreprocessState *preprocessor;
-	int16_t *in, *out;
+/* A stage that has rested still holds old sound. It is heard once that is out. */
+#define WARM_BLOCKS 4
+
+/* The way around a stage, which is as long as the way through it. */
+struct bypass {
+	float *lines; /* For each channel, the stage's delay and then one block. */
+	unsigned int jobs; /* Those that the stage last did. */
+	unsigned int warm_blocks;
+	bool is_taken;
 };
 
 struct voice {
-	size_t channel_count, block_frames, filled_frames;
-	int16_t *reference; /* Also the one allocation that holds every channel's blocks. */
-	struct channel channels[MAX_CHANNELS];
+	const struct voice_library *library;
+	size_t channels, block_frames, filled_frames, stage_count;
+	bool has_begun;
+	float *reference; /* Also the one allocation that holds every channel's block. */
+	float *blocks[VOICE_MAX_CHANNELS];
+	struct voice_stage stages[VOICE_MAX_STAGES];
+	struct bypass bypasses[VOICE_MAX_STAGES];
 };
 
-bool voice_is_built_in(void)
+static bool voice_init(struct voice *voice, const struct voice_format *format)
 {
-	return true;
-}
-
-/* The library's FFT is slow unless its size has only small factors. */
-static size_t block_frames_at(unsigned int rate_hz)
-{
-	for (size_t frames = rate_hz * BLOCK_MS / 1000;; frames--) {
-		size_t rest = frames;
-
-		for (size_t factor = 2; factor <= 5; factor++)
-			while (rest % factor == 0)
-				rest /= factor;
-		if (rest == 1 && frames % 2 == 0)
-			return frames;
+	voice->reference = calloc((1 + voice->channels) * voice->block_frames, sizeof(float));
+	if (!voice->reference || !voice->library->open(voice->stages, format))
+		return false;
+	for (size_t i = 0; i < VOICE_MAX_STAGES && voice->stages[i].state; i++) {
+		voice->bypasses[i].lines =
+			calloc(voice->stages[i].delay_frames + voice->block_frames,
+			       voice->channels * sizeof(float));
+		if (!voice->bypasses[i].lines)
+			return false;
+		voice->stage_count++;
 	}
-}
-
-static bool channel_init(struct channel *channel, const struct voice_params *params, int frames)
-{
-	int rate_hz = (int)params->rate_hz;
-	/* Switching the denoiser off would switch off the suppression of echo with it. */
-	int noise_db = params->noise_suppression ? NOISE_SUPPRESSION_DB : 0;
-	int tail_frames = (int)(params->echo_tail_ms * params->rate_hz / 1000);
-
-	channel->preprocessor = speex_preprocess_state_init(frames, rate_hz);
-	if (!channel->preprocessor)
-		return false;
-	speex_preprocess_ctl(channel->preprocessor, SPEEX_PREPROCESS_SET_NOISE_SUPPRESS, &noise_db);
-	if (!params->echo_cancellation)
-		return true;
-
-	channel->canceller =
-		speex_echo_state_init(frames, tail_frames > frames ? tail_frames : frames);
-	if (!channel->canceller)
-		return false;
-	speex_echo_ctl(channel->canceller, SPEEX_ECHO_SET_SAMPLING_RATE, &rate_hz);
-	speex_preprocess_ctl(channel->preprocessor, SPEEX_PREPROCESS_SET_ECHO_STATE,
-			     channel->canceller);
+	for (size_t channel = 0; channel < voice->channels; channel++)
+		voice->blocks[channel] = voice->reference + (1 + channel) * voice->block_frames;
 	return true;
 }
 
 struct voice *voice_new(const struct voice_params *params)
 {
+	const struct voice_format *format = &params->format;
 	struct voice *voice;
 
-	if (!params->channels || params->channels > MAX_CHANNELS || params->rate_hz < MIN_RATE_HZ ||
-	    params->rate_hz > MAX_RATE_HZ || params->echo_tail_ms > MAX_TAIL_MS)
+	if (!params->library || !format->jobs || !format->channels ||
+	    format->channels > VOICE_MAX_CHANNELS || format->rate_hz < MIN_RATE_HZ ||
+	    format->rate_hz > MAX_RATE_HZ || format->echo_tail_ms > MAX_TAIL_MS)
 		return NULL;
-	voice = calloc(1, sizeof(*voice));
-	if (!voice || (!params->echo_cancellation && !params->noise_suppression))
+	voice = malloc(sizeof(*voice));
+	if (!voice)
+		return NULL;
+	*voice = (struct voice){ params->library, format->channels,
+				 params->library->block_frames(format->rate_hz) };
+	if (voice_init(voice, format))
 		return voice;
-
-	voice->channel_count = params->channels;
-	voice->block_frames = block_frames_at(params->rate_hz);
-	voice->reference =
-		calloc((1 + 2 * params->channels) * voice->block_frames, sizeof(int16_t));
-	if (!voice->reference)
-		goto fail;
-	for (size_t i = 0; i < voice->channel_count; i++) {
-		struct channel *channel = &voice->channels[i];
-
-		channel->in = voice->reference + (1 + 2 * i) * voice->block_frames;
-		channel->out = channel->in + voice->block_frames;
-		if (!channel_init(channel, params, (int)voice->block_frames))
-			goto fail;
-	}
-	return voice;
-
-fail:
 	voice_free(voice);
 	return NULL;
 }
@@ -113,64 +75,90 @@ void voice_free(struct voice *voice)
 {
 	if (!voice)
 		return;
-	for (size_t i = 0; i < voice->channel_count; i++) {
-		if (voice->channels[i].preprocessor)
-			speex_preprocess_state_destroy(voice->channels[i].preprocessor);
-		if (voice->channels[i].canceller)
-			speex_echo_state_destroy(voice->channels[i].canceller);
+	for (size_t i = 0; i < VOICE_MAX_STAGES; i++) {
+		if (voice->stages[i].state)
+			voice->library->close(voice->stages[i].state);
+		free(voice->bypasses[i].lines);
 	}
 	free(voice->reference);
 	free(voice);
 }
 
-static int16_t to_integer(float sample)
+static void run_stage(struct voice *voice, const struct voice_stage *stage, struct bypass *bypass,
+		      unsigned int jobs)
 {
-	float scaled = sample * FULL_SCALE;
+	const size_t frames = voice->block_frames, delay = stage->delay_frames;
+	const bool was_taken = voice->has_begun ? bypass->is_taken : !jobs;
 
-	if (fabsf(scaled) <= INT16_MAX)
-		return (int16_t)(scaled + copysignf(0.5f, scaled));
-	return scaled > 0 ? INT16_MAX : scaled < 0 ? INT16_MIN : 0;
+	for (size_t channel = 0; channel < voice->channels; channel++) {
+		float *line = bypass->lines + channel * (delay + frames);
+
+		memmove(line, line + frames, delay * sizeof(float));
+		memcpy(line + delay, voice->blocks[channel], frames * sizeof(float));
+		if (stage->lead_frames)
+			memcpy(voice->blocks[channel], line + delay - stage->lead_frames,
+			       frames * sizeof(float));
+	}
+	bypass->warm_blocks = jobs && was_taken ? bypass->warm_blocks + 1 : 0;
+	bypass->is_taken = !jobs || (was_taken && bypass->warm_blocks <= WARM_BLOCKS);
+	if (jobs)
+		bypass->jobs = jobs;
+	if (jobs || !was_taken)
+		voice->library->process(stage->state, bypass->jobs, voice->blocks,
+					voice->reference);
+	for (size_t channel = 0; channel < voice->channels; channel++) {
+		const float *line = bypass->lines + channel * (delay + frames);
+
+		if (was_taken != bypass->is_taken)
+			cross_fade(voice->blocks[channel], line, frames, was_taken, !was_taken);
+		else if (was_taken)
+			memcpy(voice->blocks[channel], line, frames * sizeof(float));
+	}
 }
 
-static void process_block(struct voice *voice)
+static void process_block(struct voice *voice, unsigned int jobs)
 {
-	/* In digital silence, the library's averages decay into denormals and stay there. */
+	/* In digital silence, a library's averages decay into denormals and stay there. */
 	unsigned long mode = denormals_flush();
 
-	for (size_t i = 0; i < voice->channel_count; i++) {
-		struct channel *channel = &voice->channels[i];
-
-		if (channel->canceller)
-			speex_echo_cancellation(channel->canceller, channel->in, voice->reference,
-						channel->out);
-		else
-			memcpy(channel->out, channel->in, voice->block_frames * sizeof(int16_t));
-		speex_preprocess_run(channel->preprocessor, channel->out);
-	}
+	for (size_t i = 0; i < voice->stage_count; i++)
+		run_stage(voice, &voice->stages[i], &voice->bypasses[i],
+			  jobs & voice->stages[i].jobs);
+	voice->has_begun = true;
 	denormals_restore(mode);
 }
 
-void voice_process(struct voice *voice, float *samples, const float *reference, size_t frames)
+/* NaN becomes silence. */
+static float within_range(float sample)
 {
-	if (!voice->block_frames)
-		return;
+	return fabsf(sample) <= 1 ? sample : sample > 0 ? 1 : sample < 0 ? -1 : 0;
+}
+
+void voice_process(struct voice *voice, unsigned int jobs, float *samples, const float *reference,
+		   size_t frames)
+{
 	for (size_t frame = 0; frame < frames; frame++) {
 		size_t at = voice->filled_frames;
 
-		voice->reference[at] = reference ? to_integer(reference[frame]) : 0;
-		for (size_t i = 0; i < voice->channel_count; i++, samples++) {
-			voice->channels[i].in[at] = to_integer(*samples);
-			*samples = (float)voice->channels[i].out[at] / FULL_SCALE;
+		voice->reference[at] = within_range(reference[frame]);
+		for (size_t channel = 0; channel < voice->channels; channel++, samples++) {
+			float sample = within_range(*samples);
+
+			*samples = voice->blocks[channel][at];
+			voice->blocks[channel][at] = sample;
 		}
 		if (++voice->filled_frames == voice->block_frames) {
 			voice->filled_frames = 0;
-			process_block(voice);
+			process_block(voice, jobs);
 		}
 	}
 }
 
-/* One block to collect it, and one for the preprocessor's overlapping windows. */
 size_t voice_delay_frames(const struct voice *voice)
 {
-	return 2 * voice->block_frames;
+	size_t frames = voice->block_frames;
+
+	for (size_t i = 0; i < voice->stage_count; i++)
+		frames += voice->stages[i].delay_frames;
+	return frames;
 }

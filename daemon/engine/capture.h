@@ -1,11 +1,12 @@
 /* SPDX-License-Identifier: MIT */
-/* The codec's capture side: it feeds the monitors, and applies the microphone's feature unit. */
+/* The codec's capture side: it feeds the monitors, and runs the microphone's chain. */
 #ifndef ENGINE_CAPTURE_H
 #define ENGINE_CAPTURE_H
 
 #include "daemon/dsp/meter.h"
 #include "daemon/engine/clips.h"
 #include "daemon/engine/loopback.h"
+#include "daemon/engine/status.h"
 
 struct capture;
 
@@ -26,13 +27,19 @@ struct meter *capture_meter(struct capture *capture);
 /* Reads all that has been captured, and returns how many frames that is. */
 size_t capture_read(struct capture *capture);
 
-/* Makes those frames ready for the host, and returns them. The caller may change them. */
-float *capture_process(struct capture *capture, size_t frames);
+/*
+ * Makes those frames ready for the host, and returns them. The caller may change them. `exact` says
+ * that they would reach the host bit for bit.
+ */
+float *capture_process(struct capture *capture, size_t frames, bool exact);
 
 /* What that adds to the delay. */
 double capture_delay_s(const struct capture *capture);
 
-/* Whether voice processing is configured, but cannot keep up. */
-bool capture_bypasses_voice(const struct capture *capture);
+/* The longest that may pass between two reads. */
+double capture_interval_s(const struct capture *capture);
+
+/* It may be NULL. */
+struct microphone_status capture_describe(const struct capture *capture);
 
 #endif

@@ -3,7 +3,6 @@
 
 #define ACTIVE_TIMEOUT_S 0.1
 #define TUNE_INTERVAL_S 0.025 /* For trims that another thread must write. */
-#define CLIP_TIMEOUT_S 0.01 /* Well within what the capture can take at once. */
 #define METER_INTERVAL_S 0.1
 /* On 32 bits, ALSA's pointers may be at most a few hours apart. */
 #define UNUSED_TIMEOUT_S 600.0
@@ -60,12 +59,13 @@ static void move_audio(struct parts *parts, double now_s, bool woken_by_packets)
 	const bool works[DIRECTIONS] = { sync_device(parts, PLAYBACK, now_s),
 					 sync_device(parts, CAPTURE, now_s) };
 	size_t captured = works[CAPTURE] ? capture_read(parts->capture) : 0;
+	const struct stream *microphone = parts->streams[MICROPHONE];
 	bool moved[STREAMS] = { false };
 	float *voice = NULL;
 
-	if (works[CAPTURE] &&
-	    (stream_is_flowing(parts->streams[MICROPHONE]) || parts->clips.any[CAPTURE]))
-		voice = capture_process(parts->capture, captured);
+	if (works[CAPTURE] && (stream_is_flowing(microphone) || parts->clips.any[CAPTURE]))
+		voice = capture_process(parts->capture, captured,
+					stream_is_flowing(microphone) && microphone->fifo.exact);
 	for (const enum stream_id *id = order; id < order + STREAMS; id++) {
 		struct stream *stream = parts->streams[*id];
 
@@ -155,6 +155,7 @@ static bool steer(struct cycle *cycle)
 static unsigned int summarise(const struct cycle *cycle)
 {
 	const struct parts *parts = &cycle->parts;
+	const struct microphone_status microphone = capture_describe(parts->capture);
 	unsigned int summary = 0;
 
 	for (enum stream_id id = 0; id < STREAMS; id++)
@@ -167,7 +168,8 @@ static unsigned int summarise(const struct cycle *cycle)
 
 		summary = summary << 1 | (clock && clock->device->failed);
 	}
-	return summary << 1 | (parts->capture && capture_bypasses_voice(parts->capture));
+	summary = summary << 9 | (microphone.azimuth_deg + 180);
+	return summary << 1 | microphone.voice_bypassed;
 }
 
 /* Packets wake us in time. A timeout conceals their absence, and keeps local sound going. */
@@ -175,7 +177,10 @@ static double timeout_s(const struct parts *parts)
 {
 	struct playback *playback = parts->playback;
 	bool active = false, playing = playback && playback_has_local_sound(playback);
-	double longest_s = parts->clips.any[CAPTURE] ? CLIP_TIMEOUT_S : ACTIVE_TIMEOUT_S;
+	double longest_s =
+		parts->clips.any[CAPTURE] && !stream_is_flowing(parts->streams[MICROPHONE]) ?
+			capture_interval_s(parts->capture) :
+			ACTIVE_TIMEOUT_S;
 
 	for (enum stream_id id = 0; id < STREAMS; id++) {
 		active |= stream_is_active(parts->streams[id]);

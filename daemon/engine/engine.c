@@ -341,7 +341,7 @@ static void describe(void *argument)
 
 	*call->status = (struct engine_status){
 		.limiter_gain = parts->playback ? playback_limiter_gain(parts->playback) : 1,
-		.voice_bypassed = parts->capture && capture_bypasses_voice(parts->capture),
+		.microphone = capture_describe(parts->capture),
 		.codec_trim = call->engine->cycle.codec_trim,
 	};
 	for (enum direction d = 0; d < DIRECTIONS; d++)

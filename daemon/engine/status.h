@@ -48,11 +48,19 @@ struct device_status {
 	uint64_t clipped;
 };
 
+struct microphone_status {
+	float limiter_gain;
+	const char *voice_library; /* NULL without voice processing. */
+	bool voice_bypassed; /* It cannot keep up. */
+	bool has_beam;
+	int azimuth_deg;
+};
+
 struct engine_status {
 	struct stream_status streams[STREAMS];
 	struct device_status devices[DIRECTIONS];
 	float limiter_gain;
-	bool voice_bypassed;
+	struct microphone_status microphone;
 	double codec_trim;
 };
 

@@ -13,6 +13,7 @@
 
 #define PRIORITY 1 /* Above ordinary programs, and below all that moves packets. */
 #define ALLOWED_MS 10 /* For one block of work, so that any load below a whole core is in time. */
+#define SMEAR_MS 12 /* A library's windows spread a sound so far beyond its place. */
 #define TRIAL_MS 300
 #define FIRST_REST_MS 100
 #define LONGEST_REST_MS 30000
@@ -26,6 +27,7 @@ struct voice_worker {
 	float *samples, *reference;
 	size_t channels, mask, lag_frames;
 	atomic_size_t given, done;
+	atomic_uint jobs;
 	atomic_bool stopping;
 	sem_t wake;
 	pthread_t id;
@@ -35,7 +37,7 @@ struct voice_worker {
 	unsigned int rate_hz;
 	float *unprocessed; /* A ring of the same size. */
 	size_t position, stale_frames;
-	bool is_warming;
+	bool is_warming, is_stale;
 	size_t rest_frames, trial_frames, next_rest_frames; /* Those still to come. */
 	struct decay
 		step; /* Between what was last heard and what the other way would have given. */
@@ -58,7 +60,7 @@ static void *work(void *argument)
 			sem_wait(&worker->wake);
 			continue;
 		}
-		voice_process(worker->voice,
+		voice_process(worker->voice, atomic_load(&worker->jobs),
 			      worker->samples + (done & worker->mask) * worker->channels,
 			      worker->reference + (done & worker->mask), frames);
 		done += frames;
@@ -67,7 +69,21 @@ static void *work(void *argument)
 	return NULL;
 }
 
-struct voice_worker *voice_worker_new(const struct voice_params *params, unsigned int block_ms,
+/* A wake-up that is late within the slack must still find its frames ready. */
+static size_t choose_lag_frames(const struct voice_params *params, const struct voice *voice,
+				struct latency latency)
+{
+	const double frames_per_ms = params->format.rate_hz / 1000.0;
+	double lag_ms = ALLOWED_MS + latency.block_ms;
+
+	if (params->library->budget_ms > 0)
+		lag_ms = CLAMP(params->library->budget_ms -
+				       (double)voice_delay_frames(voice) / frames_per_ms,
+			       latency.block_ms + latency.slack_ms, lag_ms);
+	return (size_t)(lag_ms * frames_per_ms);
+}
+
+struct voice_worker *voice_worker_new(const struct voice_params *params, struct latency latency,
 				      size_t capacity_frames)
 {
 	const struct sched_param priority = { PRIORITY };
@@ -76,15 +92,16 @@ struct voice_worker *voice_worker_new(const struct voice_params *params, unsigne
 
 	if (!worker)
 		return NULL;
-	worker->channels = params->channels;
-	worker->lag_frames = (size_t)(ALLOWED_MS + block_ms) * params->rate_hz / 1000;
-	worker->rate_hz = params->rate_hz;
+	worker->channels = params->format.channels;
+	worker->rate_hz = params->format.rate_hz;
 	worker->voice = voice_new(params);
+	if (worker->voice)
+		worker->lag_frames = choose_lag_frames(params, worker->voice, latency);
 	while (worker->voice && size < voice_worker_delay_frames(worker) + capacity_frames)
 		size *= 2;
 	worker->mask = size - 1;
-	worker->samples = calloc(size * params->channels, sizeof(float));
-	worker->unprocessed = calloc(size * params->channels, sizeof(float));
+	worker->samples = calloc(size * worker->channels, sizeof(float));
+	worker->unprocessed = calloc(size * worker->channels, sizeof(float));
 	worker->reference = calloc(size, sizeof(float));
 	sem_init(&worker->wake, 0, 0);
 	worker->started = worker->samples && worker->unprocessed && worker->reference &&
@@ -184,6 +201,11 @@ static void hold_step(struct voice_worker *worker, size_t given)
 	decay_hold(&worker->step, step, worker->channels, fade_frames(worker->rate_hz));
 }
 
+void voice_worker_set_jobs(struct voice_worker *worker, unsigned int jobs)
+{
+	atomic_store(&worker->jobs, jobs);
+}
+
 void voice_worker_warm_up(struct voice_worker *worker)
 {
 	worker->is_warming = true;
@@ -193,7 +215,7 @@ bool voice_worker_exchange(struct voice_worker *worker, float *samples, const fl
 			   size_t frames)
 {
 	const size_t channels = worker->channels, given = atomic_load(&worker->given);
-	size_t stale = MIN(frames, worker->stale_frames);
+	const bool was_stale = worker->is_stale;
 	bool was_bypassed = voice_worker_is_bypassed(worker), was_warming = worker->is_warming,
 	     gives;
 
@@ -218,14 +240,17 @@ bool voice_worker_exchange(struct voice_worker *worker, float *samples, const fl
 		take(worker, worker->samples, given - worker->lag_frames, samples, frames);
 	worker->position += frames;
 	decay_add(&worker->step, samples, frames, channels);
-	memset(samples, 0, stale * channels * sizeof(float));
-	worker->stale_frames -= stale;
-	return was_warming && !worker->is_warming;
+	worker->is_stale = worker->stale_frames;
+	if (worker->is_stale)
+		memset(samples, 0, frames * channels * sizeof(float));
+	worker->stale_frames -= MIN(frames, worker->stale_frames);
+	return (was_warming && !worker->is_warming) || (was_stale && !worker->is_stale);
 }
 
 void voice_worker_discard(struct voice_worker *worker)
 {
-	worker->stale_frames = voice_worker_delay_frames(worker);
+	worker->stale_frames =
+		voice_worker_delay_frames(worker) + SMEAR_MS * worker->rate_hz / 1000;
 	worker->is_warming = false;
 }
 

@@ -65,23 +65,36 @@ static double rate_error(const struct device_status *device)
 	return device->measured_hz / device->rate_hz - 1;
 }
 
+static void put_voice(struct json_object *object, const struct microphone_status *status,
+		      const struct context *context)
+{
+	const struct stream_config *config = &context->config->streams[MICROPHONE];
+	bool is_on =
+		values_get_feature(context->values, UNIT_MICROPHONE, FEATURE_ECHO_CANCELLATION) ||
+		values_get_feature(context->values, UNIT_MICROPHONE, FEATURE_NOISE_SUPPRESSION);
+
+	protocol_put_text(object, "voice_processing",
+			  !stream_processes_voice(config) ? NULL :
+			  !is_on			  ? "off" :
+			  status->voice_bypassed	  ? "bypassed" :
+							    "on");
+	protocol_put_text(object, "voice_library", status->voice_library);
+	protocol_put_number(object, "direction_deg", status->has_beam, status->azimuth_deg, 0);
+}
+
 static void put_controls(struct json_object *object, enum stream_id id,
 			 const struct engine_status *status, const struct context *context)
 {
-	const struct stream_config *config = &context->config->streams[id];
-
 	protocol_put_number(
 		object, "volume_db", true,
 		mix_volume_db(context->config, context->values, (enum unit)id, ALL_CHANNELS), 2);
 	protocol_put_bool(object, "muted", mix_is_muted(context->values, (enum unit)id));
-	if (stream_direction(id) == PLAYBACK)
-		protocol_put_number(object, "limiter_db", true, 20 * log10f(status->limiter_gain),
-				    1);
-	else
-		protocol_put_text(object, "voice_processing",
-				  !config->echo_cancellation && !config->noise_suppression ? NULL :
-				  status->voice_bypassed ? "bypassed" :
-							   "on");
+	protocol_put_number(object, "limiter_db", true,
+			    20 * log10f(id == MICROPHONE ? status->microphone.limiter_gain :
+							   status->limiter_gain),
+			    1);
+	if (id == MICROPHONE)
+		put_voice(object, &status->microphone, context);
 }
 
 static struct json_object *describe_stream(enum stream_id id, const struct engine_status *status,
@@ -137,12 +150,11 @@ void audio_status_raise_problems(const struct engine_status *status, struct prob
 	else if (measured && !wrong)
 		problems_clear(problems, PROBLEM_CLOCK);
 
-	if (status->voice_bypassed)
-		problems_raise(
-			problems, PROBLEM_VOICE,
-			"this processor cannot keep up with voice processing, so the voice "
-			"passes unprocessed; lower microphone.echo_tail_ms or codec.rate, or "
-			"turn it off");
+	if (status->microphone.voice_bypassed)
+		problems_raise(problems, PROBLEM_VOICE,
+			       "this processor cannot keep up with voice processing, so the voice "
+			       "passes unprocessed; set microphone.voice_library to \"speex\" and "
+			       "codec.rate to 16000, or turn it off");
 	else
 		problems_clear(problems, PROBLEM_VOICE);
 }

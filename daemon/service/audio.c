@@ -83,12 +83,24 @@ static void wake(struct audio *audio)
 	keeper_want(audio->keeper, !ev_is_active(&audio->loan));
 }
 
+static void set_reading(struct audio *audio, enum unit unit, enum feature feature, int32_t value)
+{
+	struct control_values *values = audio->context->values;
+	const struct control *control = control_find(values->table, unit, feature, 0);
+
+	if (control && value != values_get(values, control, ALL_CHANNELS))
+		values_set(values, control, ALL_CHANNELS, value, ORIGIN_CODEC);
+}
+
 static void read_status(struct audio *audio)
 {
 	engine_read_status(audio->engine, &audio->status);
 	dropouts_follow(audio->dropouts, &audio->status);
 	audio_status_raise_problems(&audio->status, audio->context->problems);
 	keeper_follow(audio->keeper, &audio->status);
+	if (audio->status.microphone.has_beam)
+		set_reading(audio, UNIT_MICROPHONE, FEATURE_DIRECTION,
+			    audio->status.microphone.azimuth_deg * CONTROL_SCALE);
 }
 
 /* A host that is told of an invalid clock opens no stream, so nothing else would seek the codec. */
@@ -183,15 +195,6 @@ static void follow_power(struct audio *audio)
 		else
 			timer_fire_in(audio->context->loop, &audio->power_down, POWER_DOWN_S);
 	}
-}
-
-static void set_reading(struct audio *audio, enum unit unit, enum feature feature, bool value)
-{
-	struct control_values *values = audio->context->values;
-
-	if (value != values_get_feature(values, unit, feature))
-		values_set(values, control_find(values->table, unit, feature, 0), ALL_CHANNELS,
-			   value, ORIGIN_CODEC);
 }
 
 static bool is_live(const struct audio *audio)

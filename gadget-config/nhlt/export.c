@@ -218,7 +218,7 @@ size_t nhlt_export(uint8_t bytes[NHLT_EXPORT_MAX_BYTES], const struct config *co
 			continue;
 		*end = (struct endpoint){ NHLT_LINK_SSP, id == SPEAKER ? NHLT_RENDER : NHLT_CAPTURE,
 					  .stream = stream, .slots = stream->slots };
-		end->slots.count = stream->channels;
+		end->slots.count = stream_source_count(stream);
 		if (!fits_map(&end->slots) && !is_in_order(&end->slots)) {
 			error_set(error, "%s.slots: NHLT can map only slots 0 to %d",
 				  stream_name(id), NHLT_LINK_CHANNELS - 1);

@@ -86,8 +86,7 @@ static void later_ones_win_and_the_file_itself_last(void **state)
 	put(state, "top.json",
 	    "{'include': 'speakerphone', 'microphone': false, 'speaker': {'terminal': 'line'}}");
 	assert_loads_as(state, "top.json",
-			"{'device': {'product': 'USB Speakerphone'}, 'microphone': false, "
-			"'latency': 'safe',"
+			"{'device': {'product': 'USB Speakerphone'}, 'microphone': false,"
 			" 'speaker': {'terminal': 'line', 'channels': 1, 'sync': 'synchronous'}}");
 }
 

@@ -69,6 +69,9 @@ static void what_cannot_work_is_refused(void **state)
 		{ "{'class': 'uac2', 'speaker': {'channels': 16}}",
 		  "sidetone: needs a mixer of 17" },
 		{ "{'codec': {'clock_step_ppm': 0}}", "codec.clock_step_ppm" },
+		{ "{'microphone': {'high_pass_hz': 0}}", "from 20 to 1000, \"auto\" or false" },
+		{ "{'microphone': {'gate_db': true}}", "from -100 to 0, or false" },
+		{ "{'microphone': {'voice_library': 'rnnoise'}}", "microphone.voice_library" },
 		{ "{'speaker': false, 'microphone': {'echo_cancellation': true}}",
 		  "reference_slot" },
 	};

@@ -82,3 +82,30 @@ double largest_click_db(const float *samples, size_t frames, size_t stride)
 	}
 	return to_db(largest / 2);
 }
+
+void speech_fill(float *samples, size_t frames, unsigned int rate_hz, uint32_t seed)
+{
+	const double radius = exp(-800.0 / rate_hz), spoken = 0.15 * rate_hz;
+
+	for (size_t start = 0; start < frames; start += rate_hz / 4) {
+		double pitch = (100.0 + noise_next(&seed) % 120) / rate_hz, phase = 0;
+		double angles[2] = { 2 * M_PI * (400.0 + noise_next(&seed) % 500) / rate_hz,
+				     2 * M_PI * (1200.0 + noise_next(&seed) % 1200) / rate_hz };
+		double complex turns[2] = { radius * cexp(I * angles[0]),
+					    radius * cexp(I * angles[1]) };
+		double complex formants[2] = { 0 };
+
+		for (size_t i = 0; i < rate_hz / 4 && start + i < frames; i++) {
+			double x = (double)i / spoken, pulse;
+
+			phase += pitch * (1 - 0.15 * x);
+			pulse = (phase >= 1) + (int32_t)noise_next(&seed) * 0x1p-31 * 0.02;
+			phase -= phase >= 1;
+			for (int n = 0; n < 2; n++)
+				formants[n] = formants[n] * turns[n] + pulse;
+			samples[start + i] = x < 1 ? (float)(cimag(formants[0] + formants[1] / 2) *
+							     x * (1 - x)) :
+						     0;
+		}
+	}
+}

@@ -18,6 +18,12 @@ struct tone_fit tone_fit(const float *samples, size_t frames, size_t stride, dou
 uint32_t noise_next(uint32_t *seed);
 void noise_fill(float *samples, size_t count, float peak, uint32_t *seed);
 
+/*
+ * Four syllables a second, each of which is followed by 0.1 s of silence: a breathy pulse train of
+ * gliding pitch through two formants.
+ */
+void speech_fill(float *samples, size_t frames, unsigned int rate_hz, uint32_t seed);
+
 double level_db(const float *samples, size_t frames, size_t stride);
 double to_db(double amplitude);
 

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: MIT
 """What most scenarios begin with: a tone each way, and the question whether both are clean."""
+import re
 from pathlib import Path
 
 import pytest
@@ -16,6 +17,12 @@ FULL_VOLUME = {"volume": {"default_db": 0}}
 PLAIN = {"sidetone": False, "speaker": FULL_VOLUME}
 
 both_transports = pytest.mark.parametrize("patched", [True, False], ids=["functionfs", "kernel"])
+
+
+def examples(page: str, language: str) -> list[str]:
+    """The blocks of code on a page of the manual."""
+    text = (PROFILES.parents[1] / f"docs/{page}.md").read_text()
+    return re.findall(rf"^```{language}\n(.*?)^```", text, re.M | re.S)
 
 
 def plain(speaker=None, **keys) -> dict:

@@ -1,12 +1,11 @@
 # SPDX-License-Identifier: MIT
 """The parametric equaliser, crossfeed and presets, beginning with the manual's guide to them."""
 import json
-import re
 
 import pytest
 from pytest import approx
 
-from call import SETTLE_S, assert_tone, plain
+from call import SETTLE_S, assert_tone, examples, plain
 from vboard import ROOT, noise, tone
 
 EQ_FILE = "/etc/usb-headset/ParametricEQ.txt"
@@ -16,8 +15,7 @@ slow = pytest.mark.slow
 
 
 def guide(language: str) -> list[str]:
-    text = (ROOT / "docs/headphone-correction.md").read_text()
-    return re.findall(rf"^```{language}\n(.*?)^```", text, re.M | re.S)
+    return examples("headphone-correction", language)
 
 
 def bell(gain_db, hz=HZ) -> str:

@@ -111,3 +111,14 @@ def test_clients_that_stall_or_are_killed_harm_nothing(board):
     for heard, hz in both_ways(tap):
         assert_tone(heard, hz)
     assert headset.status()["recent_dropouts"] == []
+
+
+@pytest.mark.slow
+def test_voice_processing_keeps_up_with_a_recording_that_has_no_host(board):
+    headset = board.start({"microphone": {"noise_suppression": True}})
+    board.host.unplug()
+    recorder = board.spawn("usb-headset record /tmp/voice.wav --seconds 1.5")
+    for _ in range(5):
+        board.sleep(0.2)
+        assert headset.status()["microphone"]["voice_processing"] == "on"
+    assert recorder.wait() == 0

@@ -20,6 +20,7 @@ from pathlib import Path
 from . import qemu
 from .cache import BUILD, cached, digest, find_program
 from .image import Image
+from .userland import DAEMON, WEBRTC_PLUGIN
 
 # kernel/shared.h has the same layout.
 MAILBOX_BYTES = 16 << 20
@@ -234,6 +235,8 @@ class Machine:
 
     def install(self, source: Path, target: str) -> None:
         """Copies a file or a folder in, with the shared libraries that its programs need."""
+        if source.resolve() == DAEMON.resolve() and self.image.userland.has_plugin:
+            self.install(WEBRTC_PLUGIN, str(Path(target).with_name(WEBRTC_PLUGIN.name)))
         if source.is_relative_to(BUILD):
             source = self.image.userland.built(source)
         if source.is_dir():

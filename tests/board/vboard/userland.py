@@ -3,6 +3,7 @@
 import functools
 import os
 import re
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -12,12 +13,16 @@ from .models import PC, Model
 
 PACKAGES = """busybox-static alsa-utils usbutils kmod libc6-dev libaio-dev libasound2-dev
     libbs2b-dev libcmocka-dev libev-dev libjson-c-dev libspeexdsp-dev libusb-1.0-0-dev
-    libusbgx-dev""".split()
+    libusbgx-dev libwebrtc-audio-processing-dev""".split()
 # Wanted without their dependencies: chrt, and a header. So play and record run on the PC only.
 BARE_PACKAGES = ["util-linux", "libsndfile1-dev"]
 
+DAEMON = BUILD / "daemon/usb-headset"
+WEBRTC_PLUGIN = BUILD / "daemon/usb-headset-webrtc.so"
+HEADER_FLAGS = "-nostdinc", "-isystem"
 CROSS_FILE = """[binaries]
 c = {compiler}
+cpp = {cpp_compiler}
 ar = '{model.triplet}-ar'
 strip = '{model.triplet}-strip'
 pkgconfig = 'pkg-config'
@@ -45,6 +50,10 @@ def libraries(program: Path) -> list[Path]:
 class Native:
     root = Path("/")
     compiler = ["cc"]
+
+    @property
+    def has_plugin(self) -> bool:
+        return WEBRTC_PLUGIN.exists()
 
     def program(self, name: str) -> Path:
         return find_program(name)
@@ -81,6 +90,15 @@ class Foreign:
                 link.symlink_to(root / target.relative_to("/"))
 
     @functools.cached_property
+    def cpp_compiler(self) -> list[str]:
+        """For WebRTC's plugin, which a board does without if there is none. It keeps its own
+        headers, as the sysroot has those of a later C++ library."""
+        gpp = shutil.which(f"{self._model.triplet}-g++")
+        if not gpp or self._model.architecture == "armel":  # Whose libraries are far too slow.
+            return ["false"]
+        return [gpp, *(flag for flag in self.compiler[1:] if not flag.startswith(HEADER_FLAGS))]
+
+    @functools.cached_property
     def compiler(self) -> list[str]:
         """Debian's cross compilers would prefer their own C library to the sysroot's."""
         gcc = str(find_program(f"{self._model.triplet}-gcc"))
@@ -94,6 +112,10 @@ class Foreign:
             "-nostdinc",
             *(f"-isystem{folder}" for folder in (own, include / self._model.triplet, include)),
         ]
+
+    @property
+    def has_plugin(self) -> bool:
+        return self.cpp_compiler != ["false"]
 
     def program(self, name: str) -> Path:
         return next(self.root.glob(f"usr/*bin/{name}"))
@@ -112,7 +134,8 @@ class Foreign:
 
     @functools.cache
     def built(self, path: Path) -> Path:
-        text = CROSS_FILE.format(model=self._model, root=self.root, compiler=self.compiler)
+        compilers = {"compiler": self.compiler, "cpp_compiler": self.cpp_compiler}
+        text = CROSS_FILE.format(model=self._model, root=self.root, **compilers)
         build = BUILD / "boards" / f"{self._model.name}-{digest(text)}"
         target = path.relative_to(BUILD)
         with locked(build):

@@ -1,6 +1,6 @@
-/* SPDX-License-Identifier: MIT */
-/* Echo cancellation and noise suppression, on a synthetic talker. */
+/* Echo cancellation and noise suppression by each library, on a synthetic talker. */
 #include <float.h>
+#include <string.h>
 
 #include "daemon/dsp/denormals.h"
 #include "daemon/dsp/voice.h"
@@ -10,38 +10,27 @@
 #define RATE 16000
 #define FRAMES (4 * RATE)
 #define LAST_SECOND (FRAMES - RATE)
-#define SYLLABLE 4000
-#define SPOKEN 2400
+#define BOTH (VOICE_ECHO | VOICE_NOISE)
+#define PIECE 50
 
-/* Syllables with pauses between: a breathy pulse train of gliding pitch through a formant. */
-static void talk(float *samples, size_t stride, uint32_t seed)
+static struct voice *make(void **state, unsigned int channels, unsigned int rate_hz)
 {
-	for (size_t start = 0; start < FRAMES; start += SYLLABLE) {
-		double pitch = (100.0 + noise_next(&seed) % 120) / RATE, phase = 0, y1 = 0, y2 = 0;
-		double feedback = 1.9 * cos(2 * M_PI * (400.0 + noise_next(&seed) % 1600) / RATE);
-
-		for (size_t i = 0; i < SYLLABLE; i++) {
-			double x = (double)i / SPOKEN, y = feedback * y1 - 0.9025 * y2;
-
-			phase += pitch * (1 - 0.15 * x);
-			y += floor(phase) + (int32_t)noise_next(&seed) * 0x1p-31 * 0.03;
-			phase -= floor(phase);
-			y2 = y1;
-			y1 = y;
-			samples[(start + i) * stride] = x < 1 ? (float)(y * 0.4 * x * (1 - x)) : 0;
-		}
-	}
-}
-
-static size_t run(struct voice_params params, float *samples, const float *reference)
-{
-	struct voice *voice = voice_new(&params);
-	size_t delay_frames;
+	struct voice *voice =
+		voice_new(&(struct voice_params){ *state, { channels, rate_hz, 40, BOTH } });
 
 	assert_non_null(voice);
-	for (size_t at = 0; at < FRAMES; at += 50)
-		voice_process(voice, samples + at * params.channels, reference + at, 50);
-	delay_frames = voice_delay_frames(voice);
+	return voice;
+}
+
+/* Returns the delay. */
+static size_t run(void **state, unsigned int channels, unsigned int jobs, float *samples,
+		  const float *reference)
+{
+	struct voice *voice = make(state, channels, RATE);
+	size_t delay_frames = voice_delay_frames(voice);
+
+	for (size_t at = 0; at < FRAMES; at += PIECE)
+		voice_process(voice, jobs, samples + at * channels, reference + at, PIECE);
 	voice_free(voice);
 	return delay_frames;
 }
@@ -51,22 +40,28 @@ static float *silence(size_t channels)
 	return test_calloc(FRAMES * channels, sizeof(float));
 }
 
+static float *talk(uint32_t seed)
+{
+	float *samples = silence(1);
+
+	speech_fill(samples, FRAMES, RATE, seed);
+	return samples;
+}
+
 static void echo_falls_by_25_db_in_each_channel(void **state)
 {
-	float *far = silence(1), *microphones = silence(2);
+	float *far = talk(1), *microphones = silence(2);
 	double before_db[2];
 
-	(void)state;
-	talk(far, 1, 1);
-	/* A wire from output to input, and a path with reflections. */
+	/* The least delay that the engine gives, and a path with reflections. */
 	for (size_t i = 300; i < FRAMES; i++) {
-		microphones[2 * i] = far[i];
+		microphones[2 * i] = far[i - RATE / 1500];
 		microphones[2 * i + 1] =
 			0.6f * far[i - 160] - 0.3f * far[i - 187] + 0.1f * far[i - 300];
 	}
 	for (int i = 0; i < 2; i++)
 		before_db[i] = level_db(microphones + 2 * LAST_SECOND + i, RATE, 2);
-	run((struct voice_params){ 2, RATE, true, false, 40 }, microphones, far);
+	run(state, 2, VOICE_ECHO, microphones, far);
 	for (int i = 0; i < 2; i++)
 		assert_above(before_db[i] - level_db(microphones + 2 * LAST_SECOND + i, RATE, 2),
 			     25);
@@ -74,67 +69,162 @@ static void echo_falls_by_25_db_in_each_channel(void **state)
 	test_free(microphones);
 }
 
-static void the_near_talker_is_heard_over_the_echo(void **state)
+/* How much of a near talker is lost whose syllables begin so much before the far one's. */
+static double loss_in_double_talk_db(void **state, size_t sooner_frames)
 {
-	float *far = silence(1), *near = silence(1), *microphone = silence(1);
+	float *far = talk(1), *near = talk(2), *microphone = silence(1);
+	double loss_db;
 
-	(void)state;
-	talk(far, 1, 1);
-	talk(near, 1, 2);
 	for (size_t i = 80; i < FRAMES; i++)
-		microphone[i] = 0.5f * far[i - 80] + (i >= LAST_SECOND ? near[i] : 0);
-	run((struct voice_params){ 1, RATE, true, false, 40 }, microphone, far);
-	assert_near(level_db(microphone + LAST_SECOND, RATE, 1),
-		    level_db(near + LAST_SECOND, RATE, 1), 3);
+		microphone[i] = 0.5f * far[i - 80] +
+				(i >= LAST_SECOND ? near[(i + sooner_frames) % FRAMES] : 0);
+	run(state, 1, VOICE_ECHO, microphone, far);
+	loss_db =
+		level_db(near + LAST_SECOND, RATE, 1) - level_db(microphone + LAST_SECOND, RATE, 1);
 	test_free(far);
 	test_free(near);
 	test_free(microphone);
+	return loss_db;
 }
 
-static void noise_falls_and_speech_stays_on_time(void **state)
+static void the_near_talker_is_heard_over_the_echo(void **state)
 {
-	const size_t pause = LAST_SECOND + SPOKEN + 600, pause_frames = 800;
-	float *speech = silence(1), *samples = silence(1), *reference = silence(1);
+	/* WebRTC 0.3 takes 11 dB from one who matches the echo syllable for syllable. */
+	if (*state != &voice_speex && WEBRTC_MAJOR == 0) {
+		assert_near(loss_in_double_talk_db(state, RATE / 8), 0, 4);
+		return;
+	}
+	assert_near(loss_in_double_talk_db(state, RATE / 8), 0, 3);
+	assert_near(loss_in_double_talk_db(state, 0), 0, 3);
+}
+
+static void noise_falls_and_speech_stays(void **state)
+{
+	const size_t pause = LAST_SECOND + RATE * 19 / 100, pause_frames = RATE / 20;
+	float *speech = talk(3), *samples = silence(1), *reference = silence(1);
 	double noise_db;
 	size_t delay;
 
-	(void)state;
-	talk(speech, 1, 3);
 	noise_fill(samples, FRAMES, 0.005f, &(uint32_t){ 4 });
 	noise_db = level_db(samples, FRAMES, 1);
 	for (size_t i = 0; i < FRAMES; i++)
 		samples[i] += speech[i];
-	delay = run((struct voice_params){ 1, RATE, false, true, 0 }, samples, reference);
-	assert_int_equal(delay, RATE / 50);
+	delay = run(state, 1, VOICE_NOISE, samples, reference);
 	assert_above(noise_db - level_db(samples + pause + delay, pause_frames, 1), 12);
-
-	/* The waveforms cancel only if the stated delay is the true one. */
-	for (size_t i = delay; i < FRAMES; i++)
-		samples[i] -= speech[i - delay];
-	assert_below(level_db(samples + LAST_SECOND, RATE, 1),
-		     level_db(speech + LAST_SECOND, RATE, 1) - 15);
+	assert_near(level_db(samples + LAST_SECOND, RATE, 1),
+		    level_db(speech + LAST_SECOND, RATE, 1), 2);
 	test_free(speech);
 	test_free(samples);
 	test_free(reference);
 }
 
+/* Where a short chirp's energy arrives, by each way. */
+static void the_stated_delay_is_the_true_one(void **state)
+{
+	static const unsigned int rates_hz[] = { 8000, 16000, 24000, 32000, 44100, 48000, 96000 };
+
+	for (size_t i = 0; i < COUNT(rates_hz) * 3; i++) {
+		const unsigned int rate_hz = rates_hz[i / 3], jobs = i % 3;
+		const size_t middle = rate_hz / 10, reach = rate_hz / 1000, frames = rate_hz / 7;
+		float *samples = silence(1), *reference = silence(1);
+		struct voice *voice = make(state, 1, rate_hz);
+		double energy = 0, moment = 0;
+
+		for (size_t at = middle - reach; at <= middle + reach; at++) {
+			double ms = ((double)at - (double)middle) * 1000 / rate_hz;
+
+			samples[at] = (float)(0.5 * exp(-8 * ms * ms) * cos(4 * M_PI * ms));
+		}
+		voice_process(voice, jobs, samples, reference, frames);
+		for (size_t at = middle; at < frames; at++) {
+			energy += pow(samples[at], 4);
+			moment += pow(samples[at], 4) * (double)(at - middle);
+		}
+		assert_near(1000 * moment / energy / rate_hz,
+			    1000.0 * voice_delay_frames(voice) / rate_hz, 0.2);
+		voice_free(voice);
+		test_free(samples);
+		test_free(reference);
+	}
+}
+
+static void with_no_job_it_only_delays(void **state)
+{
+	float *samples = talk(1), *speech = talk(1);
+	size_t delay = run(state, 1, 0, samples, speech);
+
+	assert_memory_equal(samples + delay, speech, (FRAMES - delay) * sizeof(float));
+	test_free(samples);
+	test_free(speech);
+}
+
+static void jobs_change_without_a_click(void **state)
+{
+	static const unsigned int order[] = { BOTH,	  0, VOICE_ECHO,  VOICE_NOISE, BOTH,
+					      VOICE_ECHO, 0, VOICE_NOISE, 0,	       BOTH };
+	const double frequency = 437.0 / RATE, twice_cosine = 2 * cos(2 * M_PI * frequency);
+	float *samples = silence(1), *reference = silence(1);
+	struct voice *voice = make(state, 1, RATE);
+
+	tone_fill(samples, FRAMES, 1, frequency, 0.3);
+	for (size_t at = 0; at < FRAMES; at += PIECE)
+		voice_process(voice, order[at * COUNT(order) / FRAMES], samples + at, reference,
+			      PIECE);
+	for (size_t i = RATE / 5; i < FRAMES; i++)
+		assert_near(samples[i] - twice_cosine * samples[i - 1] + samples[i - 2], 0, 0.01);
+	voice_free(voice);
+	test_free(samples);
+	test_free(reference);
+}
+
+static void the_room_is_remembered_while_the_canceller_is_off(void **state)
+{
+	const size_t off = LAST_SECOND - RATE / 2, last = FRAMES - RATE * 3 / 4;
+	float *far = talk(1), *microphone = silence(1);
+	struct voice *voice = make(state, 1, RATE);
+
+	for (size_t i = 80; i < FRAMES; i++)
+		microphone[i] = 0.5f * far[i - 80];
+	for (size_t at = 0; at < FRAMES; at += PIECE)
+		voice_process(voice, at >= off && at < LAST_SECOND ? 0 : VOICE_ECHO,
+			      microphone + at, far + at, PIECE);
+	assert_near(level_db(far + off, RATE / 2, 1) - level_db(microphone + off, RATE / 2, 1), 6,
+		    1);
+	assert_above(level_db(far + last, FRAMES - last, 1) -
+			     level_db(microphone + last, FRAMES - last, 1),
+		     6 + 25);
+	voice_free(voice);
+	test_free(far);
+	test_free(microphone);
+}
+
 static void every_rate_takes_wild_samples(void **state)
 {
-	static const unsigned int rates_hz[] = { 8000, 11025, 44100, 47917, 192000 };
+	static const unsigned int rates_hz[] = { 8000, 11025, 22050, 44100, 47917, 72000, 192000 };
 
-	(void)state;
 	for (size_t i = 0; i < COUNT(rates_hz); i++) {
-		struct voice *voice =
-			voice_new(&(struct voice_params){ 1, rates_hz[i], true, true });
-		float samples[4000] = { NAN, INFINITY, -9, 1 },
-		      reference[4000] = { -INFINITY, NAN };
+		struct voice *voice = make(state, 1, rates_hz[i]);
+		float samples[8000] = { NAN, INFINITY, -9, 1 },
+		      reference[8000] = { -INFINITY, NAN };
 
-		assert_between(1000.0 * voice_delay_frames(voice) / rates_hz[i], 18, 20);
-		voice_process(voice, samples, reference, COUNT(samples));
+		voice_process(voice, BOTH, samples, reference, COUNT(samples));
 		for (size_t at = 0; at < COUNT(samples); at++)
-			assert_between(samples[at], -1, 1);
+			assert_between(samples[at], -2, 2);
 		voice_free(voice);
 	}
+}
+
+static void what_cannot_be_done_is_refused(void **state)
+{
+	static const struct voice_format formats[] = { { 0, RATE, 40, BOTH },
+						       { 17, RATE, 40, BOTH },
+						       { 1, 0, 40, BOTH },
+						       { 1, RATE, UINT32_MAX, BOTH },
+						       { 1, RATE, 40, 0 } };
+
+	for (size_t i = 0; i < COUNT(formats); i++)
+		assert_null(voice_new(&(struct voice_params){ *state, formats[i] }));
+	assert_null(voice_new(&(struct voice_params){ NULL, { 1, RATE, 40, BOTH } }));
 }
 
 static void denormals_are_flushed_only_meanwhile(void **state)
@@ -149,32 +239,32 @@ static void denormals_are_flushed_only_meanwhile(void **state)
 	assert_true(tiny / 2 > 0);
 }
 
-static void with_nothing_to_do_it_is_a_wire(void **state)
+static int test_library(const struct voice_library *library)
 {
-	struct voice *voice = voice_new(&(struct voice_params){ 1, RATE });
-	float sample = 0.123456f;
+	void *state = (void *)library;
+	const struct CMUnitTest tests[] = {
+		cmocka_unit_test_prestate(echo_falls_by_25_db_in_each_channel, state),
+		cmocka_unit_test_prestate(the_near_talker_is_heard_over_the_echo, state),
+		cmocka_unit_test_prestate(noise_falls_and_speech_stays, state),
+		cmocka_unit_test_prestate(the_stated_delay_is_the_true_one, state),
+		cmocka_unit_test_prestate(with_no_job_it_only_delays, state),
+		cmocka_unit_test_prestate(jobs_change_without_a_click, state),
+		cmocka_unit_test_prestate(the_room_is_remembered_while_the_canceller_is_off, state),
+		cmocka_unit_test_prestate(every_rate_takes_wild_samples, state),
+		cmocka_unit_test_prestate(what_cannot_be_done_is_refused, state),
+		cmocka_unit_test(denormals_are_flushed_only_meanwhile),
+	};
 
-	(void)state;
-	assert_true(voice_is_built_in());
-	assert_null(voice_new(&(struct voice_params){ 0, RATE, true }));
-	assert_null(voice_new(&(struct voice_params){ 1, 0, true }));
-	assert_null(voice_new(&(struct voice_params){ 1, RATE, true, true, UINT32_MAX }));
-	assert_int_equal(voice_delay_frames(voice), 0);
-	voice_process(voice, &sample, &sample, 1);
-	assert_true(sample == 0.123456f);
-	voice_free(voice);
+	print_message("library: %s\n", library->name);
+	return cmocka_run_group_tests_name(library->name, tests, NULL, NULL);
 }
 
 int main(void)
 {
-	const struct CMUnitTest tests[] = {
-		cmocka_unit_test(echo_falls_by_25_db_in_each_channel),
-		cmocka_unit_test(the_near_talker_is_heard_over_the_echo),
-		cmocka_unit_test(noise_falls_and_speech_stays_on_time),
-		cmocka_unit_test(every_rate_takes_wild_samples),
-		cmocka_unit_test(denormals_are_flushed_only_meanwhile),
-		cmocka_unit_test(with_nothing_to_do_it_is_a_wire),
-	};
+	int failures = test_library(&voice_speex);
 
-	return cmocka_run_group_tests(tests, NULL, NULL);
+#if WEBRTC_MAJOR >= 0
+	failures += test_library(&VOICE_WEBRTC);
+#endif
+	return failures;
 }

@@ -22,7 +22,8 @@ void probe_make(struct probe *probe, int32_t *samples, unsigned int channels, si
 	for (size_t i = 0; i < frames; i++, samples += channels) {
 		double turned = x * probe->cosine - y * probe->sine;
 
-		samples[0] = samples[channels - 1] = (int32_t)(x * probe->amplitude * 0x1p31);
+		samples[0] = samples[channels - 1] =
+			(int32_t)((probe->offset + x * probe->amplitude) * 0x1p31);
 		y = y * probe->cosine + x * probe->sine;
 		x = turned;
 	}

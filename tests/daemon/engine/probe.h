@@ -15,7 +15,7 @@ struct hearing {
 };
 
 struct probe {
-	double hz, amplitude;
+	double hz, amplitude, offset;
 	unsigned int rate_hz;
 	double cosine, sine, phasor[2], last[2];
 	size_t silence;

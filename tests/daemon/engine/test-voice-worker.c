@@ -10,11 +10,24 @@
 #define RATE 16000
 #define BLOCK 32
 #define BURST 400 /* More than the worker is allowed to lag, so that it cannot be in time. */
+#define NORMAL ((struct latency){ 2, 2 })
 
 struct bench {
 	struct voice_worker *worker;
 	size_t position;
 };
+
+static struct voice_worker *make(const struct voice_library *library, unsigned int rate_hz,
+				 struct latency latency)
+{
+	const struct voice_params params = { library,
+					     { 1, rate_hz, 64, VOICE_ECHO | VOICE_NOISE } };
+	struct voice_worker *worker = voice_worker_new(&params, latency, BURST);
+
+	assert_non_null(worker);
+	voice_worker_set_jobs(worker, VOICE_NOISE);
+	return worker;
+}
 
 static float input_at(size_t position)
 {
@@ -40,8 +53,7 @@ static double exchange(struct bench *bench, size_t frames)
 
 static void a_worker_that_falls_behind_steps_aside_and_returns(void **state)
 {
-	const struct voice_params params = { 1, RATE, .noise_suppression = true };
-	struct bench bench = { voice_worker_new(&params, 2, BURST) };
+	struct bench bench = { make(&voice_speex, RATE, NORMAL) };
 	double changed = 0;
 
 	assert_false(voice_worker_is_bypassed(bench.worker));
@@ -60,8 +72,7 @@ static void a_worker_that_falls_behind_steps_aside_and_returns(void **state)
 
 static void what_is_discarded_does_not_come_out_unprocessed_either(void **state)
 {
-	const struct voice_params params = { 1, RATE, .noise_suppression = true };
-	struct bench bench = { voice_worker_new(&params, 2, BURST) };
+	struct bench bench = { make(&voice_speex, RATE, NORMAL) };
 	float samples[BURST] = { 0 }, reference[BURST] = { 0 };
 
 	exchange(&bench, BURST);
@@ -74,11 +85,36 @@ static void what_is_discarded_does_not_come_out_unprocessed_either(void **state)
 	voice_worker_free(bench.worker);
 }
 
+static double delay_ms(const struct voice_library *library, unsigned int rate_hz,
+		       struct latency latency)
+{
+	struct voice_worker *worker = make(library, rate_hz, latency);
+	size_t frames = voice_worker_delay_frames(worker);
+
+	voice_worker_free(worker);
+	return 1000.0 * (double)frames / rate_hz;
+}
+
+static void the_delay_is_bounded(void **state)
+{
+	static const unsigned int rates_hz[] = { 16000, 32000, 44100, 48000, 96000 };
+
+	for (size_t i = 0; i < COUNT(rates_hz); i++) {
+		assert_between(delay_ms(&voice_speex, rates_hz[i], NORMAL), 31, 32);
+#if WEBRTC_MAJOR >= 0
+		assert_below(delay_ms(&VOICE_WEBRTC, rates_hz[i], NORMAL), 25);
+		/* Whole blocks must still fit. */
+		assert_above(delay_ms(&VOICE_WEBRTC, rates_hz[i], (struct latency){ 10, 10 }), 30);
+#endif
+	}
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(a_worker_that_falls_behind_steps_aside_and_returns),
 		cmocka_unit_test(what_is_discarded_does_not_come_out_unprocessed_either),
+		cmocka_unit_test(the_delay_is_bounded),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

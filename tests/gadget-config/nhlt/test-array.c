@@ -146,6 +146,22 @@ static void an_array_sets_the_terminal_and_the_identity(void **state)
 	assert_string_not_equal(identities[0].serial, identities[1].serial);
 }
 
+static void a_beam_is_one_channel_without_a_geometry(void **state)
+{
+	const struct config config = configure("uac1", "'array': 'linear-4-first', 'beam': true");
+	const struct stream_config *microphone = &config.streams[MICROPHONE];
+	uint8_t geometry[ARRAY_GEOMETRY_MAX_BYTES];
+	struct model model;
+
+	(void)state;
+	model_build(&model, &config, 0, SPEED_FULL);
+	assert_int_equal(model_entity(&model, 4)->cluster.channels, 1);
+	assert_int_equal(model_entity(&model, 4)->terminal_type, 0x0206);
+	assert_int_equal(microphone->slots.count, 4);
+	assert_int_equal(stream_write_geometry(geometry, microphone), 0);
+	assert_true(control_named(&config.controls, "microphone.direction")->read_only);
+}
+
 static void mistakes_are_named(void **state)
 {
 	static const char *const mistakes[][2] = {
@@ -161,6 +177,14 @@ static void mistakes_are_named(void **state)
 		{ "'array': { 'microphones': [{}], 'snr_db': 60 }", "give both or neither" },
 		{ "'array': { 'microphones': [{}], 'min_azimuth_deg': 60 }",
 		  "min_azimuth_deg: 60" },
+		{ "'beam': true", "microphone.beam: needs microphone.array" },
+		{ "'beam': true, 'array': 'l-shaped-4'", "microphone.beam: needs the positions" },
+		{ "'beam': true, 'array': { 'microphones': [{}, {}] }", "this one is 0;" },
+		{ "'beam': true, 'array': { 'microphones': [{}, { 'y_mm': 2000 }] }",
+		  "10 to 1000 mm across" },
+		{ "'beam': true, 'array': 'linear-2-big', 'channels': 2", "a beam is one channel" },
+		{ "'beam': true, 'array': 'linear-2-big', 'slots': [0]",
+		  "each of the 2 microphones" },
 	};
 	struct config config;
 	struct error error;
@@ -179,6 +203,7 @@ int main(void)
 		cmocka_unit_test(other_memory_requests_stall),
 		cmocka_unit_test(the_shape_follows_from_the_positions),
 		cmocka_unit_test(an_array_sets_the_terminal_and_the_identity),
+		cmocka_unit_test(a_beam_is_one_channel_without_a_geometry),
 		cmocka_unit_test(mistakes_are_named),
 	};
 

@@ -1,0 +1,209 @@
+/*
+ * The offset is what three slow poles let through. One alone would turn the phase of all speech a
+ * little, and a stream would be impure while that set in.
+ */
+#include "daemon/dsp/high-pass.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "daemon/dsp/cascade.h"
+#include "support/macros.h"
+
+#define POLES 3
+#define POLE_HZ                                                                          \
+	8 /* They move 20 Hz by 0.5 dB, and find an offset to 60 dB in a quarter second. \
+	   */
+#define OPENING_MS 40
+#define GUESS_MS 0.75
+#define GUESS_MARGIN 4
+#define RETURN_PACES 5
+#define SILENT 1e-10f /* Below the least step of 32 bits, and far above the denormals. */
+
+struct high_pass {
+	unsigned int channels;
+	bool is_on, has_offset;
+	float pace; /* The share of its input that a pole takes up in each frame. */
+	unsigned int opening_frames, heard_frames;
+	unsigned int guess_frames, seen_frames; /* The second stops once it has passed the first. */
+	struct extent {
+		float least, most;
+	} extents[HIGH_PASS_MAX_CHANNELS];
+	float poles[HIGH_PASS_MAX_CHANNELS][POLES]; /* The last is the offset. */
+	struct cascade *corner; /* Or NULL. */
+};
+
+static bool add_corner(struct high_pass *filter, unsigned int rate_hz, double corner_hz)
+{
+	const struct filter butterworth =
+		filter_make(FILTER_HIGH_PASS, tan(M_PI * corner_hz / rate_hz), M_SQRT2, 0);
+
+	filter->corner = cascade_new(filter->channels, 1, RESAMPLER_BEST);
+	if (!filter->corner)
+		return false;
+	cascade_clear(filter->corner, 1);
+	for (unsigned int channel = 0; channel < filter->channels; channel++)
+		cascade_set(filter->corner, 0, channel, &butterworth);
+	return true;
+}
+
+struct high_pass *high_pass_new(unsigned int channels, unsigned int rate_hz, double corner_hz)
+{
+	struct high_pass *filter = malloc(sizeof(*filter));
+
+	if (!filter)
+		return NULL;
+	*filter = (struct high_pass){ .channels = channels,
+				      .is_on = corner_hz != 0,
+				      .pace = (float)(2 * M_PI * POLE_HZ / rate_hz),
+				      .guess_frames = (unsigned int)(rate_hz * GUESS_MS / 1000),
+				      .opening_frames = rate_hz * OPENING_MS / 1000 };
+	if (corner_hz <= 0 || add_corner(filter, rate_hz, corner_hz))
+		return filter;
+	free(filter);
+	return NULL;
+}
+
+void high_pass_free(struct high_pass *filter)
+{
+	if (filter && filter->corner)
+		cascade_free(filter->corner);
+	free(filter);
+}
+
+bool high_pass_adopt(struct high_pass *filter, struct high_pass *old)
+{
+	if (filter->channels != old->channels)
+		return false;
+	filter->heard_frames = old->heard_frames;
+	filter->has_offset = old->has_offset;
+	filter->seen_frames = old->seen_frames;
+	memcpy(filter->extents, old->extents, sizeof(filter->extents));
+	memcpy(filter->poles, old->poles, sizeof(filter->poles));
+	if (!filter->corner || !old->corner)
+		return !old->corner;
+	for (unsigned int channel = 0; channel < filter->channels; channel++) {
+		float state[2];
+
+		cascade_get_state(old->corner, 0, channel, state);
+		cascade_set_state(filter->corner, 0, channel, state);
+	}
+	return true;
+}
+
+static void set_offset(float poles[POLES], float offset)
+{
+	for (int i = 0; i < POLES; i++)
+		poles[i] = offset;
+}
+
+void high_pass_reset(struct high_pass *filter)
+{
+	filter->heard_frames = 0;
+	for (size_t channel = 0; channel < filter->channels; channel++)
+		set_offset(filter->poles[channel], filter->poles[channel][POLES - 1]);
+	if (filter->corner)
+		cascade_reset(filter->corner);
+}
+
+/*
+ * An offset that dwarfs the sound on it is plain at once, and need not thump. Returns false while
+ * there have been too few frames to tell.
+ */
+static bool guess(struct high_pass *filter, const float *samples, size_t frames)
+{
+	for (size_t i = 0; i < frames; i++, filter->seen_frames++)
+		for (size_t channel = 0; channel < filter->channels; channel++, samples++) {
+			struct extent *extent = &filter->extents[channel];
+
+			extent->least =
+				filter->seen_frames ? MIN(extent->least, *samples) : *samples;
+			extent->most = filter->seen_frames ? MAX(extent->most, *samples) : *samples;
+		}
+	if (filter->seen_frames < filter->guess_frames)
+		return false;
+	for (size_t channel = 0; channel < filter->channels; channel++) {
+		const struct extent extent = filter->extents[channel];
+
+		if (fabsf(extent.most + extent.least) > GUESS_MARGIN * (extent.most - extent.least))
+			set_offset(filter->poles[channel], (extent.most + extent.least) / 2);
+	}
+	return true;
+}
+
+/* `share` is of the first pole's pace. */
+static inline void follow(float poles[POLES], float pace, float share, float *sample, size_t stride,
+			  size_t frames)
+{
+	float first = poles[0], second = poles[1], offset = poles[2];
+
+#pragma GCC unroll 4
+	for (; frames--; sample += stride) {
+		offset += pace * (second - offset);
+		second += pace * (first - second);
+		first += share * pace * (*sample - first);
+		*sample -= offset;
+	}
+	poles[0] = first;
+	poles[1] = second;
+	poles[2] = offset;
+}
+
+/* The poles begin to listen gradually, since a sound that starts abruptly looks like an offset. */
+static void remove_offset(const struct high_pass *filter, float poles[POLES], float *sample,
+			  size_t frames)
+{
+	const size_t stride = filter->channels;
+
+	for (size_t at = filter->heard_frames; frames && at < filter->opening_frames;
+	     at++, frames--, sample += stride) {
+		float x = (float)at / (float)filter->opening_frames;
+
+		follow(poles, filter->pace, x * x * (3 - 2 * x), sample, stride, 1);
+	}
+	follow(poles, filter->pace, 1, sample, stride, frames);
+}
+
+static void return_offset(const struct high_pass *filter, float poles[POLES], float *sample,
+			  size_t frames)
+{
+	float offset = poles[POLES - 1];
+
+	for (; frames--; sample += filter->channels) {
+		*sample -= offset;
+		offset -= RETURN_PACES * filter->pace * offset;
+	}
+	set_offset(poles, offset);
+}
+
+static void follow_offsets(struct high_pass *filter, float *samples, size_t frames, bool removes)
+{
+	filter->has_offset = false;
+	for (size_t channel = 0; channel < filter->channels; channel++) {
+		float *poles = filter->poles[channel];
+
+		(removes ? remove_offset : return_offset)(filter, poles, samples + channel, frames);
+		for (int i = 0; i < POLES; i++)
+			poles[i] = fabsf(poles[i]) > SILENT ? poles[i] : 0;
+		filter->has_offset |= poles[0] != 0 || poles[POLES - 1] != 0;
+	}
+}
+
+void high_pass_process(struct high_pass *filter, float *samples, size_t frames, bool wanted)
+{
+	const bool removes = filter->is_on && (wanted || filter->corner);
+
+	if (!removes)
+		filter->seen_frames = filter->guess_frames;
+	if (filter->seen_frames < filter->guess_frames && !guess(filter, samples, frames)) {
+		memset(samples, 0, frames * filter->channels * sizeof(float));
+		return;
+	}
+	if (removes || filter->has_offset)
+		follow_offsets(filter, samples, frames, removes);
+	filter->heard_frames =
+		removes ? MIN(filter->heard_frames + frames, filter->opening_frames) : 0;
+	if (filter->corner)
+		cascade_process(filter->corner, samples, frames);
+}
