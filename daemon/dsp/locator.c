@@ -1,5 +1,5 @@
 /*
- * Each microphone is filtered to the middle of the speech band, at about 16 kHz. Every 10 ms that
+ * Each microphone is filtered to the upper part of the speech band, at a low rate. Every 10 ms that
  * holds speech adds to the cross-correlation of each pair, all at the same weight, so that a few
  * loud vowels do not decide. The talker is at the bearing whose delays collect the most of it.
  */
@@ -14,11 +14,12 @@
 
 #define MAX_EARS 6 /* More microphones would cost much more, and tell little more. */
 #define MAX_PAIRS (MAX_EARS * (MAX_EARS - 1) / 2)
-#define LOW_RATE_HZ 16000
-#define CENTRE_HZ 2600.0
+#define MAX_LOW_RATE_HZ 24000
+#define CENTRE_HZ 3200.0
 #define WINDOWS_PER_S 100
 #define ORDER 8 /* Of the filter that flattens a window's spectrum. */
 #define FLOOR 0.003f /* It does not lift what is weaker than this share of the mean. */
+#define GENTLENESS 0.94f /* Of each tap over the last. At 1, a tone would sink into the noise. */
 
 /* Ratios of power. */
 #define SILENCE 1e-11f
@@ -32,6 +33,7 @@
 #define ECHO_WINDOWS 30 /* How long the loudspeaker is heard after it has stopped. */
 #define MEMORY_WINDOWS 14.0f
 #define SEARCH_WINDOWS 3
+#define STEEPNESS 0.65f /* For a straight line it would be a half. */
 #define MIN_LIKENESS 0.15f /* Of 1. Below it, the sound has no direction. */
 
 /* The beam turns far after a few searches that agree, and a little only after many. */
@@ -128,7 +130,7 @@ static bool locator_init(struct locator *locator, const struct array_config *arr
 {
 	const struct layout layout = layout_of(array);
 
-	locator->step = MAX(rate_hz / LOW_RATE_HZ, 1);
+	locator->step = DIV_ROUND_UP(rate_hz, MAX_LOW_RATE_HZ);
 	locator->low_rate_hz = (float)rate_hz / (float)locator->step;
 	locator->window_frames = roundup(rate_hz / locator->step / WINDOWS_PER_S, LANES);
 	locator->bearings = bearings_list(array, &layout, &locator->bearing_count);
@@ -180,15 +182,19 @@ const struct bearing *locator_bearing(const struct locator *locator)
 	return locator->chosen;
 }
 
-/* A cubic through the four nearest lags. */
+/*
+ * A cubic between the two nearest lags. Its slopes are steeper than their neighbours suggest, as
+ * this band's are. Otherwise each peak would be drawn toward a whole lag.
+ */
 static float likeness_at(const struct pair *pair, float lag)
 {
 	const float place = lag + (float)pair->reach;
 	const float *y = pair->likeness + (int)place, x = place - (float)(int)place;
-	const float curve = (y[-1] + y[1]) / 2 - y[0];
-	const float twist = (y[2] - y[-1]) / 6 + (y[0] - y[1]) / 2;
+	const float rise = y[1] - y[0];
+	const float first = STEEPNESS * (y[1] - y[-1]), last = STEEPNESS * (y[2] - y[0]);
 
-	return y[0] + x * (y[1] - y[0] - curve - twist + x * (curve + x * twist));
+	return y[0] +
+	       x * (first + x * (3 * rise - 2 * first - last + x * (first + last - 2 * rise)));
 }
 
 /* NULL if the sound comes from no one direction. */
@@ -300,9 +306,13 @@ static void design_flattener(const struct locator *locator, float energy, float 
  */
 static void flatten(struct locator *locator, float energy)
 {
-	float taps[ORDER + 1];
+	float taps[ORDER + 1], share = 1;
 
 	design_flattener(locator, energy, taps);
+	for (size_t i = 1; i <= ORDER; i++) {
+		share *= GENTLENESS;
+		taps[i] *= share;
+	}
 	for (unsigned int ear = 0; ear < locator->ear_count; ear++)
 		for (size_t at = ORDER; at < span_frames(locator); at += LANES) {
 			lanes sum = { 0 };

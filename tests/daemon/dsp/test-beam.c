@@ -132,6 +132,20 @@ static void the_talker_is_found_within_a_second(void **state)
 	}
 }
 
+static void a_steady_tone_or_hiss_is_found_too(void **state)
+{
+	for (int is_tone = 0; is_tone < 2; is_tone++) {
+		struct room *room = room_new(ROW, "", 48000);
+
+		if (is_tone)
+			tone_fill(room->source, room->frames, 1, 997.0 / 48000, 0.2);
+		else
+			noise_fill(room->source, room->frames, 0.2f, &room->seed);
+		assert_near(talk_from(room, 72, 0), 72, 5);
+		room_free(room);
+	}
+}
+
 static void four_microphones_gain_5_db_against_their_own_noise(void **state)
 {
 	struct room *room = room_new(ROW, "", 48000);
@@ -228,6 +242,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(the_talker_is_found_within_a_second),
+		cmocka_unit_test(a_steady_tone_or_hiss_is_found_too),
 		cmocka_unit_test(four_microphones_gain_5_db_against_their_own_noise),
 		cmocka_unit_test(it_turns_without_a_click),
 		cmocka_unit_test(a_fan_or_the_loudspeaker_does_not_draw_it_away),
