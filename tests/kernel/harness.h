@@ -25,7 +25,14 @@ enum {
 	FLAG_AUDIO = 1 << 16,
 	EVENT_SET_ALT = 16
 };
+struct progress {
+	int64_t offset;
+	uint32_t done, missed;
+};
+
 #define ENDPOINT_RESTART _IO('g', 160)
+#define ENDPOINT_RECORDS _IO('g', 161)
+#define ENDPOINT_PROGRESS _IOWR('g', 162, struct progress)
 
 #define COUNT(array) (sizeof(array) / sizeof((array)[0]))
 

@@ -354,6 +354,93 @@ static void cancelling_ends_only_that_request(void **state)
 	}
 }
 
+struct record {
+	int32_t length;
+	uint8_t data[PACKET_BYTES];
+};
+
+static void use_records(struct headset *headset)
+{
+	for (int file = EP_SPEAKER; file <= EP_MICROPHONE; file += EP_MICROPHONE - EP_SPEAKER)
+		assert_return_code(
+			ioctl(headset->uac1.ep[file], ENDPOINT_RECORDS, sizeof(struct record)),
+			errno);
+	headset_select(headset, SPEAKER, 1);
+	headset_select(headset, MICROPHONE, 1);
+}
+
+static void records_carry_several_packets_and_show_their_progress(void **state)
+{
+	enum {
+		RUN = 15,
+		RUNS = PACKETS / RUN + 1
+	};
+	static struct record in[RUNS][RUN], out[RUNS][RUN];
+	struct headset *headset = *state;
+	const int *ep = headset->uac1.ep;
+	struct iocb reads[RUNS], writes[RUNS];
+	io_context_t reading = NULL, writing = NULL;
+	struct progress progress = { RUNS - 1 };
+
+	assert_int_equal(io_setup(RUNS, &reading) | io_setup(RUNS, &writing), 0);
+	use_records(headset);
+	for (int packet = 0; packet < RUNS * RUN; packet++) {
+		out[packet / RUN][packet % RUN].length = (int32_t)packet_length(packet);
+		fill_packet(out[packet / RUN][packet % RUN].data, packet);
+	}
+	for (int run = 0; run < RUNS; run++) {
+		io_prep_pread(&reads[run], ep[EP_SPEAKER], in[run], sizeof(in[run]), run);
+		io_prep_pwrite(&writes[run], ep[EP_MICROPHONE], out[run], sizeof(out[run]), run);
+		assert_int_equal(io_submit(reading, 1, (struct iocb *[]){ &reads[run] }), 1);
+		assert_int_equal(io_submit(writing, 1, (struct iocb *[]){ &writes[run] }), 1);
+	}
+	for (int i = 0; i < URBS; i++) {
+		submit_urb(headset->host, EP_SPEAKER, i * URB_PACKETS);
+		submit_urb(headset->host, EP_MICROPHONE, i * URB_PACKETS);
+	}
+	reap_urbs(headset->host);
+	for (int run = 0; run < RUNS - 1; run++)
+		assert_int_equal(
+			aio_finish(reading, &reads[run]) | aio_finish(writing, &writes[run]), 0);
+
+	/* The last of each is still waiting for packets. */
+	assert_true(aio_is_quiet(reading) && aio_is_quiet(writing));
+	for (int file = EP_SPEAKER; file <= EP_MICROPHONE; file += EP_MICROPHONE - EP_SPEAKER) {
+		assert_return_code(ioctl(ep[file], ENDPOINT_PROGRESS, &progress), errno);
+		assert_int_equal(progress.done, (1 << PACKETS % RUN) - 1);
+		assert_int_equal(progress.missed, 0);
+	}
+	for (int packet = 0; packet < PACKETS; packet++)
+		expect_packet(in[packet / RUN][packet % RUN].data,
+			      in[packet / RUN][packet % RUN].length, packet);
+	assert_int_equal(io_cancel(reading, &reads[RUNS - 1], &(struct io_event){ 0 }),
+			 -EINPROGRESS);
+	assert_int_equal(aio_finish(reading, &reads[RUNS - 1]), -ECONNRESET);
+	headset_select(headset, MICROPHONE, 0);
+	assert_int_equal(aio_finish(writing, &writes[RUNS - 1]), -ESHUTDOWN);
+	assert_int_equal(ioctl(ep[EP_SPEAKER], ENDPOINT_PROGRESS, &progress), -1);
+	assert_int_equal(errno, ENOENT);
+	io_destroy(reading);
+	io_destroy(writing);
+}
+
+static void wrong_records_are_refused(void **state)
+{
+	static struct record records[17];
+	struct headset *headset = *state;
+
+	assert_int_equal(ioctl(headset->uac1.ep[EP_SPEAKER], ENDPOINT_RECORDS, 198), -1);
+	use_records(headset);
+	assert_int_equal(transfer(headset, EP_SPEAKER, false, records, sizeof(records)), -EINVAL);
+	assert_int_equal(transfer(headset, EP_SPEAKER, false, records, PACKET_BYTES), -EINVAL);
+	records[0].length = -1;
+	assert_int_equal(transfer(headset, EP_MICROPHONE, true, records, 2 * sizeof(*records)),
+			 -EINVAL);
+	controller_fail_next_queue(QUEUE_REFUSES);
+	assert_int_equal(transfer(headset, EP_SPEAKER, false, records, 2 * sizeof(*records)), -EIO);
+	assert_true(aio_is_quiet(headset->aio));
+}
+
 /* A request that was not cancelled would block either of these for ever. */
 static void a_context_or_a_process_can_end_with_requests_queued(void **state)
 {
@@ -462,6 +549,8 @@ int main(void)
 		AT(full, a_restart_ends_only_its_own_requests),
 		AT(full, a_setting_ends_only_its_own_requests),
 		AT(full, cancelling_ends_only_that_request),
+		AT(full, records_carry_several_packets_and_show_their_progress),
+		AT(full, wrong_records_are_refused),
 		AT(high, a_context_or_a_process_can_end_with_requests_queued),
 		AT(full, every_request_completes_once_whatever_meets_it),
 		AT(high, files_can_close_and_the_gadget_go_with_requests_queued),
