@@ -6,22 +6,47 @@
 
 #include "support/macros.h"
 
+#ifdef __arm__
+/* Comparing floats is slow here, and their magnitudes have the same order as integers. */
+typedef uint32_t magnitude;
+
+static inline magnitude magnitude_of(const float *sample)
+{
+	magnitude bits;
+
+	memcpy(&bits, sample, sizeof(bits));
+	return bits << 1;
+}
+
+static inline float magnitude_to_float(magnitude bits)
+{
+	float value;
+
+	memcpy(&value, &(magnitude){ bits >> 1 }, sizeof(value));
+	return value;
+}
+#define LANES 2
+#else
+typedef float magnitude;
+#define magnitude_of(sample) fabsf(*(sample))
+#define magnitude_to_float(value) (value)
 #define LANES 8
+#endif
 
 /* A maximum for each lane, since the compiler may not reorder a single one. */
 static void find_peaks(float peaks[METER_MAX_CHANNELS], const float *samples, size_t count,
 		       unsigned int channels)
 {
-	float lanes[LANES] = { 0 };
+	magnitude lanes[LANES] = { 0 };
 	size_t i = 0;
 
 	if (channels <= LANES && !(channels & (channels - 1))) {
 		for (; i + LANES <= count; i += LANES)
 			for (size_t lane = 0; lane < LANES; lane++)
-				lanes[lane] = MAX(lanes[lane], fabsf(samples[i + lane]));
+				lanes[lane] = MAX(lanes[lane], magnitude_of(samples + i + lane));
 		for (size_t lane = 0; lane < LANES; lane++)
 			peaks[lane & (channels - 1)] =
-				MAX(peaks[lane & (channels - 1)], lanes[lane]);
+				MAX(peaks[lane & (channels - 1)], magnitude_to_float(lanes[lane]));
 	}
 	for (; i < count; i += channels)
 		for (size_t channel = 0; channel < channels; channel++)

@@ -50,13 +50,15 @@
 	ADD(4, 4, 5) ADD(6, 6, 7) ADD(0, 0, 1) ADD(2, 2, 3) ADD(1, 4, 6) ADD(0, 0, 2) \
 	"vstmia %[out], {s0-s1}\n"
 
-#define FILTER_FRAME(weights, multiply, store) \
+/* The blocks after the first: any number, or those of the usual shape. */
+#define LOOPED(block) "1:\n" block "subs %[blocks], %[blocks], #1\n" "bne 1b\n"
+#define THRICE(block) ".rept 3\n" block ".endr\n"
+_Static_assert(TABLE_USUAL_TAPS == 4 * TABLE_BLOCK, "a first block, and three more");
+
+#define FILTER_FRAME(weights, multiply, repeat, store) \
 	__asm__ volatile( \
 		weights multiply("vmul") \
-		"1:\n" \
-		weights multiply("vmla") \
-		"subs %[blocks], %[blocks], #1\n" \
-		"bne 1b\n" \
+		repeat(weights multiply("vmla")) \
 		store \
 		: [row] "+&r"(row), [left] "+&r"(left), [right] "+&r"(right), [blocks] "+&r"(blocks) \
 		: [within] "Uv"(within), [out] "r"(out) \
@@ -80,13 +82,41 @@ ALWAYS_INLINE void filter_channels(const struct resampler_state *state, const fl
 		float within = fraction_to_float(fraction);
 
 		if (cubic && pair)
-			FILTER_FRAME(CUBIC, PAIR, PAIR_STORE);
+			FILTER_FRAME(CUBIC, PAIR, LOOPED, PAIR_STORE);
 		else if (cubic)
-			FILTER_FRAME(CUBIC, MONO, MONO_STORE);
+			FILTER_FRAME(CUBIC, MONO, LOOPED, MONO_STORE);
 		else if (pair)
-			FILTER_FRAME(LINEAR, PAIR, PAIR_STORE);
+			FILTER_FRAME(LINEAR, PAIR, LOOPED, PAIR_STORE);
 		else
-			FILTER_FRAME(LINEAR, MONO, MONO_STORE);
+			FILTER_FRAME(LINEAR, MONO, LOOPED, MONO_STORE);
+	}
+}
+
+/* The usual table's shape as constants, for a lone channel or a lone pair. */
+ALWAYS_INLINE void filter_usual(const struct resampler_state *state, float *out, size_t frames,
+				bool pair)
+{
+	const float *const rows = state->table.rows, *const planes = state->planes;
+	const float *const end = out + frames * (1 + pair);
+	const size_t plane_frames = state->plane_frames;
+	const uint64_t step = state->step;
+	uint64_t position = state->position;
+
+	for (; out != end; position += step, out += 1 + pair) {
+		const uint32_t fraction = (uint32_t)position;
+		const float *left = planes + (position >> 32),
+			    *right = pair ? left + plane_frames : NULL;
+		const float *row = rows + (fraction >> (32 - TABLE_USUAL_PHASE_BITS)) *
+						  TABLE_USUAL_TAPS * TABLE_LINEAR;
+		float within = (float)(int32_t)(fraction & UINT32_MAX >> TABLE_USUAL_PHASE_BITS) *
+			       (0x1p-32f * (1 << TABLE_USUAL_PHASE_BITS));
+		size_t blocks;
+
+		__asm__("" : "=r"(blocks));
+		if (pair)
+			FILTER_FRAME(LINEAR, PAIR, THRICE, PAIR_STORE);
+		else
+			FILTER_FRAME(LINEAR, MONO, THRICE, MONO_STORE);
 	}
 }
 
@@ -104,8 +134,15 @@ ALWAYS_INLINE void filter_shape(const struct resampler_state *state, float *out,
 
 static void filter(const struct resampler_state *state, float *out, size_t frames)
 {
+	bool is_usual = state->table.taps == TABLE_USUAL_TAPS &&
+			state->table.phases == 1 << TABLE_USUAL_PHASE_BITS;
+
 	if (state->table.terms == TABLE_CUBIC)
 		filter_shape(state, out, frames, true);
+	else if (is_usual && state->channels == 2)
+		filter_usual(state, out, frames, true);
+	else if (is_usual && state->channels == 1)
+		filter_usual(state, out, frames, false);
 	else
 		filter_shape(state, out, frames, false);
 }

@@ -40,6 +40,25 @@ static ALWAYS_INLINE float saturate(float value, float low, float high)
 	return value < high ? value : high;
 }
 
+#if defined(__arm__) && defined(__ARM_FP) && defined(__ARM_FEATURE_SAT)
+/* These processors clamp slowly by comparing, and for nothing as they convert. */
+static ALWAYS_INLINE uint16_t to_16(float sample, float gain)
+{
+	int32_t rounded;
+
+	__asm__("vcvtr.s32.f32 %0, %1" : "=t"(rounded) : "t"(sample * (gain * 0x1p15f)));
+	__asm__("ssat %0, #16, %0" : "+r"(rounded));
+	return (uint16_t)rounded;
+}
+
+static ALWAYS_INLINE int32_t to_32(float sample, float gain)
+{
+	int32_t value;
+
+	__asm__("vcvt.s32.f32 %0, %1" : "=t"(value) : "t"(sample * (gain * 0x1p31f)));
+	return value;
+}
+#else
 /* The offset makes truncation round to nearest. */
 static ALWAYS_INLINE uint16_t to_16(float sample, float gain)
 {
@@ -51,6 +70,7 @@ static ALWAYS_INLINE int32_t to_32(float sample, float gain)
 {
 	return (int32_t)saturate(sample * (gain * 0x1p31f), -0x1p31f, 0x1.fffffep30f);
 }
+#endif
 
 static ALWAYS_INLINE uint32_t to_24(float sample, float gain)
 {
@@ -120,6 +140,39 @@ void samples_encode_at(float gain, void *to, const struct sample_layout *layout,
 		encode((uint8_t *)to + layout->slots[i] * sample_format_bytes(layout->format),
 		       layout->channels, layout->format, from + (channels == 1 ? 0 : i), channels,
 		       frames, gain);
+}
+
+static ALWAYS_INLINE void fade(uint8_t *to, size_t stride_bytes, enum sample_format format,
+			       int32_t step, size_t count)
+{
+	for (int32_t value = step * (int32_t)(count - 1); count--;
+	     value -= step, to += stride_bytes) {
+		if (format == SAMPLE_S16)
+			*(uint16_t *)to = htole16((uint16_t)(value >> 16));
+		else if (format == SAMPLE_S24_PACKED)
+			le_put(to, 3, (uint32_t)(value >> 8));
+		else
+			*(uint32_t *)to =
+				htole32((uint32_t)(format == SAMPLE_S32 ? value : value >> 8));
+	}
+}
+
+void samples_encode_fade(float gain, void *to, const struct sample_layout *layout,
+			 const float *last_frame, unsigned int channels, size_t frames)
+{
+	const size_t bytes = sample_format_bytes(layout->format), stride = layout->channels * bytes;
+	const float share = 1 / (float)(int)frames;
+
+	for (unsigned int i = 0; i < layout->slot_count; i++) {
+		int32_t step =
+			to_32(saturate(last_frame[channels == 1 ? 0 : i] * gain, -1, 1), share);
+		uint8_t *first = (uint8_t *)to + layout->slots[i] * bytes;
+
+		if (layout->format == SAMPLE_S32 && layout->channels == 2)
+			fade(first, 2 * sizeof(int32_t), SAMPLE_S32, step, frames);
+		else
+			fade(first, stride, layout->format, step, frames);
+	}
 }
 
 void samples_place(int32_t *to, const struct sample_layout *layout, const int32_t *from,

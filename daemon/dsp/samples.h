@@ -55,4 +55,8 @@ static inline void samples_encode(void *to, const struct sample_layout *layout, 
 void samples_place(int32_t *to, const struct sample_layout *layout, const int32_t *from,
 		   unsigned int channels, size_t frames);
 
+/* A straight fade from just below that frame to silence, on the layout's slots. */
+void samples_encode_fade(float gain, void *to, const struct sample_layout *layout,
+			 const float *last_frame, unsigned int channels, size_t frames);
+
 #endif

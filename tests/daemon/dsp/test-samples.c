@@ -117,9 +117,30 @@ static void placing_keeps_all_32_bits(void **state)
 	assert_memory_equal(out, ((int32_t[]){ INT32_MIN + 1, 0, INT32_MAX }), sizeof(out));
 }
 
+static void a_fade_runs_straight_to_silence_in_every_format(void **state)
+{
+	static const unsigned int slots[] = { 1, 0 };
+	static const float last[] = { 2, -0.5f };
+
+	(void)state;
+	for (enum sample_format format = SAMPLE_S16; format <= SAMPLE_S32; format++) {
+		const struct sample_layout layout = { format, 2, slots, 2 };
+		int32_t encoded[2 * 10];
+		float decoded[2 * 10];
+
+		samples_encode_fade(0.8f, encoded, &layout, last, 2, 10);
+		samples_decode(decoded, 2, encoded, &layout, 10);
+		for (size_t i = 0; i < 10; i++) {
+			assert_near(decoded[2 * i], 0.1 * (double)(9 - i), 1e-4);
+			assert_near(decoded[2 * i + 1], -0.04 * (double)(9 - i), 1e-4);
+		}
+	}
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(a_fade_runs_straight_to_silence_in_every_format),
 		cmocka_unit_test(up_to_24_bits_survive_the_round_trip),
 		cmocka_unit_test(samples_round_to_nearest_and_saturate),
 		cmocka_unit_test(the_top_byte_of_24_in_32_is_ignored),
