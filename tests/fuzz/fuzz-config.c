@@ -4,22 +4,12 @@
 #include "descriptors/model.h"
 #include "support/utf8.h"
 #include "tests/fuzz/fuzz.h"
+#include "tests/lib/print.h"
 
 static void check_message(void *context, const char *text)
 {
 	(void)context;
 	assert(*text && !text[utf8_printable_span(text)]);
-}
-
-static char *print(const struct config *config)
-{
-	size_t length;
-	char *text;
-	FILE *stream = open_memstream(&text, &length);
-
-	config_print(config, stream);
-	fclose(stream);
-	return text;
 }
 
 static void describe(const struct config *config, unsigned int index, enum speed speed)
@@ -59,10 +49,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 		describe(&config, index, SPEED_HIGH);
 	}
 
-	text = print(&config);
+	text = unit_print(&config);
 	reads_back = config_parse(&again, text, strlen(text), &error);
 	assert(reads_back);
-	text_again = print(&again);
+	text_again = unit_print(&again);
 	assert(!strcmp(text, text_again));
 	device_identity(&identity, &config, TRANSPORT_FUNCTIONFS, "");
 	device_identity(&identity_again, &again, TRANSPORT_FUNCTIONFS, "");

@@ -50,17 +50,6 @@ void unit_profile(struct config *config, const char *name)
 		fail_msg("%s", error.text);
 }
 
-char *unit_print(const struct config *config)
-{
-	size_t length;
-	char *text;
-	FILE *stream = open_memstream(&text, &length);
-
-	config_print(config, stream);
-	fclose(stream);
-	return text;
-}
-
 uint32_t unit_random(uint64_t *state, uint32_t bound)
 {
 	*state = *state * UINT64_C(6364136223846793005) + UINT64_C(1442695040888963407);

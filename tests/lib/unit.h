@@ -9,6 +9,7 @@
 #include "descriptors/model.h"
 #include "descriptors/writer.h"
 #include "gadget-config/config-file.h"
+#include "tests/lib/print.h"
 
 #undef fail /* cmocka has one of its own. */
 #include "tests/lib/check.h"
@@ -23,9 +24,6 @@ bool unit_parse(struct config *config, const char *json, struct error *error);
 /* These must succeed. */
 void unit_config(struct config *config, const char *json);
 void unit_profile(struct config *config, const char *name);
-
-/* What `check` prints, to be freed. */
-char *unit_print(const struct config *config);
 
 /* A valid configuration, the same for a seed on every machine. */
 void unit_random_config(struct config *config, unsigned int seed);
