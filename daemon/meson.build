@@ -29,6 +29,7 @@ daemon_sources = gadget_sources + files(
   'alsa/element.c',
   'alsa/pcm-setup.c',
   'alsa/pcm.c',
+  'alsa/pointers.c',
   'alsa/relay.c',
   'buttons/buttons.c',
   'buttons/inputs.c',

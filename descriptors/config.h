@@ -200,9 +200,20 @@ struct warn_for_config {
 
 /* Milliseconds that one wake-up moves, and that it may then be late by. */
 struct latency {
-	unsigned int block_ms, slack_ms;
+	double block_ms, slack_ms; /* Whole numbers, but for "minimum". */
 	bool was_rounded; /* The file asked for a fraction of a millisecond more. */
 };
+
+static inline double latency_ms(struct latency latency)
+{
+	return latency.block_ms + latency.slack_ms;
+}
+
+/* The fewest packets in a millisecond, at high speed. */
+static inline unsigned int latency_packets_per_ms(struct latency latency)
+{
+	return latency.block_ms < 1 ? 2 : 1;
+}
 
 struct config {
 	struct device_config device;
@@ -313,6 +324,11 @@ static inline enum speed config_speed(const struct config *config)
 	return config->audio_class == CLASS_UAC1 && config->transport != TRANSPORT_KERNEL ?
 		       SPEED_FULL :
 		       SPEED_HIGH;
+}
+
+static inline bool sidetone_is_analogue(const struct config *config)
+{
+	return config->sidetone.present && config->sidetone.volume.control[0];
 }
 
 #endif

@@ -23,10 +23,12 @@ unsigned int model_add_string(struct model *model, const char *text)
 static struct packet_plan plan(const struct model *model, const struct stream_model *stream,
 			       unsigned int rate_hz, unsigned int frame_bytes)
 {
+	unsigned int least_per_ms = latency_packets_per_ms(model->config->latency);
 	struct packet_plan needed =
 		packet_plan(model->speed, rate_hz, frame_bytes,
-			    packet_has_spare_frame(model->config, stream->sync));
-	struct packet_plan roomy = packet_plan(model->speed, rate_hz, frame_bytes, true);
+			    packet_has_spare_frame(model->config, stream->sync), least_per_ms);
+	struct packet_plan roomy =
+		packet_plan(model->speed, rate_hz, frame_bytes, true, least_per_ms);
 
 	/* Windows wants a spare frame of every Class 2 endpoint, even one that never uses it. */
 	return model->audio_class == CLASS_UAC2 && model->config->device.spare_frame &&

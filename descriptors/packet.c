@@ -11,9 +11,9 @@ unsigned int packet_limit_bytes(enum speed speed)
 }
 
 struct packet_plan packet_plan(enum speed speed, unsigned int rate_hz, unsigned int frame_bytes,
-			       bool spare_frame)
+			       bool spare_frame, unsigned int least_per_ms)
 {
-	for (unsigned int per_ms = 1;; per_ms *= 2) {
+	for (unsigned int per_ms = speed == SPEED_FULL ? 1 : least_per_ms;; per_ms *= 2) {
 		unsigned int per_s = 1000 * per_ms;
 		/* Where the rate does not divide evenly, rounding up already leaves the room. */
 		unsigned int frames =

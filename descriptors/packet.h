@@ -22,10 +22,11 @@ static inline bool packet_has_spare_frame(const struct config *config, enum sync
 
 /*
  * The longest service interval whose packet fits. If none does, the shortest, with `bytes` above
- * the limit. With `spare_frame`, a packet has room for more than the nominal rate.
+ * the limit. With `spare_frame`, a packet has room for more than the nominal rate. Full
+ * speed ignores `least_per_ms`.
  */
 struct packet_plan packet_plan(enum speed speed, unsigned int rate_hz, unsigned int frame_bytes,
-			       bool spare_frame);
+			       bool spare_frame, unsigned int least_per_ms);
 
 /* bInterval of an isochronous endpoint. */
 unsigned int packet_interval(enum speed speed, unsigned int per_ms);

@@ -145,7 +145,7 @@ static void advise_any_host(const struct model *model, const struct warnings *wa
 			     total_bytes, FULL_SPEED_PERIODIC_BYTES);
 	if (model->config->latency.was_rounded)
 		warnings_add(warnings, "latency: is counted in whole milliseconds, so %u is used",
-			     model->config->latency.block_ms + model->config->latency.slack_ms);
+			     (unsigned int)latency_ms(model->config->latency));
 	if (model->streams[CHAT].present && model->config->transport == TRANSPORT_KERNEL)
 		warnings_add(warnings,
 			     "chat: the \"kernel\" transport has no second output, so the "

@@ -58,7 +58,7 @@ struct config_change config_compare(const struct config *before, const struct co
 				"/codec/capture_device", "/codec/rate", "/codec/follow_rate",
 				"/codec/format", "/codec/channels", "/codec/clock_control",
 				"/codec/clock_step_ppm", "/speaker/volume/control",
-				"/microphone/volume/control", NULL),
+				"/microphone/volume/control", "/sidetone/volume/control", NULL),
 		.mixer = differ(trees, "/codec/mixer", "/microphone/inputs", NULL),
 	};
 

@@ -145,10 +145,10 @@ static void complete_stream(struct config *config, enum stream_id id)
 	if (stream->terminal == TERMINAL_HEADSET && !config->streams[!id].present)
 		stream->terminal = plays ? TERMINAL_HEADPHONES : TERMINAL_MICROPHONE;
 	if (stream->reported_delay_ms == UNSET)
-		stream->reported_delay_ms = config->latency.block_ms + config->latency.slack_ms +
-					    (id == SPEAKER ? 0 :
-					     id == CHAT	   ? CHAT_DELAY_MS :
-							     config->latency.block_ms);
+		stream->reported_delay_ms = (unsigned int)lround(
+			latency_ms(config->latency) + (id == SPEAKER ? 0 :
+						       id == CHAT    ? CHAT_DELAY_MS :
+								       config->latency.block_ms));
 }
 
 static void complete_chat(struct config *config)

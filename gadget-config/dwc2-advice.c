@@ -84,5 +84,9 @@ void dwc2_advise(const struct config *config, enum transport_kind transport,
 			"transport: on a Raspberry Pi, a stream of the kernel's own gadget can "
 			"be silent until the host opens it again; install usb-headset-dkms and "
 			"use \"auto\"");
+	if (latency_packets_per_ms(config->latency) > 1)
+		warnings_add(warnings,
+			     "latency: \"minimum\" loses audio on a Raspberry Pi whenever an "
+			     "interrupt is 0.15 ms late; if it crackles, use \"low\"");
 	advise_packet_rate(config, warnings);
 }

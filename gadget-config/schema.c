@@ -204,8 +204,15 @@ static const struct key microphone_keys[] = {
 	{ NULL }
 };
 
+static const struct key sidetone_volume_keys[] = {
+	VOLUME_KEYS,
+	{ "control", &key_text, IN(volume_config, control),
+	  .help = "The ALSA control of the codec's own analogue sidetone, to use that." },
+	{ NULL }
+};
+
 static const struct key sidetone_keys[] = {
-	{ "volume", &key_part, IN(monitor_config, volume), .children = monitor_volume_keys,
+	{ "volume", &key_part, IN(monitor_config, volume), .children = sidetone_volume_keys,
 	  .help = "Its range, or false for only a mute." },
 	{ "muted", &key_bool, IN(monitor_config, muted), .help = "Start muted." },
 	{ "always", &key_bool, IN(monitor_config, always),
@@ -269,7 +276,7 @@ static const struct key root_keys[] = {
 	{ "functions", &key_object, IN(config, functions), .children = functions_keys,
 	  .help = "Other USB functions beside the audio." },
 	{ "latency", &key_latency, IN(config, latency), MIN_LATENCY_MS, MAX_LATENCY_MS,
-	  .help = "Milliseconds kept queued each way: low is 2, normal 4, safe 20." },
+	  .help = "Milliseconds kept queued each way: minimum is 1.2, low 2, normal 4, safe 20." },
 	{ "socket_group", &key_text, IN(config, socket_group),
 	  .help = "Who besides root may use the commands." },
 	{ "state_directory", &key_directory, IN(config, state_directory),

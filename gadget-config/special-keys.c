@@ -12,8 +12,13 @@
 
 static const struct {
 	const char *name;
-	unsigned int ms;
-} latencies[] = { { "low", 2 }, { "normal", 4 }, { "safe", 20 } };
+	struct latency latency;
+} latencies[] = {
+	{ "minimum", { 0.5, 0.7 } },
+	{ "low", { 1, 1 } },
+	{ "normal", { 2, 2 } },
+	{ "safe", { 10, 10 } },
+};
 
 static bool read_latency(struct reader *reader, const struct key *key, struct json_object *value,
 			 void *field)
@@ -22,18 +27,22 @@ static bool read_latency(struct reader *reader, const struct key *key, struct js
 	double ms = 0;
 
 	(void)key;
-	if (!reader_number(value, &ms) && json_object_is_type(value, json_type_string))
-		for (size_t i = 0; i < ARRAY_SIZE(latencies); i++)
-			if (spelling_equal(latencies[i].name, json_object_get_string(value)))
-				ms = latencies[i].ms;
-	if (!(ms >= MIN_LATENCY_MS && ms <= MAX_LATENCY_MS))
-		return reader_fail(reader,
-				   "%s is not allowed; use \"low\", \"normal\", \"safe\", "
-				   "or milliseconds from %d to %d",
-				   reader_quote(value), MIN_LATENCY_MS, MAX_LATENCY_MS);
+	for (size_t i = 0;
+	     json_object_is_type(value, json_type_string) && i < ARRAY_SIZE(latencies); i++) {
+		if (spelling_equal(latencies[i].name, json_object_get_string(value))) {
+			*latency = latencies[i].latency;
+			return true;
+		}
+	}
+	if (!(reader_number(value, &ms) && ms >= MIN_LATENCY_MS && ms <= MAX_LATENCY_MS))
+		return reader_fail(
+			reader,
+			"%s is not allowed; use \"minimum\", \"low\", \"normal\", \"safe\", "
+			"or milliseconds from %d to %d",
+			reader_quote(value), MIN_LATENCY_MS, MAX_LATENCY_MS);
 	latency->was_rounded = ms != floor(ms);
-	latency->block_ms = MIN((unsigned int)ms / 2, MAX_BLOCK_MS);
-	latency->slack_ms = (unsigned int)ms - latency->block_ms;
+	latency->block_ms = MIN(floor(ms / 2), MAX_BLOCK_MS);
+	latency->slack_ms = floor(ms) - latency->block_ms;
 	return true;
 }
 
@@ -43,9 +52,9 @@ static struct json_object *write_latency(const struct key *key, const void *fiel
 
 	(void)key;
 	for (size_t i = 0; i < ARRAY_SIZE(latencies); i++)
-		if (latencies[i].ms == latency->block_ms + latency->slack_ms)
+		if (latency_ms(latencies[i].latency) == latency_ms(*latency))
 			return json_object_new_string(latencies[i].name);
-	return json_object_new_int64(latency->block_ms + latency->slack_ms);
+	return json_object_new_int64((int64_t)latency_ms(*latency));
 }
 
 /* Keeps a control's value as amixer's cset would take it. */
@@ -211,7 +220,9 @@ const struct key_type key_number_or_false = { read_number_or_false, write_number
 const struct key_type key_directory = { read_directory, key_write_text,
 					"{'type':'string','pattern':'^/'}" };
 const struct key_type key_positions = { read_positions, write_positions, FORM_LIST("'$words'") };
-const struct key_type key_latency = { read_latency, write_latency,
-				      FORM_EITHER("{'enum':['low','normal','safe']}," FORM_WHOLE) };
+const struct key_type key_latency = {
+	read_latency, write_latency,
+	FORM_EITHER("{'enum':['minimum','low','normal','safe']}," FORM_WHOLE)
+};
 const struct key_type key_mixer_settings = { read_mixer_settings, write_mixer_settings,
 					     FORM_MAP("{'type':['integer','boolean','string']}") };

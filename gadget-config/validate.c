@@ -53,7 +53,7 @@ static bool check_packet(const struct config *config, enum stream_id id, struct 
 				   SPEED_FULL :
 				   config_speed(config);
 	struct packet_plan plan = packet_plan(speed, rate_hz, stream->channels * bits / 8,
-					      packet_has_spare_frame(config, stream->sync));
+					      packet_has_spare_frame(config, stream->sync), 1);
 
 	if (plan.bytes <= packet_limit_bytes(speed))
 		return true;
@@ -205,6 +205,11 @@ static bool check_synchronisation(const struct config *config, struct error *err
 
 static bool check_transport(const struct config *config, struct error *error)
 {
+	if (latency_packets_per_ms(config->latency) > 1 &&
+	    (config->audio_class != CLASS_UAC2 || config->device.speed == SPEED_FULL ||
+	     config->transport == TRANSPORT_KERNEL))
+		return fail(error, "latency: \"minimum\" needs \"class\": \"uac2\", at high speed "
+				   "and on the patched FunctionFS; or use \"low\"");
 	if (config->transport != TRANSPORT_KERNEL)
 		return true;
 	if (config->audio_class == CLASS_UAC3)
@@ -272,6 +277,9 @@ static bool check_mixing(const struct config *config, struct error *error)
 	if (!config->sidetone.present && !auxiliary->present)
 		return fail(error, "programmable_mixer: there is no mixer without sidetone or an "
 				   "auxiliary input");
+	if (sidetone_is_analogue(config))
+		return fail(error, "programmable_mixer: cannot reach a sidetone in the codec; "
+				   "leave sidetone.volume.control out");
 	if (config->audio_class != CLASS_UAC1 || speaker->channels > 2)
 		return fail(error, "programmable_mixer: needs \"class\": \"uac1\" and a speaker of "
 				   "1 or 2 channels");

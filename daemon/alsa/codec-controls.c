@@ -1,8 +1,12 @@
 // SPDX-License-Identifier: MIT
 /* The codec's controls that the configuration names: routing, volumes and the clock's trim. */
+#include <math.h>
+
 #include "daemon/alsa/codec.h"
 
 #define INPUTS_KEY "microphone.inputs"
+#define WHOLE_NAME_BYTES (TEXT_BYTES + 20)
+#define ROUNDING_DB 0.01
 
 _Static_assert(MAX_MIXER_SETTINGS <= 64, "each setting has a bit");
 
@@ -63,32 +67,76 @@ static bool check_inputs(struct codec *codec, const struct mixer_settings *setti
 	return true;
 }
 
-/* By its whole name, or by the short one that alsamixer shows. */
+/* By its whole name, which it leaves in `whole`, or by the short one that alsamixer shows. */
+static bool find_gain(struct codec *codec, struct element *element, const char *owner,
+		      const char *name, char whole[WHOLE_NAME_BYTES], struct error *error)
+{
+	const char *suffixes[] = { "",
+				   codec->pcm.direction == PLAYBACK ? " Playback Volume" :
+								      " Capture Volume",
+				   " Volume" };
+	char key[32];
+	long value;
+
+	snprintf(key, sizeof(key), "%s.volume.control", owner);
+	for (size_t i = 0; i < ARRAY_SIZE(suffixes); i++) {
+		snprintf(whole, WHOLE_NAME_BYTES, "%s%s", name, suffixes[i]);
+		if (element_find(element, codec->ctl, whole))
+			return element_from_db(element, 0, &value) ||
+			       fail(error,
+				    "%s: \"%s\" has no scale in dB; leave the key out to set the "
+				    "volume in software",
+				    key, whole);
+	}
+	return fail_missing(key, name, error);
+}
+
 static bool find_volume(struct codec *codec, const char *name, struct error *error)
 {
 	static const struct mixer_control_ops ops = { read_volume, write_volume, volume_to_db,
 						      volume_from_db };
-	enum direction direction = codec->pcm.direction;
-	const char *suffixes[] = { "",
-				   direction == PLAYBACK ? " Playback Volume" : " Capture Volume",
-				   " Volume" };
-	char key[32], whole[TEXT_BYTES + 20];
-	long value;
+	char whole[WHOLE_NAME_BYTES];
 
-	snprintf(key, sizeof(key), "%s.volume.control", stream_name(direction_stream(direction)));
-	for (size_t i = 0; i < ARRAY_SIZE(suffixes); i++) {
-		snprintf(whole, sizeof(whole), "%s%s", name, suffixes[i]);
-		if (!element_find(&codec->volume, codec->ctl, whole))
-			continue;
-		codec->volume_control =
-			(struct mixer_control){ &ops, codec->volume.min, codec->volume.max };
-		return element_from_db(&codec->volume, 0, &value) ||
-		       fail(error,
-			    "%s: \"%s\" has no scale in dB; leave the key out to set the volume in "
-			    "software",
-			    key, whole);
-	}
-	return fail_missing(key, name, error);
+	if (!find_gain(codec, &codec->volume, stream_name(direction_stream(codec->pcm.direction)),
+		       name, whole, error))
+		return false;
+	codec->volume_control =
+		(struct mixer_control){ &ops, codec->volume.min, codec->volume.max };
+	return true;
+}
+
+static bool find_sidetone(struct codec *codec, const char *name, struct error *error)
+{
+	char whole[WHOLE_NAME_BYTES], switch_name[WHOLE_NAME_BYTES + 8];
+	const char *last_word;
+
+	if (!find_gain(codec, &codec->sidetone, "sidetone", name, whole, error))
+		return false;
+	last_word = strrchr(whole, ' ');
+	snprintf(switch_name, sizeof(switch_name), "%.*s Switch",
+		 last_word ? (int)(last_word - whole) : 0, whole);
+	return element_find(&codec->sidetone_switch, codec->ctl, switch_name) ||
+	       element_to_db(&codec->sidetone, codec->sidetone.min) <=
+		       SND_CTL_TLV_DB_GAIN_MUTE / 100.0 ||
+	       fail(error,
+		    "sidetone.volume.control: \"%s\" has no switch and no mute, so it cannot be "
+		    "silenced; leave the key out",
+		    whole);
+}
+
+bool codec_set_sidetone(struct codec *codec, double gain)
+{
+	const struct element *volume = &codec->sidetone, *on_off = &codec->sidetone_switch;
+	double limit_db = gain > 0 ? 20 * log10(gain) + ROUNDING_DB : -INFINITY;
+	long value = volume->min;
+	bool on = gain > 0 && element_from_db(volume, limit_db, &value), silenced;
+
+	while (value > volume->min && element_to_db(volume, value) > limit_db)
+		value--;
+	if (on && element_to_db(volume, value) <= limit_db)
+		return element_write(volume, value) && (!on_off->ctl || element_write(on_off, 1));
+	silenced = !on_off->ctl || element_write(on_off, 0);
+	return element_write(volume, volume->min) && silenced;
 }
 
 bool codec_find_controls(struct codec *codec, const struct config *config, struct error *error)
@@ -104,6 +152,9 @@ bool codec_find_controls(struct codec *codec, const struct config *config, struc
 			codec->found_settings |= (uint64_t)1 << i;
 	if (config->codec.clock_control[0])
 		element_find(&codec->clock, codec->ctl, config->codec.clock_control);
+	if (codec->pcm.direction == PLAYBACK && sidetone_is_analogue(config) &&
+	    !find_sidetone(codec, config->sidetone.volume.control, error))
+		return false;
 	return !stream->present ||
 	       (check_inputs(codec, &stream->inputs.mixer, error) &&
 		(!stream->volume.control[0] || find_volume(codec, stream->volume.control, error)));

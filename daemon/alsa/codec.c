@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: MIT
 #include "daemon/alsa/codec.h"
 
+#include <math.h>
+
 #include "daemon/alsa/cards.h"
 
 /*
@@ -28,14 +30,14 @@ unsigned int codec_channels_needed(const struct config *config, enum direction d
 	return highest + 1;
 }
 
-static bool has_room(const struct codec *codec, unsigned int latency_ms, struct error *error)
+static bool has_room(const struct codec *codec, unsigned int queued_ms, struct error *error)
 {
 	const struct device *device = &codec->pcm.device;
 
 	return codec->pcm.is_relayed ||
-	       device->buffer_frames >= (latency_ms + SPARE_MS) * device->rate_hz / 1000 ||
+	       device->buffer_frames >= (queued_ms + SPARE_MS) * device->rate_hz / 1000 ||
 	       fail(error, "%s: its buffer of %zu frames cannot hold a latency of %u ms; lower it",
-		    codec->name, device->buffer_frames, latency_ms);
+		    codec->name, device->buffer_frames, queued_ms);
 }
 
 enum pcm_result codec_open(struct codec *codec, const struct config *config,
@@ -47,7 +49,7 @@ enum pcm_result codec_open(struct codec *codec, const struct config *config,
 		[CODEC_S24] = 1u << SAMPLE_S24_IN_32 | 1u << SAMPLE_S24_PACKED,
 		[CODEC_S32] = 1u << SAMPLE_S32,
 	};
-	unsigned int latency_ms = config->latency.block_ms + config->latency.slack_ms;
+	unsigned int queued_ms = (unsigned int)ceil(latency_ms(config->latency));
 	unsigned int periods = config->latency.block_ms < LONG_BLOCK_MS ? 1 : 2;
 	unsigned int period =
 		roundup(periods * PERIOD_FRAMES_AT_48K * rate_hz / 48000, PERIOD_ALIGNMENT_FRAMES);
@@ -65,11 +67,12 @@ enum pcm_result codec_open(struct codec *codec, const struct config *config,
 		/* A relay would hide the trims of the clock for seconds. */
 		.relay_period_frames = config->codec.clock_control[0] ?
 					       0 :
-					       MIN(config->latency.block_ms, RELAY_PERIOD_BLOCKS) *
+					       (unsigned int)CLAMP(config->latency.block_ms, 1,
+								   RELAY_PERIOD_BLOCKS) *
 						       RELAY_PERIOD_FRAMES_AT_48K * rate_hz / 48000,
 		.slack_s = config->latency.slack_ms * 1e-3,
 		/* The ring's size adds no latency: only what is written ahead does. */
-		.buffer_frames = period * (8 + latency_ms / 4),
+		.buffer_frames = period * (8 + queued_ms / 4),
 	};
 	enum pcm_result result;
 
@@ -80,7 +83,7 @@ enum pcm_result codec_open(struct codec *codec, const struct config *config,
 	if (result != PCM_OK)
 		return result;
 	codec->ctl = element_open_card(codec->pcm.card);
-	if (has_room(codec, latency_ms, error) && codec_find_controls(codec, config, error))
+	if (has_room(codec, queued_ms, error) && codec_find_controls(codec, config, error))
 		return PCM_OK;
 	codec_close(codec);
 	return PCM_UNSUITABLE;
@@ -95,6 +98,8 @@ void codec_close(struct codec *codec)
 {
 	if (codec->is_trimmed)
 		codec_trim_clock(codec, 0);
+	if (codec_has_sidetone(codec))
+		codec_set_sidetone(codec, 0);
 	pcm_close(&codec->pcm);
 	if (codec->ctl)
 		snd_ctl_close(codec->ctl);

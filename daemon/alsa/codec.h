@@ -15,7 +15,8 @@ struct codec {
 	char name[TEXT_BYTES];
 	snd_ctl_t *ctl;
 	uint64_t found_settings; /* A bit for each of codec.mixer that is on this card. */
-	struct element volume, clock; /* Not found unless they are configured. */
+	struct element volume, clock, sidetone,
+		sidetone_switch; /* Not found unless they are configured. */
 	struct mixer_control volume_control;
 	bool is_trimmed;
 };
@@ -42,6 +43,14 @@ bool codec_select_input(struct codec *codec, const struct config *config, unsign
 
 /* NULL if the volume is in software. */
 struct mixer_control *codec_volume(struct codec *codec);
+
+static inline bool codec_has_sidetone(const struct codec *codec)
+{
+	return codec->sidetone.ctl;
+}
+
+/* Sets its analogue sidetone to no more than this linear gain. False if a write fails. */
+bool codec_set_sidetone(struct codec *codec, double gain);
 
 /* Speeds the clock up by this many of its control's steps. False if the write fails. */
 bool codec_trim_clock(struct codec *codec, long steps);

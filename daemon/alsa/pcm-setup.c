@@ -171,7 +171,7 @@ enum pcm_result pcm_open(struct pcm *pcm, const struct pcm_params *params, struc
 	snd_pcm_info_t *info;
 	int status;
 
-	*pcm = (struct pcm){ .device = { &pcm_ops, .rate_hz = params->rate_hz },
+	*pcm = (struct pcm){ .device = { &pcm_plugin_ops, .rate_hz = params->rate_hz },
 			     .direction = params->direction,
 			     .params = *params };
 	status = snd_pcm_open(&pcm->handle, params->name,
@@ -195,6 +195,19 @@ enum pcm_result pcm_open(struct pcm *pcm, const struct pcm_params *params, struc
 	return PCM_OK;
 }
 
+static void take_ring(struct pcm *pcm, snd_pcm_uframes_t boundary)
+{
+	const snd_pcm_channel_area_t *areas;
+	snd_pcm_uframes_t frames = 0;
+
+	if (snd_pcm_mmap_begin(pcm->handle, &areas, &pcm->offset, &frames) < 0)
+		return;
+	pcm->ring = (uint8_t *)areas->addr + areas->first / 8;
+	pcm->frame_bytes = areas->step / 8;
+	pointers_init(&pcm->pointers, pcm_fd(pcm), boundary);
+	pcm->device.ops = &pcm_card_ops;
+}
+
 /* Faults in the ring and alsa-lib's code for it, which the audio thread would otherwise have to. */
 static void rehearse(struct pcm *pcm)
 {
@@ -206,17 +219,17 @@ static void rehearse(struct pcm *pcm)
 	int64_t frame;
 	double time_s;
 
-	pcm_ops.sync(device);
-	pcm_ops.last_position(device, &frame, &time_s);
-	pcm_ops.map(device, 1, &ring);
+	device->ops->sync(device);
+	device->ops->last_position(device, &frame, &time_s);
+	device->ops->map(device, 1, &ring);
 	for (size_t at = 0; ring && at < bytes; at += page_bytes) {
 		uint8_t byte = ((volatile uint8_t *)ring)[at];
 
 		if (pcm->direction == PLAYBACK)
 			((volatile uint8_t *)ring)[at] = byte;
 	}
-	pcm_ops.commit(device, 0);
-	pcm_ops.forward(device, 0);
+	device->ops->commit(device, 0);
+	device->ops->forward(device, 0);
 }
 
 static size_t greatest_common_divisor(size_t a, size_t b)
@@ -232,7 +245,7 @@ static void measure_step(struct device *device)
 
 	for (unsigned int i = 0; (!step || step > FINE_STEP_FRAMES) && clock_now_s() < end_s; i++) {
 		usleep(40 + i % 4 * 30);
-		pcm_ops.sync(device);
+		device->ops->sync(device);
 		step = greatest_common_divisor(step, (size_t)device->hardware);
 	}
 	/* A fine one makes no difference, and one move alone tells nothing. */
@@ -256,6 +269,8 @@ static int start_directly(struct pcm *pcm, snd_pcm_sw_params_t *sw, snd_pcm_ufra
 		status = snd_pcm_start(pcm->handle);
 	if (status < 0)
 		return status;
+	if (snd_pcm_type(pcm->handle) == SND_PCM_TYPE_HW)
+		take_ring(pcm, boundary);
 	rehearse(pcm);
 	if (!pcm->device.is_batch)
 		measure_step(&pcm->device);

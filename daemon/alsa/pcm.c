@@ -10,6 +10,8 @@ static struct pcm *pcm_of(struct device *device)
 	return container_of(device, struct pcm, device);
 }
 
+/* A plugin that converts samples on their way to a card's ring */
+
 static int64_t hardware_from(const struct pcm *pcm, snd_pcm_uframes_t available)
 {
 	return pcm->device.application + (int64_t)available -
@@ -54,11 +56,11 @@ static size_t map(struct device *device, size_t frames, uint8_t **area)
 
 	if (!frames || device->failed)
 		return 0;
-	if (snd_pcm_mmap_begin(pcm->handle, &areas, &pcm->mapped_offset, &mapped) < 0) {
+	if (snd_pcm_mmap_begin(pcm->handle, &areas, &pcm->offset, &mapped) < 0) {
 		device->failed = true;
 		return 0;
 	}
-	*area = (uint8_t *)areas->addr + areas->first / 8 + pcm->mapped_offset * (areas->step / 8);
+	*area = (uint8_t *)areas->addr + areas->first / 8 + pcm->offset * (areas->step / 8);
 	return mapped;
 }
 
@@ -66,7 +68,7 @@ static void commit(struct device *device, size_t frames)
 {
 	struct pcm *pcm = pcm_of(device);
 
-	advance(device, snd_pcm_mmap_commit(pcm->handle, pcm->mapped_offset, frames));
+	advance(device, snd_pcm_mmap_commit(pcm->handle, pcm->offset, frames));
 }
 
 static void forward(struct device *device, int64_t frames)
@@ -75,7 +77,7 @@ static void forward(struct device *device, int64_t frames)
 	uint8_t *area;
 	size_t piece;
 
-	if (pcm->direction == PLAYBACK || snd_pcm_type(pcm->handle) == SND_PCM_TYPE_HW) {
+	if (pcm->direction == PLAYBACK) {
 		advance(device, snd_pcm_forward(pcm->handle, frames));
 		return;
 	}
@@ -85,13 +87,84 @@ static void forward(struct device *device, int64_t frames)
 		commit(device, piece);
 }
 
-const struct device_ops pcm_ops = {
+const struct device_ops pcm_plugin_ops = {
 	.sync = sync_position,
 	.last_position = last_position,
 	.map = map,
 	.commit = commit,
 	.forward = forward,
 };
+
+/* A card's own ring */
+
+static void card_sync(struct device *device)
+{
+	struct pointers *pointers = &pcm_of(device)->pointers;
+
+	device->failed |= !pointers_exchange(pointers, true);
+	device->hardware = pointers->frames;
+}
+
+static bool card_last_position(struct device *device, int64_t *frame, double *time_s)
+{
+	struct pointers *pointers = &pcm_of(device)->pointers;
+	bool known = pointers_exchange(pointers, false);
+
+	*frame = pointers->frames;
+	*time_s = pointers->time_s;
+	return known;
+}
+
+static size_t card_map(struct device *device, size_t frames, uint8_t **area)
+{
+	const struct pcm *pcm = pcm_of(device);
+	int64_t room = device->hardware - device->application +
+		       (pcm->direction == PLAYBACK ? (int64_t)device->buffer_frames : 0);
+
+	*area = pcm->ring + pcm->offset * pcm->frame_bytes;
+	frames = MIN(frames, device->buffer_frames - pcm->offset);
+	return device->failed ? 0 : (size_t)CLAMP(room, 0, (int64_t)frames);
+}
+
+/* The kernel hears of it with the next exchange. */
+static void card_forward(struct device *device, int64_t frames)
+{
+	struct pcm *pcm = pcm_of(device);
+
+	device->application += frames;
+	pointers_advance(&pcm->pointers, (unsigned long)frames);
+	pcm->offset += (unsigned long)frames;
+	if (pcm->offset >= device->buffer_frames)
+		pcm->offset %= device->buffer_frames;
+}
+
+/* Some drivers play only what they have been told of. That call may as well read the position. */
+static void card_commit(struct device *device, size_t frames)
+{
+	struct pcm *pcm = pcm_of(device);
+	int64_t before = pcm->pointers.frames;
+
+	card_forward(device, (int64_t)frames);
+	if (pcm->direction == CAPTURE)
+		return;
+	if (!device->reads_on_commit) {
+		device->failed |= !pointers_exchange(&pcm->pointers, false);
+		return;
+	}
+	card_sync(device);
+	if (device->hardware != before)
+		device->hardware_s = pcm->pointers.time_s;
+}
+
+const struct device_ops pcm_card_ops = {
+	.sync = card_sync,
+	.last_position = card_last_position,
+	.map = card_map,
+	.commit = card_commit,
+	.forward = card_forward,
+};
+
+/* Anything else, through a relay */
 
 static void relayed_sync(struct device *device)
 {

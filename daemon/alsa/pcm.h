@@ -8,6 +8,7 @@
 
 #include <alsa/asoundlib.h>
 
+#include "daemon/alsa/pointers.h"
 #include "daemon/engine/device.h"
 #include "descriptors/config.h"
 #include "support/error.h"
@@ -32,7 +33,10 @@ struct pcm {
 	int card; /* Negative if it has none. */
 	snd_pcm_t *handle;
 	enum direction direction;
-	snd_pcm_uframes_t mapped_offset;
+	snd_pcm_uframes_t offset; /* Of `application` in the ring. */
+	uint8_t *ring; /* With the next two, a card's own PCM is driven without alsa-lib. */
+	struct pointers pointers;
+	size_t frame_bytes;
 	bool is_relayed;
 	struct pcm_params params;
 	struct relay *relay; /* Once it has started. */
@@ -53,6 +57,6 @@ int pcm_fd(const struct pcm *pcm);
 const char *pcm_format_name(const struct pcm *pcm);
 
 /* For pcm-setup.c. */
-extern const struct device_ops pcm_ops, pcm_relayed_ops;
+extern const struct device_ops pcm_card_ops, pcm_plugin_ops, pcm_relayed_ops;
 
 #endif

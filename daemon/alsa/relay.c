@@ -206,7 +206,7 @@ static void *thread_main(void *argument)
 
 	while (status >= 0 && !atomic_load(&relay->stopping)) {
 		/* Unevenly, so that the ticks meet the bursts at every phase. */
-		dither = fmod(dither + GOLDEN, 1);
+		dither += dither + GOLDEN < 1 ? GOLDEN : GOLDEN - 1;
 		usleep((useconds_t)(relay->tick_s * (0.6 + 0.4 * dither) * 1e6));
 		status = tick(relay);
 		if (status < 0)

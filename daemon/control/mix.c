@@ -128,6 +128,17 @@ static void compute_mixer(struct mix *mix, const struct config *config,
 	}
 }
 
+static void move_sidetone_to_codec(struct mix *mix, const struct config *config,
+				   const struct control_values *values)
+{
+	float volume = fminf(fminf(mix->volumes[PLAYBACK][0], mix->volumes[PLAYBACK][1]), 1);
+
+	if (mix->monitors[MONITOR_SIDETONE][0] > 0 && !mix->input_is_changing)
+		mix->analogue_sidetone =
+			volume * volume_gain(config, values, UNIT_SIDETONE, ALL_CHANNELS, 0);
+	memset(mix->monitors[MONITOR_SIDETONE], 0, sizeof(mix->monitors[MONITOR_SIDETONE]));
+}
+
 void mix_compute(struct mix *mix, const struct config *config, const struct control_values *values,
 		 const struct mix_context *context)
 {
@@ -159,6 +170,8 @@ void mix_compute(struct mix *mix, const struct config *config, const struct cont
 	mix->voice_jobs =
 		(is_on(values, UNIT_MICROPHONE, FEATURE_ECHO_CANCELLATION) ? VOICE_ECHO : 0) |
 		(is_on(values, UNIT_MICROPHONE, FEATURE_NOISE_SUPPRESSION) ? VOICE_NOISE : 0);
+	if (sidetone_is_analogue(config))
+		move_sidetone_to_codec(mix, config, values);
 	mix->ceiling = linear(-fmax(context->highest_hardware_db[PLAYBACK], 0));
 	if (is_on(values, UNIT_SPEAKER, FEATURE_RINGING) && config->buttons.ring_tone.present)
 		mix->ring_tone = linear(config->buttons.ring_tone.level_db);
@@ -169,5 +182,5 @@ bool mix_has_local_sound(const struct mix *mix)
 	for (enum monitor_kind monitor = 0; monitor < MONITORS; monitor++)
 		if (mix->monitors[monitor][0] > 0 || mix->monitors[monitor][1] > 0)
 			return true;
-	return mix->ring_tone > 0;
+	return mix->ring_tone > 0 || mix->analogue_sidetone > 0;
 }

@@ -25,6 +25,7 @@ struct mix {
 	unsigned int voice_jobs; /* Of enum voice_job. */
 	float ceiling; /* Lowers the limiter's, by any gain that the codec adds after it. */
 	float ring_tone;
+	float analogue_sidetone; /* For the codec's own path, which our volume does not reach. */
 	bool crossfeed;
 	char preset[CHOICE_BYTES]; /* By name, since a new configuration may number them anew. */
 	struct effect_settings effects[DIRECTIONS];

@@ -7,7 +7,6 @@
 
 #define WINDOW_S 0.0155 /* Long enough to hold a punctual wake-up. */
 #define MIN_WINDOW_LOOKS 2
-#define STEP_S 0.0006 /* More than drift or uneven packets explain; less than one packet. */
 #define SUSPECT_WINDOWS 3 /* A burst of late wake-ups ends before this many agree. */
 
 #define MIN_NOISE_S 4e-6
@@ -152,11 +151,13 @@ static enum drift_verdict judge_window(struct drift *drift, double noise_s, doub
 
 	predict(drift, elapsed_s);
 	drift->step_s = error_s - drift->error_s;
-	if (fabs(drift->step_s) > STEP_S || fabs(error_s) > drift->params.limit_s) {
+	if (fabs(drift->step_s) > drift->params.least_step_s ||
+	    fabs(error_s) > drift->params.limit_s) {
 		if (++drift->suspect_windows < SUSPECT_WINDOWS)
 			return DRIFT_UNCHANGED;
 		drift->suspect_windows = 0;
-		return fabs(drift->step_s) > STEP_S ? DRIFT_STEPPED : DRIFT_LOST;
+		return fabs(drift->step_s) > drift->params.least_step_s ? DRIFT_STEPPED :
+									  DRIFT_LOST;
 	}
 	drift->suspect_windows = 0;
 	drift->lateness_s += (lateness_s - drift->lateness_s) / LATENESS_WINDOWS;

@@ -20,6 +20,7 @@
 struct drift_params {
 	double watermark_s; /* Either side of the target. */
 	double limit_s; /* Empty or full. */
+	double least_step_s; /* More than drift or uneven packets explain; less than one packet. */
 	double widest_rad_s; /* Lower where the trim takes longer to act. */
 	bool bends_pitch; /* Otherwise the loop need not start gently. */
 	/* Which way a late look at the level errs. The loop believes the other extreme. */

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: MIT
 #include "daemon/engine/cycle.h"
 
+#include "daemon/engine/timing.h"
+
 #define ACTIVE_TIMEOUT_S 0.1
 #define TUNE_INTERVAL_S 0.025 /* For trims that another thread must write. */
 #define METER_INTERVAL_S 0.1
@@ -190,8 +192,8 @@ static double timeout_s(const struct parts *parts)
 	if (playing && !parts->clocks[PLAYBACK]->device->failed) {
 		double slack_s = playback_slack_s(playback);
 
-		return CLAMP(playback_level_s(playback) - slack_s * (active ? 0.45 : 1),
-			     slack_s / 4, longest_s);
+		return CLAMP(playback_level_s(playback) - (active ? last_call_s(slack_s) : slack_s),
+			     last_call_s(slack_s) / 2, longest_s);
 	}
 	if (active || parts->clips.any[CAPTURE])
 		return longest_s;

@@ -13,6 +13,7 @@
 #define UNLOCK_S 0.0015
 #define RECENT_S 0.2 /* A pause shows in a buffer's level within this time. */
 #define MEASURING_S 0.25
+#define OLDEST_READING_S 0.0045
 #define STALL_S 0.1
 
 void device_clock_init(struct device_clock *clock, struct device *device, bool is_trimmed)
@@ -22,6 +23,7 @@ void device_clock_init(struct device_clock *clock, struct device *device, bool i
 					.lag_frames = (double)device->step_frames,
 					.moved_s = INFINITY,
 					.paused_s = -INFINITY };
+	device->reads_on_commit = !device->is_batch && !device->step_frames;
 	if (device->is_batch)
 		clock->lag_frames =
 			(double)device->period_frames + LATE_INTERRUPT_S / 2 * device->rate_hz;
@@ -79,7 +81,9 @@ static void follow_line(struct device_clock *clock)
 
 	/* A line that has left the hardware behind, as when the clock stops, is no guide. */
 	clock->locked = has_line && excess_s < UNLOCK_S;
-	clock->position = clock->locked ? hardware + lag : hardware;
+	clock->whole_frames = clock->device->hardware;
+	clock->more_frames = clock->locked ? lag : 0;
+	clock->position = hardware + clock->more_frames;
 	if (!has_line)
 		return;
 	clock->unconfirmed_lag_frames = MAX(clock->unconfirmed_lag_frames, lag);
@@ -87,16 +91,29 @@ static void follow_line(struct device_clock *clock)
 		clock->paused_s = clock->now_s;
 }
 
+/* A reading from the last block saves a system call. A stall then shows one block later. */
+static void read_position(struct device_clock *clock, double last_sync_s)
+{
+	struct device *device = clock->device;
+	double age_s = clock->now_s - device->hardware_s;
+
+	if (clock->locked && device->hardware_s > last_sync_s && age_s < OLDEST_READING_S)
+		device->hardware += (int32_t)(age_s * clock->timebase.rate_hz + 0.5);
+	else
+		device->ops->sync(device);
+}
+
 bool device_clock_sync(struct device_clock *clock, double now_s)
 {
 	struct device *device = clock->device;
 	int64_t before = device->hardware;
+	double last_sync_s = clock->now_s;
 
 	if (device->failed)
 		return false;
 	clock->now_s = now_s;
 	look_for_edge(clock);
-	device->ops->sync(device);
+	read_position(clock, last_sync_s);
 	follow_line(clock);
 	if (device->hardware != before || now_s < clock->moved_s)
 		clock->moved_s = now_s;

@@ -14,6 +14,8 @@ struct device_clock {
 	double now_s;
 	bool locked; /* Otherwise `position` is just the hardware's, and too coarse to steer by. */
 	double position;
+	int64_t whole_frames; /* The same in two parts: 32-bit processors convert 64 bits slowly. */
+	double more_frames;
 	double lag_frames; /* The most that the hardware's position trails `position`. */
 	double measured_hz; /* 0 until it is known. */
 
@@ -31,7 +33,8 @@ bool device_clock_sync(struct device_clock *clock, double now_s);
 /* From the position to the application's pointer: queued for playback; negative for capture. */
 static inline double device_clock_lead_s(const struct device_clock *clock)
 {
-	return ((double)clock->device->application - clock->position) * clock->frame_s;
+	return ((int32_t)(clock->device->application - clock->whole_frames) - clock->more_frames) *
+	       clock->frame_s;
 }
 
 /* Whether it moves, and its position is known well enough to centre a buffer by. */

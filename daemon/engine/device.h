@@ -40,6 +40,9 @@ struct device {
 	int clock_id; /* Devices with the same one share a crystal. Negative if it is not known. */
 
 	int64_t hardware, application;
+	/* If its user allows, a commit may read `hardware` too. If that had moved, this is when. */
+	bool reads_on_commit;
+	double hardware_s;
 	size_t delay_frames; /* Buffered beyond the ring, on the way to or from the converter. */
 	bool is_interrupted; /* For now, no sound passes. Its position runs on. */
 	bool failed; /* For good: it has gone, or stalled. */

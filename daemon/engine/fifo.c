@@ -14,6 +14,7 @@
 #define MAX_WATERMARK_S 0.0005
 #define MIN_WATERMARK_FRAMES 2 /* Packets hold whole frames, so the level is this uneven. */
 #define MIN_LIMIT_S 0.0012
+#define STEP_S 0.0006 /* With a packet each millisecond. */
 #define TAKEOVER_S 0.0006
 
 bool fifo_init(struct fifo *fifo, const struct fifo_params *params)
@@ -31,6 +32,7 @@ bool fifo_init(struct fifo *fifo, const struct fifo_params *params)
 				   (double)MIN_WATERMARK_FRAMES /
 					   MIN(params->in_rate_hz, params->out_rate_hz)),
 		.limit_s = MAX(slack_s / 2, MIN_LIMIT_S),
+		.least_step_s = STEP_S * MIN(params->latency.block_ms, 1),
 		.widest_rad_s = params->steering == STEER_RESAMPLER ? FAST_RAD_S : SLOW_RAD_S,
 		.bends_pitch = params->steering == STEER_RESAMPLER,
 		.lateness_raises_level = params->lateness_raises_level,

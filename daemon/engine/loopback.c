@@ -19,7 +19,7 @@ static bool add_parts(struct loopback *loopback, const struct config *config,
 {
 	const struct stream_config *microphone = &config->streams[MICROPHONE];
 	const unsigned int channels[MONITORS] = {
-		[MONITOR_SIDETONE] = config->sidetone.present,
+		[MONITOR_SIDETONE] = config->sidetone.present && !sidetone_is_analogue(config),
 		[MONITOR_AUXILIARY] = config->auxiliary.present ? config->auxiliary.slots.count : 0,
 	};
 
@@ -96,6 +96,20 @@ void loopback_recall(struct loopback *loopback, float *reference, size_t frames)
 		echo_reference_recall(loopback->echo, reference, frames);
 	else
 		memset(reference, 0, frames * sizeof(*reference));
+}
+
+size_t loopback_ready_frames(struct loopback *loopback, double target_s)
+{
+	size_t frames = SIZE_MAX;
+
+	for (enum monitor_kind kind = 0; loopback && kind < MONITORS; kind++) {
+		size_t ready = monitor_is_on(loopback->monitors[kind]) ?
+				       monitor_ready_frames(loopback->monitors[kind], target_s) :
+				       SIZE_MAX;
+
+		frames = MIN(frames, ready);
+	}
+	return frames;
 }
 
 void loopback_mix(struct loopback *loopback, float *samples, size_t frames, unsigned int channels,

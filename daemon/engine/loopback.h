@@ -30,6 +30,9 @@ void loopback_feed(struct loopback *loopback, enum monitor_kind kind, const floa
 		   size_t frames, unsigned int channels);
 void loopback_recall(struct loopback *loopback, float *reference, size_t frames);
 
+/* The most frames that the monitors have ready for loopback_mix. */
+size_t loopback_ready_frames(struct loopback *loopback, double target_s);
+
 /* For playback: the frames that it is about to write, which end at most `target_s` ahead. */
 void loopback_mix(struct loopback *loopback, float *samples, size_t frames, unsigned int channels,
 		  double target_s);

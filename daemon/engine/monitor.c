@@ -8,8 +8,12 @@
 #include "daemon/engine/timing.h"
 #include "support/macros.h"
 
-/* The playback may write this much further ahead than its target, and the input must be there. */
-#define MARGIN_S 0.00065
+/*
+ * The playback's level strays above its target. Beyond the first margin its frames wait in their
+ * own FIFO, until the input is there. Between two clocks, our own level strays too.
+ */
+#define MARGIN_S 0.0001
+#define TWO_CLOCKS_MARGIN_S 0.00065
 
 struct monitor {
 	struct fifo fifo;
@@ -93,24 +97,45 @@ void monitor_feed(struct monitor *monitor, const float *samples, size_t frames,
 		monitor_restart(monitor);
 }
 
+static double outside_s(const struct monitor *monitor)
+{
+	return device_clock_lead_s(monitor->playback) - device_clock_lead_s(monitor->capture);
+}
+
+static void centre(struct monitor *monitor, double target_s)
+{
+	const struct device_clock *capture = monitor->capture;
+
+	monitor->delay_s = target_s + (monitor->fifo.exact ? MARGIN_S : TWO_CLOCKS_MARGIN_S) +
+			   capture->lag_frames * capture->frame_s;
+	fifo_recentre(&monitor->fifo, monitor->delay_s - outside_s(monitor),
+		      monitor->playback->now_s);
+	gain_fade_in(&monitor->fade, fade_frames(capture->device->rate_hz));
+	monitor->centred = true;
+}
+
+size_t monitor_ready_frames(struct monitor *monitor, double target_s)
+{
+	if (!monitor->centred)
+		centre(monitor, target_s);
+	return monitor->fifo.exact ? (size_t)resampler_pending(monitor->fifo.resampler) : SIZE_MAX;
+}
+
 void monitor_mix(struct monitor *monitor, float *samples, size_t frames, unsigned int channels,
 		 double target_s)
 {
 	const struct device_clock *playback = monitor->playback, *capture = monitor->capture;
-	double outside_s = device_clock_lead_s(playback) - device_clock_lead_s(capture);
 	struct fifo *fifo = &monitor->fifo;
 	size_t got;
 
-	if (!monitor->centred) {
-		monitor->delay_s = target_s + MARGIN_S + capture->lag_frames * capture->frame_s;
-		fifo_recentre(fifo, monitor->delay_s - outside_s, playback->now_s);
-		gain_fade_in(&monitor->fade, fade_frames(capture->device->rate_hz));
-	}
-	monitor->centred = !playback->locked || !capture->locked ||
-			   fifo_observe(fifo, outside_s + fifo_readable_s(fifo) - monitor->delay_s,
-					timebase_noise_s(&playback->timebase) +
-						timebase_noise_s(&capture->timebase),
-					playback->now_s) < DRIFT_STEPPED;
+	if (!monitor->centred)
+		centre(monitor, target_s);
+	monitor->centred =
+		!playback->locked || !capture->locked ||
+		fifo_observe(fifo, outside_s(monitor) + fifo_readable_s(fifo) - monitor->delay_s,
+			     timebase_noise_s(&playback->timebase) +
+				     timebase_noise_s(&capture->timebase),
+			     playback->now_s) < DRIFT_STEPPED;
 	got = resampler_read(fifo->resampler, monitor->block, frames);
 	gain_mix(&monitor->gain, samples, channels, monitor->block, monitor->channels, got);
 	if (got < frames)

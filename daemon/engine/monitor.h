@@ -25,6 +25,9 @@ void monitor_feed(struct monitor *monitor, const float *samples, size_t frames,
 void monitor_mix(struct monitor *monitor, float *samples, size_t frames, unsigned int channels,
 		 double target_s);
 
+/* How many frames it could mix just now, or SIZE_MAX if that is no concern. */
+size_t monitor_ready_frames(struct monitor *monitor, double target_s);
+
 /* Drops what it holds, and fades in again. */
 void monitor_restart(struct monitor *monitor);
 

@@ -10,6 +10,7 @@
 #include "daemon/engine/correction.h"
 #include "daemon/engine/timing.h"
 
+#define MAX_WAITING_S 0.0009
 #define DRY_S 0.00005 /* Less than it takes to write a block. */
 
 /* What goes on when the configuration changes. */
@@ -290,16 +291,12 @@ static bool process(struct playback *playback, size_t frames)
 static void write_tail(struct playback *playback, const float *last_frame)
 {
 	struct device *device = playback->device;
-	struct decay tail;
 	uint8_t *area;
 	size_t frames = device->ops->map(device, decay_frames(device->rate_hz), &area);
 
-	if (!frames)
-		return;
-	decay_hold(&tail, last_frame, playback->channels, frames);
-	decay_fill(&tail, playback->block, frames, playback->channels);
-	samples_encode_at(playback->encoding_gain, area, &playback->layout, playback->block,
-			  playback->channels, frames);
+	if (frames)
+		samples_encode_fade(playback->encoding_gain, area, &playback->layout, last_frame,
+				    playback->channels, frames);
 }
 
 static void render(struct playback *playback, size_t frames, const int32_t *exact)
@@ -336,10 +333,22 @@ static void widen(float *block, size_t frames, unsigned int from, unsigned int t
 	}
 }
 
-void playback_play(struct playback *playback, struct resampler *source, unsigned int channels,
+/* A few frames that the monitors have no input for as yet can wait for the next block. */
+static size_t frames_to_write(struct playback *playback, const struct fifo *source)
+{
+	size_t ready = loopback_ready_frames(playback->loopback, playback->sound.target_s);
+
+	if (ready < playback->capacity_frames &&
+	    fifo_readable_s(source) - (double)ready * playback->clock->frame_s < MAX_WAITING_S)
+		return ready;
+	return playback->capacity_frames;
+}
+
+void playback_play(struct playback *playback, const struct fifo *source, unsigned int channels,
 		   const int32_t *exact, size_t frames)
 {
-	size_t got = resampler_read(source, playback->block, playback->capacity_frames);
+	size_t got = resampler_read(source->resampler, playback->block,
+				    frames_to_write(playback, source));
 
 	if (!got)
 		return;

@@ -10,6 +10,7 @@
 
 #include "daemon/dsp/meter.h"
 #include "daemon/engine/clips.h"
+#include "daemon/engine/fifo.h"
 #include "daemon/engine/loopback.h"
 
 struct playback;
@@ -44,8 +45,8 @@ double playback_slack_s(const struct playback *playback);
 double playback_target_s(const struct playback *playback);
 void playback_set_target(struct playback *playback, double target_s);
 
-/* Plays all that the FIFO can give. `exact` may hold the same `frames` as 32-bit integers. */
-void playback_play(struct playback *playback, struct resampler *source, unsigned int channels,
+/* Plays what the FIFO can give. `exact` may hold the same `frames` as 32-bit integers. */
+void playback_play(struct playback *playback, const struct fifo *source, unsigned int channels,
 		   const int32_t *exact, size_t frames);
 
 /* From now on, reads the chat from this FIFO, until that runs dry. NULL lets the chat decay. */

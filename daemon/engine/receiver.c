@@ -16,7 +16,6 @@
 #define HISTORY CONCEALER_HISTORY_FRAMES
 #define MAX_GAPS 8
 #define EARLY_S 0.00015 /* The level is uneven by a frame, and its estimate by a little more. */
-#define LATE_S 0.00085 /* Any later, and the next packet would have been here too. */
 #define MAX_STEP_S 0.0045
 
 struct gap {
@@ -126,6 +125,12 @@ struct received *receiver_read(struct receiver *receiver)
 	return block;
 }
 
+/* Any later, and the next packet would have been here too. */
+static double latest_s(const struct receiver *receiver)
+{
+	return MIN(receiver->port->format.block_s, 1e-3) - EARLY_S;
+}
+
 /* Makes the gaps add up to the time that is missing. */
 static void size_gaps(struct receiver *receiver, double missing_s)
 {
@@ -135,7 +140,7 @@ static void size_gaps(struct receiver *receiver, double missing_s)
 	for (unsigned int i = 0; i < receiver->gap_count; i++)
 		reported += receiver->gaps[i].packets;
 	if (missing_s > (double)reported * packet_s - EARLY_S &&
-	    missing_s < (double)reported * packet_s + LATE_S)
+	    missing_s < (double)reported * packet_s + latest_s(receiver))
 		return;
 	surplus = reported - NEAREST((missing_s + MIN(EARLY_S, packet_s / 2)) / packet_s - 0.5);
 	for (unsigned int i = receiver->gap_count; i--;) {
@@ -198,7 +203,7 @@ unsigned int receiver_conceal(struct receiver *receiver, double missing_s)
 
 	if (!block->frames)
 		add_gap(receiver, 0, 0);
-	if (!receiver->gap_count && !receiver->owed_frames && missing_s >= LATE_S) {
+	if (!receiver->gap_count && !receiver->owed_frames && missing_s >= latest_s(receiver)) {
 		size_t at =
 			concealer_find_splice(receiver->concealer, block->samples, block->frames);
 

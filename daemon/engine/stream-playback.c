@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 /* The host's packets, resampled as they arrive and played. */
 #include "daemon/engine/stream.h"
+#include "daemon/engine/timing.h"
 
 /*
  * A stream that joins must have audio for whatever the playback writes, just before its own next
@@ -55,7 +56,8 @@ static size_t start(struct stream *stream, struct playback *playback, size_t fra
 static bool can_wait(const struct stream *stream, const struct playback *playback)
 {
 	if (!stream->joins)
-		return playback_level_s(playback) >= stream->slack_s / 2;
+		return playback_level_s(playback) >=
+		       last_call_s(stream->slack_s) + stream->slack_s / 20;
 	return playback_level_s(playback) + fifo_readable_s(&stream->fifo) >=
 	       playback_target_s(playback) + JOIN_FLOOR_S;
 }
@@ -88,8 +90,8 @@ static void play(struct stream *stream, struct playback *playback, struct receiv
 	gain_apply(&stream->fade, block->samples + first, frames, channels);
 	resampler_write(fifo->resampler, block->samples + first, frames);
 	if (!stream->joins)
-		playback_play(playback, fifo->resampler, channels,
-			      exact ? block->exact + first : NULL, frames);
+		playback_play(playback, fifo, channels, exact ? block->exact + first : NULL,
+			      frames);
 
 	step_s = stream_observe(stream, playback_level_s(playback) + fifo_readable_s(fifo));
 	if ((step_s && !receiver_mend_step(stream->receiver, step_s)) ||

@@ -8,7 +8,16 @@
 /* How much audio a buffer must be able to hold, with room for a late wake-up. */
 static inline size_t capacity_frames(struct latency latency, unsigned int rate_hz)
 {
-	return (size_t)(2 * (latency.block_ms + latency.slack_ms) + 24) * rate_hz / 1000;
+	return (size_t)(2 * latency_ms(latency) + 24) * rate_hz / 1000;
+}
+
+/*
+ * The level at which overdue packets are given up, and concealed. With the least slack, an
+ * interrupt that is merely late would often get there first.
+ */
+static inline double last_call_s(double slack_s)
+{
+	return slack_s * (slack_s < 1e-3 ? 0.15 : 0.45);
 }
 
 /* Short enough to keep the attack of a sound that starts with its stream. */

@@ -43,11 +43,15 @@ static double run(void *context, bool woken_by_packets)
 	struct audio *audio = context;
 	struct transport *transport = audio->transport;
 	struct engine_outcome outcome;
+	double now_s;
 
 	/* The time is read afterwards, so that no packet seems earlier than it was. */
 	if (transport)
 		transport->ops->collect(transport);
-	outcome = engine_run(audio->engine, clock_raw_s(), woken_by_packets);
+	now_s = clock_raw_s();
+	if (transport && transport->ops->catch_up && transport->ops->catch_up(transport, now_s))
+		now_s = clock_raw_s();
+	outcome = engine_run(audio->engine, now_s, woken_by_packets);
 	if (transport && transport->ops->flush)
 		transport->ops->flush(transport);
 	if (outcome.status_changed)
@@ -166,6 +170,7 @@ static void update_mix(struct audio *audio, double ramp_s)
 	}
 	mix_compute(&mix, audio->context->config, &audio->applied, &context);
 	engine_set_mix(audio->engine, &mix, ramp_s);
+	keeper_set_sidetone(audio->keeper, mix.analogue_sidetone);
 	audio->has_local_sound = mix_has_local_sound(&mix);
 	for (size_t slot = 0; slot < MAX_CLIPS; slot++)
 		audio->has_local_sound |= audio->clips[slot] != NULL;

@@ -12,6 +12,7 @@
 #define RETRYING "; trying again until the codec works"
 #define QUICK_RAMP_S 0.002
 #define INPUT_SETTLE_S 0.02 /* For the thump of an analogue switch to pass the ADC. */
+#define SIDETONE_RENEWAL_S 1.0 /* In case another program has moved it. */
 #define NO_INPUT (-1)
 
 #define FAULT_MOVED                                                                         \
@@ -43,7 +44,7 @@ struct side {
 /* The worker's, while it is busy. */
 struct task {
 	struct side *side;
-	double volume_db, seconds;
+	double volume_db, sidetone, seconds;
 	long trim_steps;
 	int input;
 	enum pcm_result result;
@@ -66,6 +67,7 @@ struct keeper {
 	long trim_steps, written_steps;
 	int input, wanted_input;
 	double input_due_s;
+	double sidetone, sidetone_due_s;
 	double wake_s;
 	struct error *refusal; /* During the first opening. */
 	bool was_missing; /* Before a change of the configuration. */
@@ -164,6 +166,14 @@ static void write_trim(void *context)
 		codec_trim_clock(codec_of(task->side), task->trim_steps) ? PCM_OK : PCM_UNAVAILABLE;
 }
 
+static void write_sidetone(void *context)
+{
+	struct task *task = &((struct keeper *)context)->task;
+
+	task->result =
+		codec_set_sidetone(codec_of(task->side), task->sidetone) ? PCM_OK : PCM_UNAVAILABLE;
+}
+
 static void select_input(void *context)
 {
 	struct keeper *keeper = context;
@@ -247,6 +257,7 @@ static void on_opened(void *context)
 	} else if (!side->open) {
 		lose(side, task->error.text);
 	} else {
+		keeper->sidetone_due_s = 0;
 		keeper->wake_s = fmax(keeper->wake_s, task->seconds);
 		problems_clear(keeper->context->problems, PROBLEM_CODEC + side->direction);
 		if (codec_volume(codec_of(side)))
@@ -303,12 +314,30 @@ static void on_trimmed(void *context)
 	proceed(keeper);
 }
 
+static void on_sidetone_written(void *context)
+{
+	struct keeper *keeper = context;
+	bool written = keeper->task.result == PCM_OK;
+
+	if (written)
+		problems_clear(keeper->context->problems, PROBLEM_SIDETONE);
+	else
+		problems_raise(keeper->context->problems, PROBLEM_SIDETONE,
+			       "the codec's control \"%s\" cannot be set, so the sidetone stays as "
+			       "it was; check the codec's I2C wiring",
+			       keeper->context->config->sidetone.volume.control);
+	if (keeper->task.sidetone == keeper->sidetone)
+		keeper->sidetone_due_s = clock_now_s() + (written ? SIDETONE_RENEWAL_S : RETRY_S);
+	proceed(keeper);
+}
+
 static void begin(struct keeper *keeper, struct side *side, const struct job *job)
 {
-	if (job->work != write_trim && job->work != select_input)
+	if (job->work != write_trim && job->work != select_input && job->work != write_sidetone)
 		ev_io_stop(keeper->context->loop, &side->mixer_events);
-	keeper->task = (struct task){ side, side->volume_db, .trim_steps = keeper->trim_steps,
-				      .input = keeper->wanted_input };
+	keeper->task =
+		(struct task){ side, side->volume_db, keeper->sidetone,
+			       .trim_steps = keeper->trim_steps, .input = keeper->wanted_input };
 	worker_start(keeper->worker, job);
 }
 
@@ -319,6 +348,7 @@ static void begin_next_job(struct keeper *keeper)
 				stepping = { step_volume, on_stepped },
 				trimming = { write_trim, on_trimmed },
 				selecting = { select_input, on_selected },
+				setting_sidetone = { write_sidetone, on_sidetone_written },
 				opening = { open_codec, on_opened };
 	struct side *side, *end = keeper->sides + DIRECTIONS;
 	double now_s = clock_now_s(), due_s = INFINITY;
@@ -332,6 +362,11 @@ static void begin_next_job(struct keeper *keeper)
 		side->due_s = side->failed ? now_s + RETRY_S : 0;
 		return begin(keeper, side, &closing);
 	}
+	if (keeper->sides[PLAYBACK].open && codec_has_sidetone(&keeper->codecs[PLAYBACK])) {
+		if (keeper->sidetone_due_s <= now_s)
+			return begin(keeper, &keeper->sides[PLAYBACK], &setting_sidetone);
+		due_s = keeper->sidetone_due_s;
+	}
 	for (side = keeper->sides; side < end; side++)
 		if (side->open && codec_volume(codec_of(side)) && side->due_s <= now_s)
 			return begin(keeper, side, &stepping);
@@ -344,7 +379,7 @@ static void begin_next_job(struct keeper *keeper)
 			keeper->input = NO_INPUT;
 			return begin(keeper, &keeper->sides[CAPTURE], &selecting);
 		}
-		due_s = keeper->input_due_s;
+		due_s = fmin(due_s, keeper->input_due_s);
 	}
 	for (side = keeper->sides; side < end; side++) {
 		if (!is_wanted(side))
@@ -442,6 +477,7 @@ void keeper_free(struct keeper *keeper)
 		return;
 	keeper_want(keeper, false);
 	worker_free(keeper->worker);
+	ev_timer_stop(keeper->context->loop, &keeper->timer);
 	free(keeper);
 }
 
@@ -520,6 +556,16 @@ void keeper_set_power(struct keeper *keeper, enum direction direction, bool powe
 	if (!powered)
 		problems_clear(keeper->context->problems, PROBLEM_CODEC + direction);
 	proceed(keeper);
+}
+
+void keeper_set_sidetone(struct keeper *keeper, double gain)
+{
+	if (gain == keeper->sidetone)
+		return;
+	keeper->sidetone = gain;
+	/* By the timer, since this may be called while a job is being finished. */
+	keeper->sidetone_due_s = 0;
+	timer_fire_in(keeper->context->loop, &keeper->timer, 0);
 }
 
 void keeper_set_input(struct keeper *keeper, int input)

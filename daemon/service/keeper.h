@@ -44,6 +44,9 @@ void keeper_set_power(struct keeper *keeper, enum direction direction, bool powe
 void keeper_set_rate(struct keeper *keeper, unsigned int rate_hz);
 void keeper_set_volume(struct keeper *keeper, enum direction direction, double volume_db);
 
+/* A linear gain, for a codec whose analogue sidetone is in use. */
+void keeper_set_sidetone(struct keeper *keeper, double gain);
+
 /* The mixer is written once the microphone has had time to fall silent. */
 void keeper_set_input(struct keeper *keeper, int input);
 

@@ -63,6 +63,9 @@ struct transport_ops {
 	void (*collect)(struct transport *transport);
 	void (*flush)(struct transport *transport);
 
+	/* After `collect`: true if a wake-up at an odd time finds more. May be NULL. */
+	bool (*catch_up)(struct transport *transport, double now_s);
+
 	/* Whether an open stream has met an error that only a restart of the gadget can clear. */
 	bool (*is_stuck)(struct transport *transport);
 };

@@ -133,7 +133,7 @@ static bool add_once(struct number_list *list, unsigned int number)
 
 static bool fits_high_speed(unsigned int rate_hz, unsigned int frame_bytes)
 {
-	return packet_plan(SPEED_HIGH, rate_hz, frame_bytes, true).bytes <=
+	return packet_plan(SPEED_HIGH, rate_hz, frame_bytes, true, 1).bytes <=
 	       packet_limit_bytes(SPEED_HIGH);
 }
 
@@ -287,7 +287,7 @@ static bool choose_class(struct config *config, struct error *error)
 		if (s->present)
 			frame_bytes += packet_plan(SPEED_FULL, number_list_max(&s->rates),
 						   s->channels * number_list_max(&s->bits) / 8,
-						   packet_has_spare_frame(config, s->sync))
+						   packet_has_spare_frame(config, s->sync), 1)
 					       .bytes;
 	if (frame_bytes <= FULL_SPEED_PERIODIC_BYTES && config_validate(config, error))
 		return true;

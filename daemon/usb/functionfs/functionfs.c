@@ -73,7 +73,6 @@ static void open_stream(struct functionfs *self, enum stream_id id)
 			.channels = setting->cluster.channels,
 			.sample_bytes = setting->sample_bytes,
 			.packet_s = 1e-3 / setting->packet.per_ms,
-			.block_s = self->owner->context->config->latency.block_ms * 1e-3,
 			.has_pitch = model->sync == SYNC_ASYNCHRONOUS &&
 				     (!implicit || model->feedback_endpoint),
 			.follows_capture = implicit,
@@ -277,6 +276,11 @@ static void collect(struct transport *transport)
 	iso_collect(iso_of(transport));
 }
 
+static bool catch_up(struct transport *transport, double now_s)
+{
+	return iso_catch_up(iso_of(transport), now_s);
+}
+
 static void flush(struct transport *transport)
 {
 	iso_flush(iso_of(transport));
@@ -364,10 +368,10 @@ static bool add_instance(struct functionfs *self, struct gadget *gadget, bool *u
 struct transport *functionfs_transport_new(struct transport_owner *owner, struct gadget *gadget,
 					   bool *unpatched, struct error *error)
 {
-	static const struct transport_ops ops = { "functionfs",	       .announce = announce,
-						  .retime = retime,    .free = functionfs_free,
-						  .collect = collect,  .flush = flush,
-						  .is_stuck = is_stuck };
+	static const struct transport_ops ops = { "functionfs",		.announce = announce,
+						  .retime = retime,	.free = functionfs_free,
+						  .collect = collect,	.flush = flush,
+						  .catch_up = catch_up, .is_stuck = is_stuck };
 	struct functionfs *self = calloc(1, sizeof(*self));
 	bool ok = true;
 

@@ -17,6 +17,7 @@
 /* Reads add no delay, so there are more than the slack needs. Writes do, so there are not. */
 #define SPARE_READ_MS 4
 #define FEEDBACK_DEPTH 2 /* Each one queued delays the host's answer by one of its polls. */
+#define LATE_S 0.00025
 #define SUBMIT_TRIES 3 /* The kernel may be short of memory for a moment. */
 
 struct iso_port {
@@ -24,21 +25,22 @@ struct iso_port {
 	struct iso *iso;
 	struct iso_stream stream;
 	struct pipe pipe, feedback;
-	unsigned int queue_ms, frame_bytes;
+	unsigned int frame_bytes;
 	double frames_per_packet, owed_frames;
-	bool feedback_asked;
+	bool has_records, feedback_asked;
 	bool has_queued; /* In this cycle. */
 	bool stuck;
 	atomic_uint troubles;
 };
 
 struct iso {
-	unsigned int block_ms;
+	struct latency latency;
 	io_context_t context;
 	struct iso_port ports[STREAMS];
 	struct batch batch;
 	struct io_event *events;
 	unsigned int capacity;
+	double caught_up_s;
 	bool cannot_restart; /* The module is too old. */
 	struct ev_loop *loop;
 	ev_async *troubled;
@@ -47,6 +49,18 @@ struct iso {
 static struct iso_port *port_of(struct port *port)
 {
 	return container_of(port, struct iso_port, port);
+}
+
+static unsigned int block_packets(const struct iso *iso, unsigned int per_ms)
+{
+	return MAX((unsigned int)(iso->latency.block_ms * per_ms), 1);
+}
+
+static unsigned int queued_packets(const struct iso *iso, unsigned int per_ms, bool to_host)
+{
+	double queue_ms = latency_ms(iso->latency) + (to_host ? 0 : SPARE_READ_MS);
+
+	return MAX((unsigned int)(queue_ms * per_ms), 2);
 }
 
 static void reap(struct iso *iso)
@@ -70,6 +84,19 @@ void iso_collect(struct iso *iso)
 		reap(iso);
 }
 
+bool iso_catch_up(struct iso *iso, double now_s)
+{
+	double waited_s = now_s - iso->caught_up_s;
+	bool found = false;
+
+	iso->caught_up_s = now_s;
+	for (struct iso_port *port = iso->ports; port < iso->ports + STREAMS; port++)
+		if (port->pipe.running &&
+		    (!pipe_has_news(&port->pipe) || waited_s > port->port.format.block_s + LATE_S))
+			found |= pipe_peek(&port->pipe);
+	return found;
+}
+
 static void set_pitch(struct port *port, double pitch)
 {
 	port_of(port)->frames_per_packet =
@@ -86,8 +113,10 @@ static void start(struct port *port)
 	self->owed_frames = 0;
 	self->feedback_asked = self->stuck = false;
 	set_pitch(port, 1);
-	pipe_start(&self->pipe, stream->fd, self->queue_ms * stream->packet.per_ms,
-		   self->iso->block_ms * stream->packet.per_ms);
+	self->pipe.has_records = self->has_records;
+	pipe_start(&self->pipe, stream->fd,
+		   queued_packets(self->iso, stream->packet.per_ms, self->pipe.to_host),
+		   block_packets(self->iso, stream->packet.per_ms));
 	if (stream->feedback_fd >= 0)
 		pipe_start(&self->feedback, stream->feedback_fd, FEEDBACK_DEPTH, 0);
 }
@@ -105,7 +134,7 @@ static bool next_received(struct port *port, struct packet *packet)
 
 	if (!slot)
 		return false;
-	*packet = (struct packet){ slot->request.u.c.buf,
+	*packet = (struct packet){ pipe_buffer(&self->pipe, slot),
 				   (size_t)MAX(slot->result, 0) / self->frame_bytes,
 				   slot->result < 0 };
 	return true;
@@ -179,6 +208,7 @@ static void refill(struct iso_port *port)
 		pipe_wake_at_last(&port->pipe, &iso->batch);
 	if (port->feedback.running)
 		queue_feedback(port);
+	pipe_flush(&port->pipe, &iso->batch);
 }
 
 static void submit(struct iso *iso)
@@ -258,8 +288,7 @@ bool iso_is_stuck(const struct iso *iso)
 	return false;
 }
 
-static bool add_port(struct iso *iso, enum stream_id id, struct latency latency,
-		     struct packet_plan largest)
+static bool add_port(struct iso *iso, enum stream_id id, struct packet_plan largest)
 {
 	static const struct port_ops ops[DIRECTIONS] = {
 		[PLAYBACK] = { start, stop, next_received, set_pitch },
@@ -267,12 +296,12 @@ static bool add_port(struct iso *iso, enum stream_id id, struct latency latency,
 	};
 	struct iso_port *port = &iso->ports[id];
 	bool to_host = stream_direction(id) == CAPTURE;
+	unsigned int packets = queued_packets(iso, largest.per_ms, to_host);
 
 	port->port.ops = &ops[stream_direction(id)];
 	port->iso = iso;
-	port->queue_ms = latency.block_ms + latency.slack_ms + (to_host ? 0 : SPARE_READ_MS);
-	iso->capacity += port->queue_ms * largest.per_ms + FEEDBACK_DEPTH;
-	return pipe_init(&port->pipe, to_host, port->queue_ms * largest.per_ms, largest.bytes) &&
+	iso->capacity += packets + FEEDBACK_DEPTH;
+	return pipe_init(&port->pipe, to_host, packets, largest.bytes) &&
 	       pipe_init(&port->feedback, true, FEEDBACK_DEPTH, audio_feedback_bytes(SPEED_HIGH));
 }
 
@@ -287,8 +316,7 @@ static int set_up(struct iso *iso, const struct transport_owner *owner,
 		      &(struct epoll_event){ .events = EPOLLIN | EPOLLET }))
 		return errno;
 	for (enum stream_id id = 0; id < STREAMS; id++)
-		if (largest[id].bytes &&
-		    !add_port(iso, id, owner->context->config->latency, largest[id]))
+		if (largest[id].bytes && !add_port(iso, id, largest[id]))
 			return ENOMEM;
 	iso->events = calloc(iso->capacity, sizeof(*iso->events));
 	iso->batch.requests = calloc(iso->capacity, sizeof(struct iocb *));
@@ -307,7 +335,7 @@ struct iso *iso_new(const struct transport_owner *owner, const struct packet_pla
 	int status = ENOMEM;
 
 	if (iso) {
-		iso->block_ms = owner->context->config->latency.block_ms;
+		iso->latency = owner->context->config->latency;
 		iso->loop = owner->context->loop;
 		iso->troubled = troubled;
 		status = set_up(iso, owner, largest);
@@ -338,9 +366,16 @@ void iso_free(struct iso *iso)
 struct port *iso_prepare(struct iso *iso, enum stream_id id, const struct iso_stream *stream)
 {
 	struct iso_port *port = &iso->ports[id];
+	struct port_format *format = &port->port.format;
 
 	port->stream = *stream;
-	port->port.format = stream->format;
+	port->has_records = pipe_offer_records(&port->pipe, stream->fd);
+	*format = stream->format;
+	format->block_s = block_packets(iso, stream->packet.per_ms) * format->packet_s;
+	if (port->pipe.to_host)
+		format->hidden_s =
+			queued_packets(iso, stream->packet.per_ms, true) * format->packet_s -
+			format->block_s - iso->latency.slack_ms * 1e-3;
 	atomic_store(&port->troubles, 0);
 	return &port->port;
 }

@@ -11,7 +11,7 @@ struct iso_stream {
 	enum speed speed;
 	bool feedback_per_packet;
 	struct packet_plan packet;
-	struct port_format format;
+	struct port_format format; /* Less `block_s` and `hidden_s`. */
 };
 
 enum iso_trouble {
@@ -38,6 +38,7 @@ unsigned int iso_troubles(const struct iso *iso, enum stream_id id);
 
 /* For the audio thread: see transport_ops. */
 void iso_collect(struct iso *iso);
+bool iso_catch_up(struct iso *iso, double now_s);
 void iso_flush(struct iso *iso);
 bool iso_is_stuck(const struct iso *iso);
 

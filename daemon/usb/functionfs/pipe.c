@@ -7,19 +7,38 @@
 
 #include "support/macros.h"
 
-#define BUFFER_ALIGNMENT 16
-#define FFS_ENDPOINT_RESTART _IO('g', 160) /* From the patch in kernel/. */
+#define RECORD_ALIGNMENT 16
+#define LENGTH_BYTES sizeof(int32_t)
+#define SPARE_SLOTS 12 /* The ring's end splits a request, so it had better come seldom. */
+
+/* From the patch in kernel/. */
+struct ffs_progress {
+	int64_t offset;
+	uint32_t done, missed;
+};
+
+#define FFS_ENDPOINT_RESTART _IO('g', 160)
+#define FFS_ENDPOINT_RECORDS _IO('g', 161)
+#define FFS_ENDPOINT_PROGRESS _IOWR('g', 162, struct ffs_progress)
+#define FFS_RECORDS_MAX 16
+#define FFS_RECORDS_MAX_BYTES 16384
 
 bool pipe_init(struct pipe *pipe, bool to_host, unsigned int capacity, size_t packet_bytes)
 {
 	*pipe = (struct pipe){
 		.to_host = to_host,
-		.capacity = capacity,
-		.buffer_bytes = roundup(MAX(packet_bytes, 1), BUFFER_ALIGNMENT),
-		.slots = calloc(capacity, sizeof(*pipe->slots)),
+		.capacity = capacity + SPARE_SLOTS,
+		.record_bytes = roundup(LENGTH_BYTES + packet_bytes, RECORD_ALIGNMENT),
 	};
-	pipe->buffers = calloc(capacity, pipe->buffer_bytes);
+	pipe->longest_run = MIN(FFS_RECORDS_MAX, FFS_RECORDS_MAX_BYTES / pipe->record_bytes);
+	pipe->slots = calloc(pipe->capacity, sizeof(*pipe->slots));
+	pipe->buffers = calloc(pipe->capacity, pipe->record_bytes);
 	return pipe->slots && pipe->buffers;
+}
+
+bool pipe_offer_records(const struct pipe *pipe, int fd)
+{
+	return !ioctl(fd, FFS_ENDPOINT_RECORDS, (unsigned long)pipe->record_bytes);
 }
 
 void pipe_release(struct pipe *pipe)
@@ -98,21 +117,100 @@ const struct pipe_slot *pipe_take(struct pipe *pipe)
 	return NULL;
 }
 
+static int32_t *record_of(const struct pipe *pipe, const struct pipe_slot *slot)
+{
+	return (int32_t *)(pipe->buffers + (size_t)(slot - pipe->slots) * pipe->record_bytes);
+}
+
+uint8_t *pipe_buffer(const struct pipe *pipe, const struct pipe_slot *slot)
+{
+	return (uint8_t *)(record_of(pipe, slot) + 1);
+}
+
+static struct pipe_slot *newest(const struct pipe *pipe)
+{
+	return &pipe->slots[slot_index(pipe, pipe->queued - 1)];
+}
+
+/* Gives the first `count` packets of a request their results. `result` is as the module's. */
+static void report(struct pipe *pipe, struct pipe_slot *last, unsigned int count, long result)
+{
+	for (; last->reported < count; last->reported++) {
+		struct pipe_slot *slot = last + 1 - last->run + last->reported;
+
+		if (result < 0 || !pipe->has_records)
+			slot->result = result;
+		else if (pipe->to_host && result >> last->reported & 1)
+			slot->result = -ENODATA;
+		else
+			slot->result = *record_of(pipe, slot);
+		slot->done = true;
+	}
+}
+
+void pipe_complete(struct iocb *request, long result)
+{
+	struct pipe_slot *last = container_of(request, struct pipe_slot, request);
+
+	report(request->data, last, last->run, result);
+}
+
+bool pipe_peek(struct pipe *pipe)
+{
+	for (unsigned int i = 0; i < pipe->queued; i++) {
+		struct pipe_slot *last = &pipe->slots[slot_index(pipe, i)];
+		struct ffs_progress progress = { last - pipe->slots };
+		unsigned int before = last->reported;
+
+		if (last->done || !last->run)
+			continue;
+		if (before + 1 == last->run || ioctl(pipe->fd, FFS_ENDPOINT_PROGRESS, &progress))
+			return false;
+		/* The last packet holds the request, so it stays until that has ended. */
+		report(pipe, last, MIN((unsigned int)__builtin_ctz(~progress.done), last->run - 1),
+		       progress.missed);
+		return last->reported > before;
+	}
+	return false;
+}
+
+void pipe_flush(struct pipe *pipe, struct batch *batch)
+{
+	struct pipe_slot *last;
+	void *start;
+	size_t bytes;
+
+	if (!pipe->open)
+		return;
+	last = newest(pipe);
+	start = pipe->has_records ? (void *)record_of(pipe, last + 1 - pipe->open) :
+				    pipe_buffer(pipe, last);
+	bytes = pipe->has_records ? pipe->open * pipe->record_bytes : (size_t)last->result;
+	if (pipe->to_host)
+		io_prep_pwrite(&last->request, pipe->fd, start, bytes, last - pipe->slots);
+	else
+		io_prep_pread(&last->request, pipe->fd, start, bytes, last - pipe->slots);
+	last->request.data = pipe;
+	last->run = pipe->open;
+	pipe->open = 0;
+	batch->requests[batch->count++] = &last->request;
+}
+
 uint8_t *pipe_add(struct pipe *pipe, struct batch *batch, size_t length)
 {
 	unsigned int index = slot_index(pipe, pipe->queued++);
 	struct pipe_slot *slot = &pipe->slots[index];
-	uint8_t *buffer = pipe->buffers + index * pipe->buffer_bytes;
 
-	if (pipe->to_host)
-		io_prep_pwrite(&slot->request, pipe->fd, buffer, length, 0);
-	else
-		io_prep_pread(&slot->request, pipe->fd, buffer, length, 0);
-	slot->request.data = slot;
+	slot->run = slot->reported = 0;
 	slot->done = slot->wakes = false;
-	batch->requests[batch->count++] = &slot->request;
+	/* With some caches, writing beside a read that is under way could undo its packet. */
+	if (pipe->to_host)
+		*record_of(pipe, slot) = (int32_t)length;
+	slot->result = (long)length;
+	if (++pipe->open == pipe->longest_run || !pipe->has_records || index + 1 == pipe->capacity)
+		pipe_flush(pipe, batch);
 	pipe_wake_sooner(pipe, batch);
-	return buffer;
+	return pipe_buffer(pipe, slot);
 }
 
 void pipe_wake_sooner(struct pipe *pipe, struct batch *batch)
@@ -123,8 +221,9 @@ void pipe_wake_sooner(struct pipe *pipe, struct batch *batch)
 
 void pipe_wake_at_last(struct pipe *pipe, struct batch *batch)
 {
-	struct pipe_slot *slot = &pipe->slots[slot_index(pipe, pipe->queued - 1)];
+	struct pipe_slot *slot = newest(pipe);
 
+	pipe_flush(pipe, batch);
 	io_set_eventfd(&slot->request, batch->event_fd);
 	slot->wakes = true;
 	pipe->since_wake = 0;

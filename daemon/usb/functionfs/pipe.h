@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * The requests queued on one isochronous endpoint, as a ring in the order of their packets. Only
- * some of them signal the eventfd, which is how several packets come to share one wake-up.
+ * The packets queued on one isochronous endpoint, as a ring. Only some of them signal the eventfd,
+ * which is how several come to share one wake-up. If the module can, those share a request too.
  */
 #ifndef USB_PIPE_H
 #define USB_PIPE_H
@@ -12,25 +12,29 @@
 #include <stdint.h>
 
 struct pipe_slot {
-	struct iocb request;
+	struct iocb request; /* A request lies in the slot of its last packet. */
+	unsigned int run,
+		reported; /* Its packets, and how many of them were taken before it ended. */
 	long result;
 	bool done, wakes;
 };
 
 struct pipe {
 	bool to_host, running, halted;
+	bool has_records; /* A request may have several packets, each after its length. */
 	int fd;
-	unsigned int depth; /* Requests to keep queued. */
-	unsigned int wake_every, since_wake; /* In requests; 0 for never. */
+	unsigned int depth; /* Packets to keep queued. */
+	unsigned int wake_every, since_wake; /* In packets; 0 for never. */
 
 	struct pipe_slot *slots;
 	uint8_t *buffers;
-	size_t buffer_bytes;
+	size_t record_bytes;
 	unsigned int capacity, head, queued;
+	unsigned int open, longest_run; /* The last ones queued are in no request yet. */
 	unsigned int inherited; /* Of those queued, how many are from before the last start. */
-	unsigned int missed; /* The latest requests in a row that the controller let pass. */
+	unsigned int missed; /* The latest packets in a row that the controller let pass. */
 	bool has_moved; /* Any packet, since the endpoint was started. */
-	bool woke; /* A waking request was taken. For the owner to clear. */
+	bool woke; /* A waking packet was taken. For the owner to clear. */
 };
 
 /* Requests that wait for one io_submit. */
@@ -43,6 +47,9 @@ struct batch {
 bool pipe_init(struct pipe *pipe, bool to_host, unsigned int capacity, size_t packet_bytes);
 void pipe_release(struct pipe *pipe);
 
+/* Tells the module the size of this pipe's records. False if it is too old for them. */
+bool pipe_offer_records(const struct pipe *pipe, int fd);
+
 /* Whatever has completed so far is forgotten. */
 void pipe_start(struct pipe *pipe, int fd, unsigned int depth, unsigned int wake_every);
 
@@ -53,8 +60,8 @@ void pipe_start(struct pipe *pipe, int fd, unsigned int depth, unsigned int wake
 bool pipe_restart_endpoint(struct pipe *pipe);
 
 /*
- * Takes the oldest request whose packet has had its turn on the bus, or returns NULL. If the packet
- * was lost, its result is negative.
+ * Takes the oldest packet that has had its turn on the bus, or returns NULL. If it was lost,
+ * its result is negative.
  */
 const struct pipe_slot *pipe_take(struct pipe *pipe);
 
@@ -63,21 +70,29 @@ static inline bool pipe_has_room(const struct pipe *pipe)
 	return pipe->running && !pipe->halted && pipe->queued < pipe->depth;
 }
 
-/* Adds a request, and returns its buffer. */
+uint8_t *pipe_buffer(const struct pipe *pipe, const struct pipe_slot *slot);
+
+/* Whether there is a packet to take. */
+static inline bool pipe_has_news(const struct pipe *pipe)
+{
+	return pipe->queued && pipe->slots[pipe->head].done;
+}
+
+/* Asks how far the oldest unfinished request has come. Returns whether there is more to take. */
+bool pipe_peek(struct pipe *pipe);
+
+/* Puts the packets that are in no request yet into one. */
+void pipe_flush(struct pipe *pipe, struct batch *batch);
+
+/* Adds a packet, and returns its buffer. */
 uint8_t *pipe_add(struct pipe *pipe, struct batch *batch, size_t length);
 
-/* Makes the request last added a waking one, and counts the next from it. */
+/* Makes the packet last added a waking one, and counts the next from it. */
 void pipe_wake_at_last(struct pipe *pipe, struct batch *batch);
 
-/* Brings the wake-ups one request forward. The request last added must still be in the batch. */
+/* Brings the wake-ups one packet forward. The last one added must not have been submitted. */
 void pipe_wake_sooner(struct pipe *pipe, struct batch *batch);
 
-static inline void pipe_complete(struct iocb *request, long result)
-{
-	struct pipe_slot *slot = request->data;
-
-	slot->result = result;
-	slot->done = true;
-}
+void pipe_complete(struct iocb *request, long result);
 
 #endif

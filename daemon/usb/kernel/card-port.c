@@ -85,8 +85,8 @@ static bool open_pcm(struct pcm *pcm, const struct card_port_params *params, uns
 		.formats = 1u << sample_format_packed(format->sample_bytes),
 		/* A block of trimmed packets may be a frame short, and must still end a period. */
 		.period_frames = block_ms * format->rate_hz / 1000 - format->has_pitch,
-		.buffer_frames =
-			(4 * (block_ms + params->latency.slack_ms) + 40) * format->rate_hz / 1000,
+		.buffer_frames = (unsigned int)(4 * (block_ms + params->latency.slack_ms) + 40) *
+				 format->rate_hz / 1000,
 	};
 
 	snprintf(name, sizeof(name), "hw:%d", params->card);
@@ -98,7 +98,8 @@ bool card_port_open(struct card_port *port, const struct card_port_params *param
 {
 	static const struct port_ops ops = { start, stop, next };
 	const struct device *device = &port->pcm.device;
-	unsigned int block_ms = params->latency.block_ms, rate_hz = params->format.rate_hz;
+	unsigned int block_ms = (unsigned int)MAX(params->latency.block_ms, 1),
+		     rate_hz = params->format.rate_hz;
 	size_t wake_frames = 1;
 
 	/* Field by field, since the audio thread looks at `running` all the while. */
@@ -112,8 +113,9 @@ bool card_port_open(struct card_port *port, const struct card_port_params *param
 	port->port.format.packet_s = PACKET_S;
 	port->port.format.block_s = block_ms * 1e-3;
 	if (sends(port)) {
-		port->queue_frames = MIN((block_ms + params->latency.slack_ms) * rate_hz / 1000,
-					 device->buffer_frames - device->period_frames);
+		port->queue_frames =
+			MIN((size_t)((block_ms + params->latency.slack_ms) * rate_hz / 1000),
+			    device->buffer_frames - device->period_frames);
 		port->port.format.hidden_s = KERNEL_REQUESTS * PACKET_S;
 		wake_frames = device->buffer_frames - port->queue_frames + 1;
 	}

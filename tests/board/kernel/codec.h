@@ -35,6 +35,8 @@ enum control {
 	CAPTURE_SWITCH,
 	OUTPUT_ROUTE,
 	CLOCK_TRIM,
+	SIDETONE_VOLUME,
+	SIDETONE_SWITCH,
 	HEADPHONE_JACK,
 	MICROPHONE_JACK,
 	CONTROL_COUNT
@@ -83,6 +85,7 @@ struct codec {
 
 	int controls[CONTROL_COUNT][2];
 	u32 gains[2][2]; /* By direction, for even and odd slots. */
+	u32 sidetone_gain;
 
 	s32 dac[CHUNK_FRAMES * MAX_SLOTS], adc[CHUNK_FRAMES * MAX_SLOTS];
 	s32 echo[ECHO_FRAMES][2];

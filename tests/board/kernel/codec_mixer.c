@@ -25,6 +25,8 @@ static const struct control_spec {
 	[CAPTURE_SWITCH] = { "Mic Capture Switch", 2, 0, 1, 1 },
 	[OUTPUT_ROUTE] = { "Output Route", 1, 0, ARRAY_SIZE(routes) - 1, ROUTE_DAC },
 	[CLOCK_TRIM] = { "Clock Trim", 1, -5000, 5000, 0 },
+	[SIDETONE_VOLUME] = { "Sidetone Playback Volume", 1, 0, PLAYBACK_UNITY, 0, playback_db },
+	[SIDETONE_SWITCH] = { "Sidetone Playback Switch", 1, 0, 1, 0 },
 	/* Unlike real ones, these can be written: that is how a scenario pulls a plug. */
 	[HEADPHONE_JACK] = { "Headphone Jack", 1, 0, 1, 1 },
 	[MICROPHONE_JACK] = { "Mic Jack", 1, 0, 1, 1 },
@@ -32,6 +34,8 @@ static const struct control_spec {
 
 static void update_gains(struct codec *codec)
 {
+	codec->sidetone_gain = codec->controls[SIDETONE_SWITCH][0] *
+			       codec_gain(codec->controls[SIDETONE_VOLUME][0] - PLAYBACK_UNITY);
 	for (int side = 0; side < 2; side++) {
 		codec->gains[PLAYBACK][side] =
 			codec->controls[PLAYBACK_SWITCH][side] *

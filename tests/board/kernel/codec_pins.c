@@ -97,6 +97,14 @@ static void play(struct codec *codec, u32 frames, bool just_written)
 	if (route == ROUTE_SWAPPED && slots > 1)
 		for (u32 n = 0; n < heard; n++)
 			swap(codec->dac[n * slots], codec->dac[n * slots + 1]);
+	/* The analogue path: the first input joins every output, before the volume. */
+	if (codec->sidetone_gain) {
+		for (u32 i = 0; i < frames * slots; i++)
+			codec->dac[i] =
+				saturate(codec->dac[i] + (s64)codec->adc[i - i % slots] *
+								 codec->sidetone_gain / UNITY_GAIN);
+		heard = frames;
+	}
 	amplify(codec->dac, heard, slots, codec->gains[PLAYBACK]);
 }
 
@@ -166,10 +174,10 @@ static void tap(struct codec *codec, enum tap_point point, const s32 *samples, u
 
 static void move_chunk(struct codec *codec, u32 frames, bool just_written)
 {
+	hear_source(codec, frames);
 	play(codec, frames, just_written);
 	tap(codec, TAP_DAC, codec->dac, frames);
 
-	hear_source(codec, frames);
 	if (codec->site->loop)
 		hear_echo(codec, frames);
 	tap(codec, TAP_ADC, codec->adc, frames);

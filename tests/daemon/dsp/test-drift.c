@@ -37,7 +37,7 @@ struct outcome {
 static void begin(struct world *world)
 {
 	/* As the engine sets them for the default latency. */
-	const struct drift_params params = { 0.00025, 0.0012, 16.5, true, world->capture };
+	const struct drift_params params = { 0.00025, 0.0012, 0.0006, 16.5, true, world->capture };
 
 	timebase_init(&world->timebase, RATE_HZ, 32);
 	drift_init(&world->drift, &params);

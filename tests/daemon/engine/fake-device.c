@@ -44,7 +44,16 @@ static size_t map(struct device *device, size_t frames, uint8_t **area)
 
 static void commit(struct device *device, size_t frames)
 {
+	struct fake_device *fake = fake_of(device);
+	int64_t before = fake->last_frame;
+
 	device->application += (int64_t)frames;
+	if (fake->direction == CAPTURE || !device->reads_on_commit)
+		return;
+	sync_position(device);
+	/* Writing a block takes a moment. */
+	if (device->hardware != before)
+		device->hardware_s = fake->now_s + 1e-6;
 }
 
 static void forward(struct device *device, int64_t frames)

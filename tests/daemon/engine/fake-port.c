@@ -28,8 +28,9 @@ static size_t next_size(struct fake_port *fake)
 {
 	size_t frames;
 
-	fake->owed_frames +=
-		(fake->follows ? fake->follows : fake)->pitch * fake->port.format.rate_hz / 1000;
+	fake->owed_frames += (fake->follows ? fake->follows : fake)->pitch *
+				     fake->port.format.rate_hz * fake->port.format.packet_s +
+			     1e-9;
 	frames = (size_t)fake->owed_frames;
 	fake->owed_frames -= (double)frames;
 	return frames;
@@ -59,13 +60,16 @@ void fake_port_prepare(struct fake_port *fake, unsigned int rate_hz, unsigned in
 		       bool has_pitch, struct latency latency)
 {
 	static const struct port_ops ops = { start, stop, next, set_pitch };
+	double packet_ms = 1.0 / latency_packets_per_ms(latency);
 
-	fake->port = (struct port){ &ops,
-				    { rate_hz, channels, sizeof(int32_t), 1e-3,
-				      latency.block_ms * 1e-3, .has_pitch = has_pitch } };
-	fake->block = latency.block_ms;
-	fake->depth = latency.block_ms + latency.slack_ms +
-		      (fake->direction == PLAYBACK ? SPARE_READS : 0);
+	fake->block = (unsigned int)(latency.block_ms / packet_ms);
+	fake->depth = (unsigned int)(latency_ms(latency) / packet_ms);
+	fake->port = (struct port){
+		&ops,
+		{ rate_hz, channels, sizeof(int32_t), packet_ms * 1e-3, latency.block_ms * 1e-3,
+		  (fake->depth * packet_ms - latency_ms(latency)) * 1e-3, has_pitch }
+	};
+	fake->depth += fake->direction == PLAYBACK ? SPARE_READS : 0;
 }
 
 /* NULL if none is queued. */

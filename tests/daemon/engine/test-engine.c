@@ -69,6 +69,57 @@ static void a_call_is_clean_and_its_status_is_true(void **state)
 	}
 }
 
+static void the_minimum_latency_is_clean_and_conceals_a_lost_packet(void **state)
+{
+	for (enum reporting reporting = 0; reporting < REPORTINGS; reporting++) {
+		struct world *world =
+			begin("{'class': 'uac2', 'latency': 'minimum', 'sidetone': false, "
+			      "'microphone': {'sync': 'asynchronous'},"
+			      " 'speaker': {'volume': {'default_db': 0}, 'sync': 'asynchronous'}}",
+			      reporting, reporting % 2 ? 200 : -200);
+		double delays_s[MAIN_STREAMS];
+
+		world_set_lateness(world, LATE_S / 2);
+		world->ports[SPEAKER].reporting = reporting;
+		world_run(world, 0.1);
+		assert_both_clean(world, 10);
+		world_measure_delays(world, delays_s);
+		assert_below(delays_s[SPEAKER] + delays_s[MICROPHONE], 0.0025);
+		for (unsigned int i = 0; i < 6; i++) {
+			world->ports[SPEAKER].to_lose = 1 + i % 3;
+			assert_both_clean(world, 0.2013);
+		}
+		assert_same_delays(world, delays_s);
+		assert_false(world->status.streams[SPEAKER].resampled);
+		assert_int_equal(world_dropouts(world, SPEAKER) + world_dropouts(world, MICROPHONE),
+				 0);
+		world_free(world);
+	}
+}
+
+static void sidetone_is_hardly_later_than_the_queue_and_never_breaks(void **state)
+{
+	for (unsigned int i = 0; i < 8; i++) {
+		struct world *world = begin("{'speaker': {'volume': {'default_db': 0}}, "
+					    "'sidetone': {'volume': {'default_db': 0}}}",
+					    i, i % 2 ? 1800 : -1800);
+
+		world->sources[SPEAKER].amplitude = 0;
+		world_set_stream(world, SPEAKER, i / 2 % 2 ? 44100 : 48000);
+		world_run(world, 0.1);
+		assert_both_clean(world, 4);
+		world->sources[MICROPHONE].amplitude = 0;
+		world_run(world, 0.075);
+		world->sources[MICROPHONE].amplitude = TONE_AMPLITUDE;
+		world->sources[MICROPHONE].heard.onset_s = 0;
+		world_run(world, 0.075);
+		assert_between(world->sinks[SPEAKER].heard.onset_s -
+				       world->sources[MICROPHONE].heard.onset_s,
+			       0.004, 0.0042);
+		world_free(world);
+	}
+}
+
 static void assert_first_second(struct world *world, double limit_db)
 {
 	static float recordings[MAIN_STREAMS][48000];
@@ -364,6 +415,8 @@ int main(int argc, char **argv)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(a_call_is_clean_and_its_status_is_true),
+		cmocka_unit_test(the_minimum_latency_is_clean_and_conceals_a_lost_packet),
+		cmocka_unit_test(sidetone_is_hardly_later_than_the_queue_and_never_breaks),
 		cmocka_unit_test(late_interrupts_do_not_spoil_the_first_second),
 		cmocka_unit_test(lost_packets_are_concealed_whatever_the_controller_says),
 		cmocka_unit_test(a_packet_lost_in_silence_is_made_up_for),

@@ -163,7 +163,7 @@ static void run_frame(struct world *world)
 
 	for (enum stream_id id = 0; id < STREAMS; id++)
 		wakes |= fake_port_run(&world->ports[id], world->now_s);
-	world->frame_s += 1e-3;
+	world->frame_s += 1e-3 / latency_packets_per_ms(world->config.latency);
 	if (wakes && world->wake_s == INFINITY)
 		world->wake_s =
 			world->now_s + 10e-6 + random_lateness_s(&world->random, world->late_s);

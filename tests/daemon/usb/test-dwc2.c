@@ -51,6 +51,36 @@ static void pass_packets(struct bench *bench, unsigned int count, long result)
 	}
 }
 
+static void the_packets_of_one_wake_up_share_a_request(void **state)
+{
+	struct pipe pipe;
+	struct iocb *requests[MAX_DEPTH];
+	struct batch batch = { -1, requests, 0 };
+	unsigned int submitted = 0, taken = 0;
+
+	assert_true(pipe_init(&pipe, true, 6, 96));
+	pipe.has_records = true;
+	pipe_start(&pipe, -1, 5, 5);
+	for (int block = 0; block < 18; block++) {
+		const struct pipe_slot *slot;
+
+		while (pipe_has_room(&pipe))
+			pipe_add(&pipe, &batch, 90);
+		for (unsigned int i = 0; i < batch.count; i++)
+			pipe_complete(requests[i],
+				      i ? 0 : 1); /* The block's first packet was missed. */
+		for (int i = 0; (slot = pipe_take(&pipe)); i++, taken++) {
+			assert_int_equal(slot->result, i ? 90 : -ENODATA);
+			assert_int_equal(slot->wakes, i == 4);
+		}
+		submitted += batch.count;
+		batch.count = 0;
+	}
+	assert_int_equal(taken, 18 * 5);
+	assert_int_equal(submitted, 18 + 4); /* The ring's end splits a few. */
+	pipe_release(&pipe);
+}
+
 static void only_an_unbroken_run_of_misses_is_out_of_step(void **state)
 {
 	struct bench bench;
@@ -152,6 +182,7 @@ static void feedback_is_left_alone_while_it_arrives(void **state)
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(the_packets_of_one_wake_up_share_a_request),
 		cmocka_unit_test(only_an_unbroken_run_of_misses_is_out_of_step),
 		cmocka_unit_test(a_pause_is_one_miss_and_then_nothing),
 		cmocka_unit_test(feedback_finds_the_hosts_frame_at_any_latency),
