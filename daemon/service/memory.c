@@ -23,10 +23,18 @@ static void touch(char *start, size_t bytes, int advice)
 	madvise(start - into_page, bytes + into_page, advice);
 }
 
-/* The audio thread calls libm only for these. */
-static bool needs_libm(const struct config *config)
+static bool is_mathematics(const char *name)
 {
-	return config->streams[SPEAKER].effects || config->streams[MICROPHONE].effects ||
+	return strstr(name, "/libm.") || strstr(name, "/libspeexdsp.");
+}
+
+/* The threads that move audio call those libraries only for these. */
+static bool needs_mathematics(const struct config *config)
+{
+	const struct stream_config *microphone = &config->streams[MICROPHONE];
+
+	return config->streams[SPEAKER].effects || microphone->effects || microphone->beam ||
+	       stream_processes_voice(microphone) ||
 	       (config->buttons.present && config->buttons.ring_tone.present);
 }
 
@@ -37,7 +45,7 @@ static int touch_object(struct dl_phdr_info *object, size_t size, void *config)
 
 	(void)size;
 	if (name[0] && !strstr(name, "/libaio.") && !strstr(name, "/libev.") &&
-	    !(strstr(name, "/libm.") && needs_libm(config)))
+	    !(is_mathematics(name) && needs_mathematics(config)))
 		return 0;
 	for (const ElfW(Phdr) *part = object->dlpi_phdr;
 	     part < object->dlpi_phdr + object->dlpi_phnum; part++)
@@ -65,7 +73,7 @@ static void release(char *start, size_t bytes)
 static int release_object(struct dl_phdr_info *object, size_t size, void *config)
 {
 	static const char *const for_starting[] = { "/ld-", "/libconfig.", "/libusbgx." };
-	bool is_done = strstr(object->dlpi_name, "/libm.") && !needs_libm(config);
+	bool is_done = is_mathematics(object->dlpi_name) && !needs_mathematics(config);
 
 	(void)size;
 	for (size_t i = 0; i < ARRAY_SIZE(for_starting); i++)
