@@ -276,7 +276,7 @@ static const struct key root_keys[] = {
 	{ "functions", &key_object, IN(config, functions), .children = functions_keys,
 	  .help = "Other USB functions beside the audio." },
 	{ "latency", &key_latency, IN(config, latency), MIN_LATENCY_MS, MAX_LATENCY_MS,
-	  .help = "Milliseconds kept queued each way: minimum is 1.2, low 2, normal 4, safe 20." },
+	  .help = "Milliseconds kept queued each way: minimum is 1.15, low 2, normal 4, safe 20." },
 	{ "socket_group", &key_text, IN(config, socket_group),
 	  .help = "Who besides root may use the commands." },
 	{ "state_directory", &key_directory, IN(config, state_directory),

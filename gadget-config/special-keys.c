@@ -14,7 +14,7 @@ static const struct {
 	const char *name;
 	struct latency latency;
 } latencies[] = {
-	{ "minimum", { 0.5, 0.7 } },
+	{ "minimum", { 0.5, 0.65 } },
 	{ "low", { 1, 1 } },
 	{ "normal", { 2, 2 } },
 	{ "safe", { 10, 10 } },
