@@ -137,7 +137,7 @@ int32_t control_default(const struct control *control, unsigned int preset);
 
 static inline bool control_is_in_preset(const struct control *control, unsigned int preset)
 {
-	return control->presets >> preset & 1;
+	return preset < MAX_PRESETS && control->presets >> preset & 1;
 }
 
 /* It decides what is heard, or how loud. So a preset that leaves it out leaves it alone. */

@@ -96,9 +96,10 @@ static void read_position(struct device_clock *clock, double last_sync_s)
 {
 	struct device *device = clock->device;
 	double age_s = clock->now_s - device->hardware_s;
+	double moved_frames = age_s * clock->timebase.rate_hz + 0.5; /* To be rounded down. */
 
 	if (clock->locked && device->hardware_s > last_sync_s && age_s < OLDEST_READING_S)
-		device->hardware += (int32_t)(age_s * clock->timebase.rate_hz + 0.5);
+		device->hardware += (int32_t)moved_frames;
 	else
 		device->ops->sync(device);
 }

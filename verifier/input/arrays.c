@@ -27,8 +27,9 @@ static bool holds(const char *at, unsigned length)
 {
 	unsigned long first, second;
 
-	if (!take_number(&at, &first) || first != length || *at++ != ',')
+	if (!take_number(&at, &first) || first != length || *at != ',')
 		return false;
+	at++;
 	return !take_number(&at, &second) || starts_dump(first, second);
 }
 
