@@ -256,6 +256,9 @@ static void on_opened(void *context)
 		keeper->wanted = false;
 	} else if (!side->open) {
 		lose(side, task->error.text);
+		/* Two slow failures would take turns for ever, and worker_finish never return. */
+		if (side->direction == CAPTURE && keeper->sides[PLAYBACK].failed)
+			keeper->sides[PLAYBACK].due_s = side->due_s;
 	} else {
 		keeper->sidetone_due_s = 0;
 		keeper->wake_s = fmax(keeper->wake_s, task->seconds);

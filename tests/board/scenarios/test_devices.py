@@ -85,6 +85,17 @@ def test_your_own_program_as_the_far_end(board, figure):
         figure(part, status[part]["latency_ms"], "ms")
 
 
+def test_a_device_that_is_slow_to_fail_both_ways_holds_up_neither_start_nor_reload(board):
+    board.codec.set(stalled=1)
+    headset = board.start(devices("dmix:Codec", "dsnoop:Codec"), wait=False)
+    board.host.wait_for_card(timeout=8)
+    begin_call(board)
+    headset.command("reload")
+    assert ["moves no audio" in problem for problem in headset.status()["problems"]] == [True] * 2
+    board.codec.set(stalled=0)
+    board.wait_until(lambda: headset.status()["codec"]["state"] == "open", 5, every=0.5)
+
+
 def test_auto_passes_over_the_loopback_card(board):
     board.sh("modprobe snd-aloop")
     assert board.start().status()["codec"]["playback_device"].startswith("hw:Codec")
