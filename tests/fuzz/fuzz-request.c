@@ -34,8 +34,10 @@ static void check_state(const struct function *function)
 
 	fuzz_check_values(function->values);
 	mix_compute(&mix, model->config, function->values, &(struct mix_context){ true });
+	for (unsigned int ear = 0; ear < 2; ear++)
+		assert(isfinite(mix.volumes[PLAYBACK][ear]) &&
+		       isfinite(mix.volumes[CAPTURE][ear]) && isfinite(mix.chat[ear]));
 	for (enum stream_id id = 0; id < STREAMS; id++) {
-		assert(isfinite(mix.volumes[id][0]) && isfinite(mix.volumes[id][1]));
 		assert(!model->streams[id].present ||
 		       number_list_has(&model->streams[id].rates, function->rates_hz[id]));
 	}
