@@ -34,12 +34,17 @@ def disk():
     return PACKAGE / "disk"
 
 
+def attach(board, disk) -> None:
+    """Before the board wakes."""
+    board.devices = ["-drive", f"file={disk},format=raw,if=virtio,snapshot=on"]
+
+
 class System:
     """Debian on the board. `prepare` is a shell command to run on its disk before it boots."""
 
     def __init__(self, board, disk, prepare="true"):
         self._board = board
-        board.devices = ["-drive", f"file={disk},format=raw,if=virtio,snapshot=on"]
+        attach(board, disk)
         board.sh("modprobe -a virtio_pci virtio_blk crc32c_generic ext4")
         # systemd must load these by itself, from the disk.
         board.sh("rmmod libcomposite; mkdir /disk; mount /dev/vda /disk")
@@ -163,29 +168,37 @@ def test_the_service_keeps_the_headset_alive(board, disk):
 @pytest.mark.slow
 def test_the_manuals_drop_in_reaches_a_users_pipewire(board, disk):
     suite = "bookworm" if Path("/etc/debian_version").read_text().startswith("12") else "trixie"
+    attach(board, disk)
     board.codec.set(present=0)
     server = Desktop(board, suite, cards=ONLY_THE_CODEC)
     board.codec.set(present=1)
     server.wait_for_headset()
     manual = (ROOT / "docs/devices.md").read_text()
     board.write("/tmp/drop-in", re.search(r"```ini\n(.*?)```", manual, re.S)[1])
+    plugin = f"etc/alsa usr/share/alsa usr/share/pipewire {chroot.LIBRARIES}/*pipewire*"
+    plugin += f" {chroot.LIBRARIES}/alsa-lib {chroot.LIBRARIES}/spa-*"
     drop_ins = "etc/systemd/system/usb-headset.service.d"
     system = System(
         board,
         disk,
-        f"cp -anr {chroot.ROOT}/usr/lib {chroot.ROOT}/usr/share usr"
-        f" && cp -anr {chroot.ROOT}/etc/alsa etc"
+        f"(cd {chroot.ROOT} && tar c {plugin}) | tar x"
         f" && mkdir -p {drop_ins} && cp /tmp/drop-in {drop_ins}/pipewire.conf"
         f" && mkdir session && mount --bind {chroot.ROOT}/run session"
         " && chmod 666 session/pipewire-0 && chown 1000 session && chmod 700 session"
         """ && echo '{"codec": {"device": "pipewire"}}' >etc/usb-headset/gadget.json""",
     )
+    # WirePlumber loses the card when the second udev announces it again.
+    board.sh(f"kill {server.processes[-1].pid}; sleep 0.5")
+    server.spawn("wireplumber")
+    board.sleep(2)
+    server.wait_for_headset()
     system.sh("mkdir -p /run/user/1000; mount --bind /session /run/user/1000")
     system.sh("systemctl reset-failed; systemctl restart usb-headset")
     board.host.wait_for_card()
     board.host.play(tone(997))
-    assert board.listen(1, after=1).dac.quality(997).glitches == 0
-    assert system.status["problems"] == []
+    board.sleep(1)
+    assert system.status["problems"] == [], system.journal
+    assert board.listen(1).dac.quality(997).glitches == 0, server.log
 
 
 @pytest.mark.slow
