@@ -115,9 +115,10 @@ static void accept_offset(struct drift *drift, double elapsed_s)
 	if (drift->since_centring_s < CENTRING_S) {
 		drift->since_centring_s += elapsed_s;
 		drift->trimmed_s += drift->trim * elapsed_s;
-		drift->offset_s = clamp(level_s + drift->trimmed_s -
-						drift->estimate.value * drift->since_centring_s,
-					2 * drift->params.watermark_s);
+		drift->offset_s =
+			clamp(level_s + drift->trimmed_s -
+				      drift->estimate.value * drift->since_centring_s,
+			      drift->params.is_strict ? 0 : 2 * drift->params.watermark_s);
 	} else {
 		drift->offset_s -= clamp(drift->offset_s, OFFSET_LEAK * elapsed_s);
 	}

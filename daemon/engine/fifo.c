@@ -35,6 +35,7 @@ bool fifo_init(struct fifo *fifo, const struct fifo_params *params)
 		.least_step_s = STEP_S * MIN(params->latency.block_ms, 1),
 		.widest_rad_s = params->steering == STEER_RESAMPLER ? FAST_RAD_S : SLOW_RAD_S,
 		.bends_pitch = params->steering == STEER_RESAMPLER,
+		.is_strict = params->latency.block_ms < 1 && params->steering != STEER_RESAMPLER,
 		.lateness_raises_level = params->lateness_raises_level,
 	};
 
