@@ -23,9 +23,9 @@ struct drift_params {
 	double least_step_s; /* More than drift or uneven packets explain; less than one packet. */
 	double widest_rad_s; /* Lower where the trim takes longer to act. */
 	bool bends_pitch; /* Otherwise the loop need not start gently. */
-	bool is_strict; /* The delay matters most: what centring leaves over is removed at once. */
 	/* Which way a late look at the level errs. The loop believes the other extreme. */
 	bool lateness_raises_level;
+	bool is_strict; /* The delay matters most: what centring leaves over is removed at once. */
 };
 
 /* The clocks' difference, which is the trim that holds the level still. All zeros is "unknown". */
