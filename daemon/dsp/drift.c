@@ -22,10 +22,12 @@
 
 #define CALM_RAD_S 1.0
 #define FIRST_RAD_S 2.9 /* While the drift is unknown. */
-#define GENTLE_SLEW 123e-6 /* A second. At 1 kHz, it is heard as noise at -71 dB. */
+#define GENTLE_SLEW 135e-6 /* A second. At 1 kHz, it is heard as noise at -70 dB. */
+#define IDLE_SLEW 20e-6 /* The same, with the level at its target. */
+#define FULL_SLEW_S 35e-6 /* The level's excursion that calls for all of GENTLE_SLEW. */
 #define NARROWING 8.0 /* After a hurry, the loop's frequency is this over its age. */
 #define FORESIGHT_S 0.2
-#define DOUBT_S 0.45 /* The level is let stray by the estimate's uncertainty over this time. */
+#define DOUBT_S 0.45 /* The level may stray by the estimate's uncertainty over this time. */
 
 static double square(double value)
 {
@@ -125,13 +127,24 @@ static void accept_offset(struct drift *drift, double elapsed_s)
 	drift->error_s = level_s - drift->offset_s;
 }
 
+/*
+ * How fast the trim may move when there is no hurry. A young estimate swings widely, and while the
+ * level hardly moves, following each swing would bend the pitch for nothing.
+ */
+static double gentle_slew(const struct drift *drift, double excursion_s)
+{
+	if (!drift->params.bends_pitch)
+		return GENTLE_SLEW;
+	return MIN(IDLE_SLEW + GENTLE_SLEW * square(excursion_s * (1 / FULL_SLEW_S)), GENTLE_SLEW);
+}
+
 /* A critically damped loop, whose frequency rises with the square of the level's excursion. */
 static void steer(struct drift *drift, double elapsed_s)
 {
 	double ahead_s = drift->error_s + (drift->estimate.value - drift->trim) * FORESIGHT_S;
+	double excursion_s = MAX(fabs(ahead_s), fabs(drift->error_s));
 	double doubt = drift->estimate.variance * square(DOUBT_S);
-	double urgency = (MAX(square(ahead_s), square(drift->error_s)) - doubt) /
-			 square(drift->params.watermark_s);
+	double urgency = (square(excursion_s) - doubt) / square(drift->params.watermark_s);
 	double youngest_s = NARROWING / drift->params.widest_rad_s, rad_s, goal, change;
 
 	drift->age_s += elapsed_s;
@@ -141,7 +154,7 @@ static void steer(struct drift *drift, double elapsed_s)
 	goal = drift->estimate.value + drift->error_s * rad_s / 2;
 	change = (goal - drift->trim) * MIN(2 * rad_s * elapsed_s, 1);
 	if (rad_s <= FIRST_RAD_S)
-		change = clamp(change, GENTLE_SLEW * elapsed_s);
+		change = clamp(change, gentle_slew(drift, excursion_s) * elapsed_s);
 	drift->trim = clamp(drift->trim + change, DRIFT_MAX_TRIM);
 }
 

@@ -37,7 +37,14 @@ struct outcome {
 static void begin(struct world *world)
 {
 	/* As the engine sets them for the default latency. */
-	const struct drift_params params = { 0.00025, 0.0012, 0.0006, 16.5, true, world->capture };
+	const struct drift_params params = {
+		.watermark_s = 0.00025,
+		.limit_s = 0.0012,
+		.least_step_s = 0.0006,
+		.widest_rad_s = 16.5,
+		.bends_pitch = true,
+		.lateness_raises_level = world->capture,
+	};
 
 	timebase_init(&world->timebase, RATE_HZ, 32);
 	drift_init(&world->drift, &params);
@@ -215,6 +222,19 @@ static void a_step_in_the_drift_is_followed_without_a_dropout(void **state)
 	}
 }
 
+static void what_centring_leaves_over_is_accepted_unless_the_loop_is_strict(void **state)
+{
+	for (int is_strict = 0; is_strict < 2; is_strict++) {
+		struct world world = { .step_frames = 1, .jitter_s = 20e-6, .host_frames = 5 };
+
+		(void)state;
+		begin(&world);
+		world.drift.params.is_strict = is_strict;
+		run(&world, 10);
+		assert_near(world.host_frames - world.codec_frames, is_strict ? 0 : 5, 1);
+	}
+}
+
 static void a_lost_packet_is_reported_and_the_estimate_kept(void **state)
 {
 	struct world world = { 700, .step_frames = 1, .jitter_s = 20e-6 };
@@ -253,6 +273,7 @@ int main(void)
 		cmocka_unit_test(a_busy_board_starts_without_a_dropout),
 		cmocka_unit_test(a_small_drift_with_a_coarse_position_does_not_bend_the_pitch),
 		cmocka_unit_test(a_step_in_the_drift_is_followed_without_a_dropout),
+		cmocka_unit_test(what_centring_leaves_over_is_accepted_unless_the_loop_is_strict),
 		cmocka_unit_test(a_lost_packet_is_reported_and_the_estimate_kept),
 		cmocka_unit_test(beyond_its_reach_it_reports_dropouts_and_then_recovers),
 	};

@@ -151,6 +151,38 @@ static void late_interrupts_do_not_spoil_the_first_second(void **state)
 	}
 }
 
+/* The first ten seconds of the board's soak, which are its hardest. */
+static void a_crystal_that_runs_away_from_the_start_is_followed_smoothly(void **state)
+{
+	enum {
+		CALLS = 8,
+		STEPS = 20,
+		STEP_FRAMES = 24000,
+		STEP_PPM = 10
+	};
+	static float recording[STEP_FRAMES];
+	double power = 0;
+
+	for (unsigned int seed = 1; seed <= CALLS; seed++) {
+		struct world *world = begin("{" PLAIN "}", seed, 0);
+		struct probe *sink = &world->sinks[MICROPHONE];
+
+		world->sources[MICROPHONE].hz = sink->hz = 1499;
+		sink->recording = recording;
+		sink->recording_frames = STEP_FRAMES;
+		probe_set_rate(&world->sources[MICROPHONE], 48000);
+		probe_set_rate(sink, 48000);
+		world_run(world, 0.3);
+		for (unsigned int step = 0; step < STEPS; step++) {
+			world_set_crystal(world, step * STEP_PPM);
+			world_run(world, 0.502);
+			power += pow(10, probe_thd_n_db(sink, recording, STEP_FRAMES) / 10);
+		}
+		world_free(world);
+	}
+	assert_below(10 * log10(power / (CALLS * STEPS)), -81);
+}
+
 static void lost_packets_are_concealed_whatever_the_controller_says(void **state)
 {
 	for (enum reporting reporting = 0; reporting < REPORTINGS; reporting++) {
@@ -418,6 +450,7 @@ int main(int argc, char **argv)
 		cmocka_unit_test(the_minimum_latency_is_clean_and_conceals_a_lost_packet),
 		cmocka_unit_test(sidetone_is_hardly_later_than_the_queue_and_never_breaks),
 		cmocka_unit_test(late_interrupts_do_not_spoil_the_first_second),
+		cmocka_unit_test(a_crystal_that_runs_away_from_the_start_is_followed_smoothly),
 		cmocka_unit_test(lost_packets_are_concealed_whatever_the_controller_says),
 		cmocka_unit_test(a_packet_lost_in_silence_is_made_up_for),
 		cmocka_unit_test(a_long_gap_is_a_dropout_but_the_end_of_a_stream_is_not),
