@@ -57,7 +57,7 @@ static void emit_warning(void *context, const char *text)
 	log_warning("%s", text);
 }
 
-const struct warnings log_warnings = { emit_warning };
+const struct warnings log_warnings = { .emit = emit_warning };
 
 static void emit_error(void *context, const char *text)
 {
@@ -65,4 +65,4 @@ static void emit_error(void *context, const char *text)
 	log_error("%s", text);
 }
 
-const struct warnings log_errors = { emit_error };
+const struct warnings log_errors = { .emit = emit_error };

@@ -61,7 +61,7 @@ static bool remember(struct problems *problems, const char *text)
 			oldest = entry;
 	}
 	free(oldest->text);
-	*oldest = (struct logged){ strdup(text), now_s };
+	*oldest = (struct logged){ .text = strdup(text), .raised_s = now_s };
 	return false;
 }
 

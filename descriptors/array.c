@@ -59,9 +59,11 @@ struct vector {
 /* In whole millimetres, as the host gets them, so that the tests for zero are exact. */
 static struct vector between(const struct array_microphone *a, const struct array_microphone *b)
 {
-	return (struct vector){ lround(b->x_mm) - lround(a->x_mm),
-				lround(b->y_mm) - lround(a->y_mm),
-				lround(b->z_mm) - lround(a->z_mm) };
+	return (struct vector){
+		.x = lround(b->x_mm) - lround(a->x_mm),
+		.y = lround(b->y_mm) - lround(a->y_mm),
+		.z = lround(b->z_mm) - lround(a->z_mm),
+	};
 }
 
 static bool is_zero(struct vector v)
@@ -79,9 +81,11 @@ static unsigned int shape_of(const struct microphone_list *list)
 		if (is_zero(line))
 			line = v;
 		else if (is_zero(normal))
-			normal = (struct vector){ line.y * v.z - line.z * v.y,
-						  line.z * v.x - line.x * v.z,
-						  line.x * v.y - line.y * v.x };
+			normal = (struct vector){
+				.x = line.y * v.z - line.z * v.y,
+				.y = line.z * v.x - line.x * v.z,
+				.z = line.x * v.y - line.y * v.x,
+			};
 		else if (normal.x * v.x + normal.y * v.y + normal.z * v.z)
 			return SHAPE_SOLID;
 	}

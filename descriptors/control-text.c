@@ -112,7 +112,7 @@ bool control_read_order(const struct control *control, const char *text,
 	if (control->read_only)
 		return fail(error, "%s can only be read", control->name);
 	/* First, since a choice may be called "Up". */
-	*order = (struct control_order){ ORDER_VALUE };
+	*order = (struct control_order){ .kind = ORDER_VALUE };
 	if (control_from_text(control, text, &order->value, error))
 		return true;
 	for (size_t i = 0; i < ARRAY_SIZE(words); i++) {

@@ -93,7 +93,12 @@ static void put_item(struct writer *writer, const char *name, enum item item, un
 	unsigned int size = item == ITEM_END_COLLECTION ? 0 : 1;
 
 	writer->bytes[writer->length++] = item | size;
-	writer->fields[writer->field_count++] = (struct field){ NULL, name, writer->length, size };
+	writer->fields[writer->field_count++] = (struct field){
+		.title = NULL,
+		.name = name,
+		.offset = writer->length,
+		.size = size,
+	};
 	if (size)
 		writer->bytes[writer->length++] = value;
 }

@@ -47,7 +47,7 @@ static bool fits(const struct model *model, const struct stream_model *stream, u
 
 static const struct number_list *wanted_bits(const struct model *model, enum stream_id id)
 {
-	static const struct number_list badd_bits = { 2, { 16, 24 } };
+	static const struct number_list badd_bits = { .count = 2, .items = { 16, 24 } };
 
 	return model->audio_class == CLASS_UAC3 ? &badd_bits : &model->config->streams[id].bits;
 }
@@ -74,11 +74,12 @@ static void add_settings(const struct model *model, struct stream_model *stream,
 
 	for (unsigned int i = 0; i < bits->count; i++)
 		if (fits(model, stream, rate_hz, bits->items[i]))
-			stream->settings[stream->setting_count++] =
-				(struct setting){ bits->items[i] / 8,
-						  plan(model, stream, rate_hz,
-						       cluster.channels * bits->items[i] / 8),
-						  cluster };
+			stream->settings[stream->setting_count++] = (struct setting){
+				.sample_bytes = bits->items[i] / 8,
+				.packet = plan(model, stream, rate_hz,
+					       cluster.channels * bits->items[i] / 8),
+				.cluster = cluster,
+			};
 }
 
 /*
@@ -87,7 +88,7 @@ static void add_settings(const struct model *model, struct stream_model *stream,
  */
 static void choose_formats(struct model *model, enum stream_id id)
 {
-	static const struct number_list badd_rates = { 1, { BADD_RATE_HZ } };
+	static const struct number_list badd_rates = { .count = 1, .items = { BADD_RATE_HZ } };
 	static const unsigned int common_rates[] = { 48000, 32000, 16000, 8000 };
 	const struct number_list *bits = wanted_bits(model, id);
 	const struct number_list *rates =
@@ -104,13 +105,14 @@ static void choose_formats(struct model *model, enum stream_id id)
 	add_settings(model, stream, bits, stream->cluster);
 	if (stream->cluster.channels > 2 &&
 	    (stream->cluster.positions & POSITIONS_STEREO) == POSITIONS_STEREO)
-		add_settings(model, stream, bits, (struct cluster){ 2, POSITIONS_STEREO });
+		add_settings(model, stream, bits,
+			     (struct cluster){ .channels = 2, .positions = POSITIONS_STEREO });
 }
 
 struct packet_plan model_largest_packet(const struct model *model, enum stream_id id)
 {
 	const struct stream_model *stream = &model->streams[id];
-	struct packet_plan largest = { 0, 1 };
+	struct packet_plan largest = { .bytes = 0, .per_ms = 1 };
 
 	for (unsigned int i = 0; i < stream->setting_count; i++) {
 		largest.bytes = MAX(largest.bytes, stream->settings[i].packet.bytes);
@@ -130,11 +132,11 @@ static void share_interval(struct model *model)
 		unsigned int frames = number_list_max(&stream->rates) / (1000 * per_ms) + 1;
 
 		for (unsigned int i = 0; i < stream->setting_count; i++)
-			stream->settings[i].packet =
-				(struct packet_plan){ frames *
-							      stream->settings[i].cluster.channels *
-							      stream->settings[i].sample_bytes,
-						      per_ms };
+			stream->settings[i].packet = (struct packet_plan){
+				.bytes = frames * stream->settings[i].cluster.channels *
+					 stream->settings[i].sample_bytes,
+				.per_ms = per_ms,
+			};
 	}
 }
 
@@ -194,8 +196,11 @@ static unsigned int category(const struct model *model)
 
 static void add_function(struct model *model, unsigned int name)
 {
-	model->functions[model->function_count++] =
-		(struct function_model){ model->interface_count++, 1, name };
+	model->functions[model->function_count++] = (struct function_model){
+		.interface = model->interface_count++,
+		.interface_count = 1,
+		.name = name,
+	};
 }
 
 static void add_stream(struct model *model, enum stream_id id, unsigned int name)

@@ -18,7 +18,7 @@ struct packet_plan packet_plan(enum speed speed, unsigned int rate_hz, unsigned 
 		/* Where the rate does not divide evenly, rounding up already leaves the room. */
 		unsigned int frames =
 			spare_frame ? rate_hz / per_s + 1 : DIV_ROUND_UP(rate_hz, per_s);
-		struct packet_plan plan = { frames * frame_bytes, per_ms };
+		struct packet_plan plan = { .bytes = frames * frame_bytes, .per_ms = per_ms };
 
 		if (plan.bytes <= packet_limit_bytes(speed) || speed == SPEED_FULL ||
 		    per_ms == MICROFRAMES)

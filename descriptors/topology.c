@@ -4,7 +4,10 @@
 #include "descriptors/model.h"
 #include "support/macros.h"
 
-static const struct cluster mono = { 1, POSITION_CENTRE }, stereo = { 2, POSITIONS_STEREO };
+static const struct cluster mono = { .channels = 1, .positions = POSITION_CENTRE }, stereo = {
+	.channels = 2,
+	.positions = POSITIONS_STEREO,
+};
 
 unsigned int model_unit_id(enum unit unit)
 {

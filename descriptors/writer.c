@@ -12,7 +12,12 @@ size_t writer_put(struct writer *writer, const char *name, size_t size, uint32_t
 
 	/* The configuration's limits keep the largest function well below this. */
 	assert(offset + size <= WRITER_BYTES);
-	writer->fields[writer->field_count++] = (struct field){ NULL, name, offset, size };
+	writer->fields[writer->field_count++] = (struct field){
+		.title = NULL,
+		.name = name,
+		.offset = offset,
+		.size = size,
+	};
 	writer->length += le_put(writer->bytes + offset, size, value);
 	writer->bytes[writer->descriptor_start] = writer->length - writer->descriptor_start;
 	return offset;

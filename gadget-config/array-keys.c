@@ -80,9 +80,12 @@ static struct json_object *write_microphones(const struct key *key, const void *
 	return list;
 }
 
-static const struct key_type key_microphones = { read_microphones, write_microphones,
-						 "{'type':'array','items':'$children'}",
-						 microphone_keys };
+static const struct key_type key_microphones = {
+	.read = read_microphones,
+	.write = write_microphones,
+	.form = "{'type':'array','items':'$children'}",
+	.children = microphone_keys,
+};
 
 /* clang-format off */
 static const struct key array_keys[] = {
@@ -151,9 +154,12 @@ static struct json_object *write_array(const struct key *key, const void *field)
 	return array->present ? key_part.write(&array_key, array) : NULL;
 }
 
-const struct key_type key_array = { read_array, write_array,
-				    FORM_EITHER("'$children',{'type':'boolean'},'$words'"),
-				    array_keys };
+const struct key_type key_array = {
+	.read = read_array,
+	.write = write_array,
+	.form = FORM_EITHER("'$children',{'type':'boolean'},'$words'"),
+	.children = array_keys,
+};
 
 void array_complete(struct stream_config *microphone)
 {

@@ -67,7 +67,12 @@ static struct json_object *write_press(const struct key *key, const void *field)
 
 #define FORM_PRESS FORM_EITHER("'$words','$children'")
 
-static const struct key_type key_press = { read_press, write_press, FORM_PRESS, action_keys };
+static const struct key_type key_press = {
+	.read = read_press,
+	.write = write_press,
+	.form = FORM_PRESS,
+	.children = action_keys,
+};
 
 /* clang-format off */
 #define GESTURE(name, gesture, text) \
@@ -215,7 +220,7 @@ static bool read_binding(struct reader *reader, const struct key *key, struct js
 static bool read_bindings(struct reader *reader, const struct key *key, struct json_object *value,
 			  void *field)
 {
-	static const struct key_type binding_type = { read_binding };
+	static const struct key_type binding_type = { .read = read_binding };
 	static const struct key binding_key = { .type = &binding_type };
 	struct bindings *bindings = field;
 
@@ -277,8 +282,12 @@ static struct json_object *write_bindings(const struct key *key, const void *fie
 	return object;
 }
 
-const struct key_type key_bindings = { read_bindings, write_bindings, FORM_MAP(FORM_PRESS),
-				       all_keys };
+const struct key_type key_bindings = {
+	.read = read_bindings,
+	.write = write_bindings,
+	.form = FORM_MAP(FORM_PRESS),
+	.children = all_keys,
+};
 
 static bool check_action(const struct action *action, const struct control_table *controls,
 			 struct error *error)

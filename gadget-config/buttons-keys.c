@@ -18,7 +18,11 @@ static bool read_led(struct reader *reader, const struct key *key, struct json_o
 			   reader_quote(value));
 }
 
-static const struct key_type key_led = { read_led, key_write_text, FORM_TEXT };
+static const struct key_type key_led = {
+	.read = read_led,
+	.write = key_write_text,
+	.form = FORM_TEXT,
+};
 
 /* clang-format off */
 static const struct key led_keys[] = {

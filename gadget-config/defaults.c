@@ -19,8 +19,13 @@ void schema_set_defaults(struct config *config)
 {
 	static const struct stream_config stream = {
 		.present = true,
-		.bits = { 1, { 16 } },
-		.volume = { true, -60, 0, 1, NAN, NAN },
+		.bits = { .count = 1, .items = { 16 } },
+		.volume = { .present = true,
+			    .min_db = -60,
+			    .max_db = 0,
+			    .step_db = 1,
+			    .default_db = NAN,
+			    .host_max_db = NAN },
 		.positions = UNSET,
 		.eq_headroom = true,
 		.crossfeed = UNSET,
@@ -68,10 +73,15 @@ void schema_set_defaults(struct config *config)
 	config->sidetone = (struct monitor_config){ .present = true, .volume = stream.volume };
 	config->auxiliary = (struct monitor_config){ .always = true, .volume = stream.volume };
 	buttons_set_defaults(&config->buttons);
-	config->latency = (struct latency){ 2, 2 };
+	config->latency = (struct latency){ .block_ms = 2, .slack_ms = 2 };
 	snprintf(config->socket_group, TEXT_BYTES, "audio");
 	snprintf(config->state_directory, TEXT_BYTES, CONFIG_STATE_DIRECTORY);
-	config->warn_for = (struct warn_for_config){ true, true, true, true };
+	config->warn_for = (struct warn_for_config){
+		.on_linux = true,
+		.windows = true,
+		.macos = true,
+		.raspberry_pi = true,
+	};
 }
 
 static void complete_volume(struct volume_config *volume, double default_db)
@@ -101,8 +111,11 @@ static void complete_microphone_volume(struct volume_config *volume)
  */
 static void complete_rates(struct config *config)
 {
-	static const struct number_list common = { 3, { 48000, 32000, 16000 } };
-	static const struct number_list with_cd = { 4, { 48000, 44100, 32000, 16000 } };
+	static const struct number_list common = { .count = 3, .items = { 48000, 32000, 16000 } };
+	static const struct number_list with_cd = {
+		.count = 4,
+		.items = { 48000, 44100, 32000, 16000 },
+	};
 	struct stream_config *speaker = &config->streams[SPEAKER];
 	struct stream_config *microphone = &config->streams[MICROPHONE];
 	bool must_match = microphone->present &&

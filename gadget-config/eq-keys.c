@@ -41,7 +41,7 @@ static bool join_lines(struct reader *reader, struct json_object *value, FILE *t
 static bool read_eq(struct reader *reader, const struct key *key, struct json_object *value,
 		    void *field)
 {
-	struct error cause = { "out of memory" };
+	struct error cause = { .text = "out of memory" };
 	char *text = NULL;
 	size_t length;
 	FILE *stream;
@@ -80,8 +80,10 @@ static struct json_object *write_eq(const struct key *key, const void *field)
 }
 
 const struct key_type key_eq = {
-	read_eq, write_eq,
-	FORM_EITHER(FORM_TEXT ",{'type':'array','items':{'type':'string'}},{'const':false}")
+	.read = read_eq,
+	.write = write_eq,
+	.form = FORM_EITHER(FORM_TEXT
+			    ",{'type':'array','items':{'type':'string'}},{'const':false}"),
 };
 
 static bool load_file(struct eq_config *eq, const char *name, const char *beside,

@@ -249,7 +249,14 @@ static bool complete(struct eq_line *line, const struct type_name *type, struct 
 
 bool eq_line_filter(struct eq_line *line, struct eq_filter *filter)
 {
-	struct values values = { NAN, NAN, NAN, NAN, NAN, NAN };
+	struct values values = {
+		.hz = NAN,
+		.gain_db = NAN,
+		.q = NAN,
+		.octaves = NAN,
+		.slope_db = NAN,
+		.t60_ms = NAN,
+	};
 	const struct type_name *type = type_names;
 
 	while (!eq_line_word(line, type->name))

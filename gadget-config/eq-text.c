@@ -211,8 +211,12 @@ static bool read_line(struct reading *reading, struct eq_line *line)
 
 bool eq_text_read(struct eq_config *eq, const char *text, size_t length, struct error *error)
 {
-	struct source source = { (const uint8_t *)text, (const uint8_t *)text + length, 1 };
-	struct reading reading = { eq, EAR_BOTH };
+	struct source source = {
+		.at = (const uint8_t *)text,
+		.end = (const uint8_t *)text + length,
+		.unit_bytes = 1,
+	};
+	struct reading reading = { .eq = eq, .ear = EAR_BOTH };
 
 	memset(eq, 0, sizeof(*eq));
 	source.big_endian = skip(&source, "\xfe\xff");
@@ -220,13 +224,14 @@ bool eq_text_read(struct eq_config *eq, const char *text, size_t length, struct 
 		source.unit_bytes = 2;
 	for (unsigned int number = 1; source.end - source.at >= source.unit_bytes; number++) {
 		char typed[LINE_BYTES], lower[LINE_BYTES] = "";
-		struct error cause = { "the line is too long" };
+		struct error cause = { .text = "the line is too long" };
 		bool fits = next_line(&source, typed);
 
 		for (size_t i = 0; typed[i]; i++)
 			lower[i] = (char)tolower((unsigned char)typed[i]);
 		/* A GraphicEQ line is long, and is better refused for what it is. */
-		if (!read_line(&reading, &(struct eq_line){ lower, lower, &cause }) ||
+		if (!read_line(&reading,
+			       &(struct eq_line){ .text = lower, .at = lower, .error = &cause }) ||
 		    (!fits && !reading.in_header))
 			return fail(error, "line %u: %s: \"%.80s\"", number, cause.text, typed);
 	}

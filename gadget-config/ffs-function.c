@@ -8,8 +8,16 @@
 
 #include "gadget-config/udc.h"
 
-const struct ffs_names ffs_names_beside = { "usb_f_fs_audio", "ffs_audio", "functionfs_audio" };
-const struct ffs_names ffs_names_stock = { "usb_f_fs", "ffs", "functionfs" };
+const struct ffs_names ffs_names_beside = {
+	.module = "usb_f_fs_audio",
+	.function = "ffs_audio",
+	.file_system = "functionfs_audio",
+};
+const struct ffs_names ffs_names_stock = {
+	.module = "usb_f_fs",
+	.function = "ffs",
+	.file_system = "functionfs",
+};
 
 const struct ffs_names *ffs_function_create(const char *gadget, const char *instance)
 {

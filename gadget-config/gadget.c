@@ -42,21 +42,22 @@ static bool describe(struct gadget *gadget, enum transport_kind transport, struc
 
 	device_identity(&identity, gadget->config, transport,
 			file_read_machine_id((char[MACHINE_ID_BYTES]){ 0 }));
-	status = usbg_create_gadget(gadget->state, GADGET_NAME,
-				    &(struct usbg_gadget_attrs){
-					    .bcdUSB = DEVICE_USB_VERSION,
-					    .bDeviceClass = identity.class_code,
-					    .bDeviceSubClass = identity.subclass,
-					    .bDeviceProtocol = identity.protocol,
-					    .bMaxPacketSize0 = DEVICE_EP0_BYTES,
-					    .idVendor = device->vendor_id,
-					    .idProduct = device->product_id,
-					    .bcdDevice = identity.release,
-				    },
-				    &(struct usbg_gadget_strs){ (char *)device->manufacturer,
-								(char *)device->product,
-								identity.serial },
-				    &gadget->gadget);
+	status = usbg_create_gadget(
+		gadget->state, GADGET_NAME,
+		&(struct usbg_gadget_attrs){
+			.bcdUSB = DEVICE_USB_VERSION,
+			.bDeviceClass = identity.class_code,
+			.bDeviceSubClass = identity.subclass,
+			.bDeviceProtocol = identity.protocol,
+			.bMaxPacketSize0 = DEVICE_EP0_BYTES,
+			.idVendor = device->vendor_id,
+			.idProduct = device->product_id,
+			.bcdDevice = identity.release,
+		},
+		&(struct usbg_gadget_strs){ .manufacturer = (char *)device->manufacturer,
+					    .product = (char *)device->product,
+					    .serial = identity.serial },
+		&gadget->gadget);
 	for (unsigned int i = 0; status >= 0 && i < gadget->configuration_count; i++) {
 		status = usbg_create_config(gadget->gadget, (int)i + 1, "c", NULL, NULL,
 					    &gadget->configurations[i]);

@@ -66,7 +66,10 @@ static struct json_object *write_inputs(const struct key *key, const void *field
 	(void)key;
 	for (const struct input_config *input = inputs->items;
 	     input < inputs->items + inputs->count; input++) {
-		struct written_input written = { *input, { input->setting_count } };
+		struct written_input written = {
+			.input = *input,
+			.mixer = { .count = input->setting_count },
+		};
 
 		memcpy(written.mixer.items, inputs->mixer.items + input->first_setting,
 		       input->setting_count * sizeof(struct mixer_setting));
@@ -75,9 +78,12 @@ static struct json_object *write_inputs(const struct key *key, const void *field
 	return object;
 }
 
-const struct key_type key_inputs = { read_inputs, write_inputs,
-				     FORM_EITHER(FORM_MAP("'$children'") ",{'const':false}"),
-				     members };
+const struct key_type key_inputs = {
+	.read = read_inputs,
+	.write = write_inputs,
+	.form = FORM_EITHER(FORM_MAP("'$children'") ",{'const':false}"),
+	.children = members,
+};
 
 void inputs_complete(struct stream_config *microphone)
 {

@@ -468,23 +468,57 @@ struct json_object *key_write_nothing(const struct key *key, const void *field)
 	return NULL;
 }
 
-const struct key_type key_ignored = { read_anything, key_write_nothing };
-const struct key_type key_bool = { read_bool, write_bool, "{'type':'boolean'}" };
-const struct key_type key_maybe = { read_maybe, write_maybe, "{'type':'boolean'}" };
-const struct key_type key_whole = { read_whole, write_whole, FORM_WHOLE };
-const struct key_type key_hex = {
-	read_hex, write_whole,
-	FORM_EITHER("{'type':'string','pattern':'^0[xX][0-9a-fA-F]+$'}," FORM_WHOLE)
+const struct key_type key_ignored = { .read = read_anything, .write = key_write_nothing };
+const struct key_type key_bool = {
+	.read = read_bool,
+	.write = write_bool,
+	.form = "{'type':'boolean'}",
 };
-const struct key_type key_number = { read_number, write_number,
-				     "{'type':'number','minimum':'$min','maximum':'$max'}" };
-const struct key_type key_text = { read_text, key_write_text, FORM_TEXT };
-const struct key_type key_scalar = { read_scalar, key_write_text,
-				     "{'type':['string','number','boolean']}" };
-const struct key_type key_word = { read_word, write_word, "'$words'" };
-const struct key_type key_word_set = { read_word_set, write_word_set, FORM_LIST("'$words'") };
-const struct key_type key_wholes = { read_wholes, write_wholes, FORM_LIST(FORM_WHOLE) };
-const struct key_type key_texts = { read_texts, write_texts, FORM_LIST(FORM_TEXT) };
-const struct key_type key_object = { read_object, write_object, "'$children'" };
-const struct key_type key_part = { read_part, write_part,
-				   FORM_EITHER("'$children',{'type':'boolean'}") };
+const struct key_type key_maybe = {
+	.read = read_maybe,
+	.write = write_maybe,
+	.form = "{'type':'boolean'}",
+};
+const struct key_type key_whole = { .read = read_whole, .write = write_whole, .form = FORM_WHOLE };
+const struct key_type key_hex = {
+	.read = read_hex,
+	.write = write_whole,
+	.form = FORM_EITHER("{'type':'string','pattern':'^0[xX][0-9a-fA-F]+$'}," FORM_WHOLE),
+};
+const struct key_type key_number = {
+	.read = read_number,
+	.write = write_number,
+	.form = "{'type':'number','minimum':'$min','maximum':'$max'}",
+};
+const struct key_type key_text = { .read = read_text, .write = key_write_text, .form = FORM_TEXT };
+const struct key_type key_scalar = {
+	.read = read_scalar,
+	.write = key_write_text,
+	.form = "{'type':['string','number','boolean']}",
+};
+const struct key_type key_word = { .read = read_word, .write = write_word, .form = "'$words'" };
+const struct key_type key_word_set = {
+	.read = read_word_set,
+	.write = write_word_set,
+	.form = FORM_LIST("'$words'"),
+};
+const struct key_type key_wholes = {
+	.read = read_wholes,
+	.write = write_wholes,
+	.form = FORM_LIST(FORM_WHOLE),
+};
+const struct key_type key_texts = {
+	.read = read_texts,
+	.write = write_texts,
+	.form = FORM_LIST(FORM_TEXT),
+};
+const struct key_type key_object = {
+	.read = read_object,
+	.write = write_object,
+	.form = "'$children'",
+};
+const struct key_type key_part = {
+	.read = read_part,
+	.write = write_part,
+	.form = FORM_EITHER("'$children',{'type':'boolean'}"),
+};

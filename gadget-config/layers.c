@@ -53,7 +53,11 @@ static bool read_include(struct reader *reader, const struct key *key, struct js
 	return true;
 }
 
-const struct key_type key_include = { read_include, key_write_nothing, FORM_LIST(FORM_TEXT) };
+const struct key_type key_include = {
+	.read = read_include,
+	.write = key_write_nothing,
+	.form = FORM_LIST(FORM_TEXT),
+};
 
 /* The key as `object` spells it, or NULL. */
 static const char *find_key(struct json_object *object, const char *wanted)
@@ -210,7 +214,11 @@ static void explain_unknown(const char *name, struct error *error)
 static bool add_named(struct stack *stack, const struct layer *includer, const char *name)
 {
 	const struct embedded *profile = embedded_find(embedded_profiles, name);
-	struct layer layer = { includer, includer ? includer->depth + 1 : 0, name };
+	struct layer layer = {
+		.includer = includer,
+		.depth = includer ? includer->depth + 1 : 0,
+		.name = name,
+	};
 	bool may_be_file = !includer || includer->is_file;
 	char path[PATH_MAX];
 
@@ -246,28 +254,28 @@ static struct json_object *finish(struct stack *stack, bool ok)
 
 struct json_object *layers_from_text(const char *text, size_t length, struct error *error)
 {
-	struct stack stack = { json_object_new_object(), .error = error };
+	struct stack stack = { .merged = json_object_new_object(), .error = error };
 
 	return finish(&stack, add_text(&stack, &(struct layer){ 0 }, text, length));
 }
 
 struct json_object *layers_from_input(const char *text, size_t length, struct error *error)
 {
-	struct stack stack = { json_object_new_object(), .error = error };
+	struct stack stack = { .merged = json_object_new_object(), .error = error };
 
 	return finish(&stack, add_text(&stack, &(struct layer){ .eq_beside = "" }, text, length));
 }
 
 struct json_object *layers_from_file(const char *path, struct error *error)
 {
-	struct stack stack = { json_object_new_object(), .error = error };
+	struct stack stack = { .merged = json_object_new_object(), .error = error };
 
 	return finish(&stack, add_file(&stack, &(struct layer){ .name = path }));
 }
 
 struct json_object *layers_from_names(char *const *names, size_t count, struct error *error)
 {
-	struct stack stack = { json_object_new_object(), .error = error };
+	struct stack stack = { .merged = json_object_new_object(), .error = error };
 	bool ok = true;
 
 	for (size_t i = 0; ok && i < count; i++)

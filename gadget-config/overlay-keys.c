@@ -41,7 +41,7 @@ static bool read_overlay(struct reader *reader, const struct key *key, struct js
 static bool read_labelled(struct reader *reader, const struct key *key, struct json_object *value,
 			  void *field)
 {
-	static const struct key_type overlay_type = { read_overlay };
+	static const struct key_type overlay_type = { .read = read_overlay };
 	const struct key overlay = { .type = &overlay_type, .words = key->words };
 
 	if (!json_object_is_type(value, json_type_object))
@@ -58,7 +58,8 @@ static bool read_labelled(struct reader *reader, const struct key *key, struct j
 }
 
 static const struct key_type key_labelled = {
-	read_labelled, .form = FORM_MAP(FORM_EITHER(FORM_TEXT ",{'const':false}"))
+	.read = read_labelled,
+	.form = FORM_MAP(FORM_EITHER(FORM_TEXT ",{'const':false}")),
 };
 
 static const struct key board_keys[] = {
@@ -79,12 +80,16 @@ static bool check_overlays(struct reader *reader, const struct key *key, struct 
 	return key_object.read(reader, &boards_key, value, &(struct overlays){ 0 });
 }
 
-const struct key_type key_overlays = { check_overlays, key_write_nothing, "'$children'",
-				       board_keys };
+const struct key_type key_overlays = {
+	.read = check_overlays,
+	.write = key_write_nothing,
+	.form = "'$children'",
+	.children = board_keys,
+};
 
 bool overlays_read(struct overlays *overlays, struct json_object *root, struct error *error)
 {
-	struct reader reader = { "overlays", error };
+	struct reader reader = { .path = "overlays", .error = error };
 
 	*overlays = (struct overlays){ 0 };
 	json_object_object_foreach(root, name, member) {

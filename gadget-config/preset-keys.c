@@ -32,8 +32,11 @@ static struct json_object *write_map(const struct key *key, const void *field)
 	return json_object_object_length(map) ? json_object_get(map) : NULL;
 }
 
-static const struct key_type key_controls = { read_map, write_map,
-					      FORM_MAP("{'type':['string','number','boolean']}") };
+static const struct key_type key_controls = {
+	.read = read_map,
+	.write = write_map,
+	.form = FORM_MAP("{'type':['string','number','boolean']}"),
+};
 
 static const struct key members[] = {
 	{ EQ_KEY, &key_eq, IN(written_preset, preset.eq),
@@ -94,7 +97,7 @@ static bool read_preset(struct reader *reader, const struct key *key, struct jso
 static bool read_presets(struct reader *reader, const struct key *key, struct json_object *value,
 			 void *field)
 {
-	static const struct key_type one_type = { read_preset };
+	static const struct key_type one_type = { .read = read_preset };
 	static const struct key one_key = { .type = &one_type };
 	struct presets_config *presets = field;
 
@@ -119,7 +122,10 @@ static bool read_presets(struct reader *reader, const struct key *key, struct js
 
 static struct json_object *write_preset(const struct presets_config *presets, unsigned int index)
 {
-	struct written_preset written = { presets->items[index], json_object_new_object() };
+	struct written_preset written = {
+		.preset = presets->items[index],
+		.controls = json_object_new_object(),
+	};
 	struct json_object *object;
 
 	for (const struct preset_setting *setting = presets->settings;
@@ -145,9 +151,12 @@ static struct json_object *write_presets(const struct key *key, const void *fiel
 	return object;
 }
 
-const struct key_type key_presets = { read_presets, write_presets,
-				      FORM_EITHER(FORM_MAP("'$children'") ",{'const':false}"),
-				      members };
+const struct key_type key_presets = {
+	.read = read_presets,
+	.write = write_presets,
+	.form = FORM_EITHER(FORM_MAP("'$children'") ",{'const':false}"),
+	.children = members,
+};
 
 static bool enter(struct control_table *table, const struct preset_setting *setting,
 		  struct error *error)
@@ -164,8 +173,11 @@ static bool enter(struct control_table *table, const struct preset_setting *sett
 	if (!control_from_text(control, setting->value, &value, error))
 		return false;
 	table->rows[control->id].presets |= 1u << setting->preset;
-	table->preset_values[table->preset_value_count++] =
-		(struct preset_value){ setting->preset, control->id, value };
+	table->preset_values[table->preset_value_count++] = (struct preset_value){
+		.preset = setting->preset,
+		.id = control->id,
+		.value = value,
+	};
 	return true;
 }
 
@@ -179,8 +191,9 @@ static bool enter_preset(struct config *config, unsigned int index, struct error
 		return fail(error, "crossfeed needs a speaker of two channels");
 	if (crossfeed != UNSET && is_stereo &&
 	    !enter(&config->controls,
-		   &(struct preset_setting){
-			   index, "speaker.crossfeed", { crossfeed ? '1' : '0' } },
+		   &(struct preset_setting){ .preset = index,
+					     .control = "speaker.crossfeed",
+					     .value = { crossfeed ? '1' : '0' } },
 		   error))
 		return false;
 	for (const struct preset_setting *setting = presets->settings;

@@ -291,7 +291,7 @@ static const struct key root_keys[] = {
 };
 /* clang-format on */
 
-const struct key schema_root = { "", &key_object, .children = root_keys };
+const struct key schema_root = { .name = "", .type = &key_object, .children = root_keys };
 
 bool schema_read(struct config *config, struct json_object *root, struct error *error)
 {

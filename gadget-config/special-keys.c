@@ -80,7 +80,7 @@ static bool read_mixer_value(struct reader *reader, const struct key *key,
 static bool read_mixer_settings(struct reader *reader, const struct key *key,
 				struct json_object *value, void *field)
 {
-	static const struct key_type value_type = { read_mixer_value };
+	static const struct key_type value_type = { .read = read_mixer_value };
 	static const struct key value_key = { .type = &value_type };
 	struct mixer_settings *settings = field;
 
@@ -213,16 +213,33 @@ static struct json_object *write_high_pass(const struct key *key, const void *fi
 #define FORM_NUMBER_OR(others) \
 	FORM_EITHER("{'type':'number','minimum':'$min','maximum':'$max'},{'enum':[" others "]}")
 
-const struct key_type key_high_pass = { read_high_pass, write_high_pass,
-					FORM_NUMBER_OR("'auto',false") };
-const struct key_type key_number_or_false = { read_number_or_false, write_number_or_false,
-					      FORM_NUMBER_OR("false") };
-const struct key_type key_directory = { read_directory, key_write_text,
-					"{'type':'string','pattern':'^/'}" };
-const struct key_type key_positions = { read_positions, write_positions, FORM_LIST("'$words'") };
-const struct key_type key_latency = {
-	read_latency, write_latency,
-	FORM_EITHER("{'enum':['minimum','low','normal','safe']}," FORM_WHOLE)
+const struct key_type key_high_pass = {
+	.read = read_high_pass,
+	.write = write_high_pass,
+	.form = FORM_NUMBER_OR("'auto',false"),
 };
-const struct key_type key_mixer_settings = { read_mixer_settings, write_mixer_settings,
-					     FORM_MAP("{'type':['integer','boolean','string']}") };
+const struct key_type key_number_or_false = {
+	.read = read_number_or_false,
+	.write = write_number_or_false,
+	.form = FORM_NUMBER_OR("false"),
+};
+const struct key_type key_directory = {
+	.read = read_directory,
+	.write = key_write_text,
+	.form = "{'type':'string','pattern':'^/'}",
+};
+const struct key_type key_positions = {
+	.read = read_positions,
+	.write = write_positions,
+	.form = FORM_LIST("'$words'"),
+};
+const struct key_type key_latency = {
+	.read = read_latency,
+	.write = write_latency,
+	.form = FORM_EITHER("{'enum':['minimum','low','normal','safe']}," FORM_WHOLE),
+};
+const struct key_type key_mixer_settings = {
+	.read = read_mixer_settings,
+	.write = write_mixer_settings,
+	.form = FORM_MAP("{'type':['integer','boolean','string']}"),
+};

@@ -40,7 +40,7 @@ static void add(struct function *f, const uint8_t *bytes, size_t length)
 	struct descriptor *d = &f->inferred->descriptors[f->entity_count];
 
 	copy[0] = length;
-	*d = (struct descriptor){ copy, length, NO_OFFSET };
+	*d = (struct descriptor){ .bytes = copy, .length = length, .offset = NO_OFFSET };
 	f->entity_count += entity_decode(&f->entities[f->entity_count], d, CLASS_BADD);
 }
 

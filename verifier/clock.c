@@ -60,7 +60,7 @@ static void learn_from_endpoint(const struct run *run, const struct setting *set
 				struct clock *clock)
 {
 	static const struct descriptor none;
-	static const struct entity endpoint = { &none, STREAMING_ENDPOINT };
+	static const struct entity endpoint = { .descriptor = &none, .kind = STREAMING_ENDPOINT };
 	struct control *c = &clock->control;
 
 	control_find(run->function, &endpoint, SELECTOR_RATE, c);
@@ -74,7 +74,10 @@ void clock_learn(struct run *run, const struct setting *setting, struct clock *c
 {
 	const struct function *f = run->function;
 
-	*clock = (struct clock){ stream_format(f, setting), described_rates(f, setting) };
+	*clock = (struct clock){
+		.format = stream_format(f, setting),
+		.rates = described_rates(f, setting),
+	};
 	if (f->class == CLASS_FULL)
 		clock->format.channels =
 			cluster_channels(run, word_at(setting->general, GENERAL_3_CLUSTER));

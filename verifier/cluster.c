@@ -8,8 +8,14 @@ bool fetch_descriptor(struct run *run, struct fetched *fetched, unsigned code, u
 		      const char *title)
 {
 	struct descriptor *d = &fetched->descriptor;
-	struct request request = { { CLASS_GET, code, id, run->function->control->number, 2 },
-				   d->name };
+	struct request request = {
+		.setup = { .type = CLASS_GET,
+			   .request = code,
+			   .value = id,
+			   .index = run->function->control->number,
+			   .length = 2 },
+		.subject = d->name,
+	};
 	uint8_t length[2];
 
 	*fetched = (struct fetched){ .descriptor.offset = NO_OFFSET };
@@ -38,9 +44,14 @@ void fetched_release(struct fetched *fetched)
 
 unsigned cluster_channels(struct run *run, unsigned id)
 {
-	struct request request = { { CLASS_GET, REQUEST_HIGH_CAPABILITY, id,
-				     run->function->control->number, WIDE_BODY },
-				   "a cluster descriptor" };
+	struct request request = {
+		.setup = { .type = CLASS_GET,
+			   .request = REQUEST_HIGH_CAPABILITY,
+			   .value = id,
+			   .index = run->function->control->number,
+			   .length = WIDE_BODY },
+		.subject = "a cluster descriptor",
+	};
 	uint8_t header[WIDE_BODY];
 
 	if (run->function->class == CLASS_BADD)

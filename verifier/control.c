@@ -150,17 +150,25 @@ unsigned controls_visit(struct run *run, enum kind kinds, enum topic topic, bool
 			control_visitor *visit)
 {
 	const struct function *f = run->function;
-	struct walk walk = { topic, advertised, visit };
+	struct walk walk = { .topic = topic, .advertised = advertised, .visit = visit };
 
 	for_each_entity(e, f, kinds)
 		walk_entity(run, &walk, e, NULL);
 	for_each_stream(s, f) {
-		struct entity interface = { s->general, STREAMING_INTERFACE,
-					    .controls_at = GENERAL_CONTROLS, .control_size = 1,
-					    .bitmap_count = 1 };
-		struct entity endpoint = { s->class_endpoint, STREAMING_ENDPOINT,
-					   .controls_at = f->class == CLASS_2 ? 4 : 3,
-					   .control_size = 1, .bitmap_count = 1 };
+		struct entity interface = {
+			.descriptor = s->general,
+			.kind = STREAMING_INTERFACE,
+			.controls_at = GENERAL_CONTROLS,
+			.control_size = 1,
+			.bitmap_count = 1,
+		};
+		struct entity endpoint = {
+			.descriptor = s->class_endpoint,
+			.kind = STREAMING_ENDPOINT,
+			.controls_at = f->class == CLASS_2 ? 4 : 3,
+			.control_size = 1,
+			.bitmap_count = 1,
+		};
 
 		if (kinds & STREAMING_INTERFACE)
 			walk_entity(run, &walk, &interface, s);
@@ -173,7 +181,12 @@ unsigned controls_visit(struct run *run, enum kind kinds, enum topic topic, bool
 struct request control_set(const struct control *c, unsigned attribute, unsigned length)
 {
 	return (struct request){
-		{ USB_TYPE_CLASS | c->recipient, attribute, c->value, c->index, length }, c->name
+		.setup = { .type = USB_TYPE_CLASS | c->recipient,
+			   .request = attribute,
+			   .value = c->value,
+			   .index = c->index,
+			   .length = length },
+		.subject = c->name,
 	};
 }
 

@@ -2,33 +2,128 @@
 /* The controls of each class version: selector, place in the bitmap, and form of the value. */
 #include "verifier/control.h"
 
-static const struct value_type boolean = { SHAPE_CHOICE, 1, 0, 1 };
-static const struct value_type enable = { SHAPE_CHOICE, 1, 0, 1, TOPIC_ENABLE };
-static const struct value_type overload = { SHAPE_CHOICE, 1, 0, 1, TOPIC_OVERLOAD };
-static const struct value_type underflow = { SHAPE_LATCH, 1, 0, 1, TOPIC_UNDERFLOW };
-static const struct value_type overflow = { SHAPE_LATCH, 1, 0, 1, TOPIC_OVERFLOW };
-static const struct value_type latency = { SHAPE_CHOICE, 4, 0, UINT32_MAX, TOPIC_LATENCY };
-static const struct value_type three_way = { SHAPE_CHOICE, 1, 0, 2 };
-static const struct value_type number8 = { SHAPE_CHOICE, 1, 0, UINT8_MAX };
-static const struct value_type badd_rate = { SHAPE_CHOICE, 4, BADD_RATE_HZ, BADD_RATE_HZ };
-static const struct value_type pin = { SHAPE_PIN, 1, 1, UINT8_MAX };
-static const struct value_type volume = { SHAPE_RANGED, 2, -INT16_MAX, INT16_MAX, .silence = true };
-static const struct value_type gain = { SHAPE_RANGED, 2, INT16_MIN, INT16_MAX };
-static const struct value_type tone = { SHAPE_RANGED, 1, INT8_MIN, INT8_MAX };
-static const struct value_type balance = { SHAPE_RANGED, 1, -100, 100 };
-static const struct value_type percent = { SHAPE_RANGED, 1, 0, 100 };
-static const struct value_type range8 = { SHAPE_RANGED, 1, 0, UINT8_MAX };
-static const struct value_type range16 = { SHAPE_RANGED, 2, 0, UINT16_MAX };
-static const struct value_type range32 = { SHAPE_RANGED, 4, 0, UINT32_MAX };
-static const struct value_type factor = { SHAPE_RANGED, 2, 1, UINT16_MAX };
-static const struct value_type fixed_factor = { SHAPE_CHOICE, 2, 1, UINT16_MAX };
-static const struct value_type equalizer = { SHAPE_EQUALIZER, 1, INT8_MIN, INT8_MAX };
-static const struct value_type insertion = { SHAPE_BITMAP, 2, .topic = TOPIC_INSERTION };
-static const struct value_type settings = { SHAPE_BITMAP, 2 };
-static const struct value_type cluster = { SHAPE_OPAQUE, 6 };
-static const struct value_type formats32 = { SHAPE_OPAQUE, 4 };
-static const struct value_type formats64 = { SHAPE_OPAQUE, 8 };
-static const struct value_type endpoint_rate = { SHAPE_OPAQUE, 3 };
+static const struct value_type boolean = { .shape = SHAPE_CHOICE, .size = 1, .min = 0, .max = 1 };
+static const struct value_type enable = {
+	.shape = SHAPE_CHOICE,
+	.size = 1,
+	.min = 0,
+	.max = 1,
+	.topic = TOPIC_ENABLE,
+};
+static const struct value_type overload = {
+	.shape = SHAPE_CHOICE,
+	.size = 1,
+	.min = 0,
+	.max = 1,
+	.topic = TOPIC_OVERLOAD,
+};
+static const struct value_type underflow = {
+	.shape = SHAPE_LATCH,
+	.size = 1,
+	.min = 0,
+	.max = 1,
+	.topic = TOPIC_UNDERFLOW,
+};
+static const struct value_type overflow = {
+	.shape = SHAPE_LATCH,
+	.size = 1,
+	.min = 0,
+	.max = 1,
+	.topic = TOPIC_OVERFLOW,
+};
+static const struct value_type latency = {
+	.shape = SHAPE_CHOICE,
+	.size = 4,
+	.min = 0,
+	.max = UINT32_MAX,
+	.topic = TOPIC_LATENCY,
+};
+static const struct value_type three_way = { .shape = SHAPE_CHOICE, .size = 1, .min = 0, .max = 2 };
+static const struct value_type number8 = {
+	.shape = SHAPE_CHOICE,
+	.size = 1,
+	.min = 0,
+	.max = UINT8_MAX,
+};
+static const struct value_type badd_rate = {
+	.shape = SHAPE_CHOICE,
+	.size = 4,
+	.min = BADD_RATE_HZ,
+	.max = BADD_RATE_HZ,
+};
+static const struct value_type pin = { .shape = SHAPE_PIN, .size = 1, .min = 1, .max = UINT8_MAX };
+static const struct value_type volume = {
+	.shape = SHAPE_RANGED,
+	.size = 2,
+	.min = -INT16_MAX,
+	.max = INT16_MAX,
+	.silence = true,
+};
+static const struct value_type gain = {
+	.shape = SHAPE_RANGED,
+	.size = 2,
+	.min = INT16_MIN,
+	.max = INT16_MAX,
+};
+static const struct value_type tone = {
+	.shape = SHAPE_RANGED,
+	.size = 1,
+	.min = INT8_MIN,
+	.max = INT8_MAX,
+};
+static const struct value_type balance = {
+	.shape = SHAPE_RANGED,
+	.size = 1,
+	.min = -100,
+	.max = 100,
+};
+static const struct value_type percent = { .shape = SHAPE_RANGED, .size = 1, .min = 0, .max = 100 };
+static const struct value_type range8 = {
+	.shape = SHAPE_RANGED,
+	.size = 1,
+	.min = 0,
+	.max = UINT8_MAX,
+};
+static const struct value_type range16 = {
+	.shape = SHAPE_RANGED,
+	.size = 2,
+	.min = 0,
+	.max = UINT16_MAX,
+};
+static const struct value_type range32 = {
+	.shape = SHAPE_RANGED,
+	.size = 4,
+	.min = 0,
+	.max = UINT32_MAX,
+};
+static const struct value_type factor = {
+	.shape = SHAPE_RANGED,
+	.size = 2,
+	.min = 1,
+	.max = UINT16_MAX,
+};
+static const struct value_type fixed_factor = {
+	.shape = SHAPE_CHOICE,
+	.size = 2,
+	.min = 1,
+	.max = UINT16_MAX,
+};
+static const struct value_type equalizer = {
+	.shape = SHAPE_EQUALIZER,
+	.size = 1,
+	.min = INT8_MIN,
+	.max = INT8_MAX,
+};
+static const struct value_type insertion = {
+	.shape = SHAPE_BITMAP,
+	.size = 2,
+	.topic = TOPIC_INSERTION,
+};
+static const struct value_type settings = { .shape = SHAPE_BITMAP, .size = 2 };
+static const struct value_type cluster = { .shape = SHAPE_OPAQUE, .size = 6 };
+static const struct value_type formats32 = { .shape = SHAPE_OPAQUE, .size = 4 };
+static const struct value_type formats64 = { .shape = SHAPE_OPAQUE, .size = 8 };
+static const struct value_type endpoint_rate = { .shape = SHAPE_OPAQUE, .size = 3 };
 
 #define LATER (CLASS_2 | CLASS_3)
 #define RW(classes, kinds, selector, slot, name, type)                    \

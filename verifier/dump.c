@@ -17,7 +17,13 @@ static struct model *finish(uint8_t *bytes, size_t size, enum speed speed, int e
 
 static int get(struct device *device, unsigned type, unsigned index, uint8_t *data, unsigned length)
 {
-	struct setup setup = { USB_DIR_IN, USB_REQ_GET_DESCRIPTOR, type << 8 | index, 0, length };
+	struct setup setup = {
+		.type = USB_DIR_IN,
+		.request = USB_REQ_GET_DESCRIPTOR,
+		.value = type << 8 | index,
+		.index = 0,
+		.length = length,
+	};
 
 	return device->ops->control(device, setup, data);
 }

@@ -152,12 +152,15 @@ static void decode(struct entity *e, const struct layout *layout, enum audio_cla
 	e->kind = refine(layout->kind, e->type, class);
 	e->fixed_length = layout->length + pins;
 	if (layout->source)
-		e->sources = (struct id_list){ layout->source, 1 };
+		e->sources = (struct id_list){ .at = layout->source, .count = 1 };
 	if (layout->clock)
-		e->clocks = (struct id_list){ layout->clock, e->kind == RATE_CONVERTER ? 2 : 1 };
+		e->clocks = (struct id_list){
+			.at = layout->clock,
+			.count = e->kind == RATE_CONVERTER ? 2 : 1,
+		};
 	if (layout->pins)
 		*(e->kind == CLOCK_SELECTOR ? &e->clocks : &e->sources) =
-			(struct id_list){ layout->pins + 1, pins };
+			(struct id_list){ .at = layout->pins + 1, .count = pins };
 	e->channels_at = place(d, layout->channels, pins);
 	e->matrix_at = place(d, layout->matrix, pins);
 	e->string_at = place(d, layout->string ? layout->string : class & CLASS_3 ? -2 : -1, pins);

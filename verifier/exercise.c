@@ -82,7 +82,7 @@ static bool learn_range(struct run *run, const struct control *c, struct range *
 	if (type->shape == SHAPE_RANGED && (c->access == READ_WRITE || c->row->slot != SLOT_MATRIX))
 		return range_read(run, c, range) && range_judge(run, c, range);
 	range->count = 1;
-	range->parts[0] = (struct subrange){ type->min, type->max, 1 };
+	range->parts[0] = (struct subrange){ .min = type->min, .max = type->max, .step = 1 };
 	if (type->shape == SHAPE_PIN)
 		range->parts[0].max = e->modes_at ? byte_at(e->descriptor, e->modes_at) :
 						    e->sources.count + e->clocks.count;

@@ -76,9 +76,11 @@ static bool read_limits(struct run *run, const struct control *c, const uint8_t 
 			return false;
 	}
 	for (unsigned i = BANDS_AT; i < length; i++) {
-		range.parts[0] = (struct subrange){ value_decode(c->row->type, &limits[0][i]),
-						    value_decode(c->row->type, &limits[1][i]),
-						    value_decode(c->row->type, &limits[2][i]) };
+		range.parts[0] = (struct subrange){
+			.min = value_decode(c->row->type, &limits[0][i]),
+			.max = value_decode(c->row->type, &limits[1][i]),
+			.step = value_decode(c->row->type, &limits[2][i]),
+		};
 		if (!range_judge(run, c, &range))
 			return false;
 	}

@@ -9,7 +9,10 @@ static struct descriptor device_descriptor(const struct dump *dump)
 {
 	bool present = dump->size >= USB_DT_DEVICE_SIZE && dump->bytes[1] == USB_DT_DEVICE;
 
-	return (struct descriptor){ dump->bytes, present ? USB_DT_DEVICE_SIZE : 0 };
+	return (struct descriptor){
+		.bytes = dump->bytes,
+		.length = present ? USB_DT_DEVICE_SIZE : 0,
+	};
 }
 
 static bool is_target(const struct dump *dump, struct target target)

@@ -49,8 +49,12 @@ static void record(struct run *run, enum verdict level, const struct descriptor 
 	result->serious += level == FAILED;
 	slot = run->latest = free_slot(result, level);
 	if (slot)
-		*slot = (struct finding){ level, function, d ? d->offset : NO_OFFSET,
-					  must(strdup(text)) };
+		*slot = (struct finding){
+			.level = level,
+			.function = function,
+			.offset = d ? d->offset : NO_OFFSET,
+			.message = must(strdup(text)),
+		};
 }
 
 void fail_at(struct run *run, const struct descriptor *d, const char *format, ...)

@@ -9,7 +9,12 @@ struct format badd_format(const struct setting *setting)
 	for (unsigned channels = 1; channels <= 2; channels++)
 		for (unsigned bytes = 2; bytes <= 3; bytes++)
 			if (ENDPOINT(setting->data, wMaxPacketSize) == frames * channels * bytes)
-				return (struct format){ channels, bytes, 8 * bytes, true };
+				return (struct format){
+					.channels = channels,
+					.subslot_bytes = bytes,
+					.bits = 8 * bytes,
+					.framed = true,
+				};
 	return (struct format){ 0 };
 }
 
@@ -22,17 +27,27 @@ struct format stream_format(const struct function *function, const struct settin
 	if (function->class == CLASS_BADD)
 		return badd_format(setting);
 	if (function->class == CLASS_FULL)
-		return (struct format){ 0, byte_at(general, GENERAL_3_SUBSLOT),
-					byte_at(general, GENERAL_3_BITS),
-					general && !word_at(general, GENERAL_3_PROTOCOLS) };
+		return (struct format){
+			.channels = 0,
+			.subslot_bytes = byte_at(general, GENERAL_3_SUBSLOT),
+			.bits = byte_at(general, GENERAL_3_BITS),
+			.framed = general && !word_at(general, GENERAL_3_PROTOCOLS),
+		};
 	if (!framed)
 		return (struct format){ 0 };
 	if (function->class == CLASS_2)
-		return (struct format){ byte_at(general, GENERAL_2_CHANNELS),
-					byte_at(d, FORMAT_2_SUBSLOT), byte_at(d, FORMAT_2_BITS),
-					true };
-	return (struct format){ byte_at(d, FORMAT_1_CHANNELS), byte_at(d, FORMAT_1_SUBSLOT),
-				byte_at(d, FORMAT_1_BITS), true };
+		return (struct format){
+			.channels = byte_at(general, GENERAL_2_CHANNELS),
+			.subslot_bytes = byte_at(d, FORMAT_2_SUBSLOT),
+			.bits = byte_at(d, FORMAT_2_BITS),
+			.framed = true,
+		};
+	return (struct format){
+		.channels = byte_at(d, FORMAT_1_CHANNELS),
+		.subslot_bytes = byte_at(d, FORMAT_1_SUBSLOT),
+		.bits = byte_at(d, FORMAT_1_BITS),
+		.framed = true,
+	};
 }
 
 bool rates_contain(const struct rates *rates, uint32_t hz)

@@ -44,9 +44,14 @@ int hid_input_flags(const uint8_t *report, unsigned length, uint32_t usage)
 static void visit_report(struct run *run, const struct setting *s, unsigned length,
 			 hid_visitor *visit, void *context)
 {
-	struct request request = { { USB_DIR_IN | USB_RECIP_INTERFACE, USB_REQ_GET_DESCRIPTOR,
-				     HID_REPORT_DESCRIPTOR << 8, s->number, length },
-				   "the HID reports" };
+	struct request request = {
+		.setup = { .type = USB_DIR_IN | USB_RECIP_INTERFACE,
+			   .request = USB_REQ_GET_DESCRIPTOR,
+			   .value = HID_REPORT_DESCRIPTOR << 8,
+			   .index = s->number,
+			   .length = length },
+		.subject = "the HID reports",
+	};
 	uint8_t *report = allocate(length, 1);
 	int status = run->device->ops->claim(run->device, s->number);
 

@@ -78,7 +78,12 @@ static bool report(const struct options *options, const struct run *run, const c
 static bool verify(const struct options *options, struct model *model, struct device *device,
 		   const char *subject, FILE *junit)
 {
-	struct run run = { model, device, options->hosts, options->only };
+	struct run run = {
+		.model = model,
+		.device = device,
+		.hosts = options->hosts,
+		.only = options->only,
+	};
 	bool ok = true;
 
 	if (!options->graph)

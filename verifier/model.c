@@ -119,7 +119,11 @@ static bool cut(struct model *model, struct configuration *c, size_t at, size_t 
 			return false;
 		}
 		d = &c->descriptors[c->descriptor_count++];
-		*d = (struct descriptor){ model->bytes + at, length, at };
+		*d = (struct descriptor){
+			.bytes = model->bytes + at,
+			.length = length,
+			.offset = at,
+		};
 		name(d);
 		at += length;
 	}
@@ -208,7 +212,12 @@ struct model *model_parse(const uint8_t *bytes, size_t size, enum speed speed)
 	model->size = size;
 	if (size)
 		memcpy(model->bytes, bytes, size);
-	model->device = (struct descriptor){ model->bytes, 0, 0, "device descriptor" };
+	model->device = (struct descriptor){
+		.bytes = model->bytes,
+		.length = 0,
+		.offset = 0,
+		.name = "device descriptor",
+	};
 	if (size >= USB_DT_DEVICE_SIZE && bytes[1] == USB_DT_DEVICE)
 		at = model->device.length = USB_DT_DEVICE_SIZE;
 	do

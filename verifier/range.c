@@ -97,9 +97,11 @@ bool range_read(struct run *run, const struct control *c, struct range *range)
 	for (unsigned i = 0; i < range->count; i++) {
 		const uint8_t *part = data + 2 + 3 * i * type->size;
 
-		range->parts[i] = (struct subrange){ value_decode(type, part),
-						     value_decode(type, part + type->size),
-						     value_decode(type, part + 2 * type->size) };
+		range->parts[i] = (struct subrange){
+			.min = value_decode(type, part),
+			.max = value_decode(type, part + type->size),
+			.step = value_decode(type, part + 2 * type->size),
+		};
 	}
 	return true;
 }

@@ -28,7 +28,7 @@ static int open_attribute(const char *folder, const char *name, int flags)
 
 static struct attribute get(const char *folder, const char *name)
 {
-	struct attribute value = { "" };
+	struct attribute value = { .text = "" };
 	int fd = open_attribute(folder, name, O_RDONLY);
 
 	if (fd >= 0) {

@@ -279,9 +279,11 @@ struct device *usb_open(libusb_context *context, libusb_device *found)
 	char node[32];
 	int status;
 
-	*usb = (struct usb){ { &usb_ops, speed_of(found) },
-			     context,
-			     .sysfs_path = bus_sysfs_path(found) };
+	*usb = (struct usb){
+		.device = { .ops = &usb_ops, .speed = speed_of(found) },
+		.context = context,
+		.sysfs_path = bus_sysfs_path(found),
+	};
 	/* The node is opened here, not by libusb, because suspending takes its descriptor. */
 	snprintf(node, sizeof(node), "/dev/bus/usb/%03u/%03u", libusb_get_bus_number(found),
 		 libusb_get_device_address(found));

@@ -93,15 +93,22 @@ static bool find_gain(struct codec *codec, struct element *element, const char *
 
 static bool find_volume(struct codec *codec, const char *name, struct error *error)
 {
-	static const struct mixer_control_ops ops = { read_volume, write_volume, volume_to_db,
-						      volume_from_db };
+	static const struct mixer_control_ops ops = {
+		.read = read_volume,
+		.write = write_volume,
+		.to_db = volume_to_db,
+		.from_db = volume_from_db,
+	};
 	char whole[WHOLE_NAME_BYTES];
 
 	if (!find_gain(codec, &codec->volume, stream_name(direction_stream(codec->pcm.direction)),
 		       name, whole, error))
 		return false;
-	codec->volume_control =
-		(struct mixer_control){ &ops, codec->volume.min, codec->volume.max };
+	codec->volume_control = (struct mixer_control){
+		.ops = &ops,
+		.min = codec->volume.min,
+		.max = codec->volume.max,
+	};
 	return true;
 }
 

@@ -171,7 +171,7 @@ enum pcm_result pcm_open(struct pcm *pcm, const struct pcm_params *params, struc
 	snd_pcm_info_t *info;
 	int status;
 
-	*pcm = (struct pcm){ .device = { &pcm_plugin_ops, .rate_hz = params->rate_hz },
+	*pcm = (struct pcm){ .device = { .ops = &pcm_plugin_ops, .rate_hz = params->rate_hz },
 			     .direction = params->direction,
 			     .params = *params };
 	status = snd_pcm_open(&pcm->handle, params->name,

@@ -9,7 +9,7 @@
 
 void pointers_init(struct pointers *pointers, int fd, unsigned long boundary)
 {
-	*pointers = (struct pointers){ fd, boundary };
+	*pointers = (struct pointers){ .fd = fd, .boundary = boundary };
 }
 
 void pointers_advance(struct pointers *pointers, unsigned long frames)

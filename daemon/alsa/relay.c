@@ -298,7 +298,8 @@ struct relay *relay_new(snd_pcm_t *handle, const struct device *device, double s
 		return NULL;
 	}
 	/* Without the right to this, the audio thread has warned already. */
-	pthread_setschedparam(relay->id, SCHED_FIFO, &(struct sched_param){ PRIORITY });
+	pthread_setschedparam(relay->id, SCHED_FIFO,
+			      &(struct sched_param){ .sched_priority = PRIORITY });
 	return relay;
 }
 

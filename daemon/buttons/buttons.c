@@ -269,7 +269,7 @@ void buttons_finish_change(struct buttons *buttons)
 	buttons->ringing = control_find(&config->controls, UNIT_SPEAKER, FEATURE_RINGING, 0);
 	buttons->mute = control_find(&config->controls, UNIT_MICROPHONE, FEATURE_MUTE, 0);
 	buttons->volume = control_find(&config->controls, UNIT_SPEAKER, FEATURE_VOLUME, 0);
-	buttons->leds = (struct leds){ &config->buttons };
+	buttons->leds = (struct leds){ .config = &config->buttons };
 	memset(buttons->latched, 0, sizeof(buttons->latched));
 	keypad_configure(&buttons->driver.keypad, config);
 	values_listen(buttons->context->values, &buttons->listener);
@@ -291,7 +291,11 @@ struct buttons *buttons_new(const struct context *context, struct error *error)
 	}
 	buttons->driver.loop = context->loop;
 	buttons->driver.touched = on_touched;
-	buttons->owner = (struct keypad_owner){ on_pressed, on_volume_step, on_action };
+	buttons->owner = (struct keypad_owner){
+		.pressed = on_pressed,
+		.step_volume = on_volume_step,
+		.act = on_action,
+	};
 	buttons->context = context;
 	buttons->listener.written = on_written;
 	ev_init(&buttons->deadline, on_deadline);

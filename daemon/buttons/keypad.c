@@ -136,7 +136,7 @@ void keypad_configure(struct keypad *keypad, const struct config *config)
 {
 	const struct buttons_config *buttons = &config->buttons;
 
-	keypad->sink = (struct gesture_sink){ buttons, on_button };
+	keypad->sink = (struct gesture_sink){ .config = buttons, .emit = on_button };
 	keypad->sounds_without_host = config->streams[SPEAKER].volume.present &&
 				      (config->auxiliary.present ||
 				       (config->sidetone.present && config->sidetone.always));

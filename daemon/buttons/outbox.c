@@ -6,7 +6,7 @@ void outbox_repeat(struct outbox *outbox, enum report_id id)
 	/* When it is full, the correction at the end stands in for what is lost. */
 	if (outbox->count < OUTBOX_REPORTS)
 		outbox->waiting[(outbox->first + outbox->count++) % OUTBOX_REPORTS] =
-			(struct report){ id, outbox->down };
+			(struct report){ .id = id, .down = outbox->down };
 }
 
 void outbox_set(struct outbox *outbox, enum button button, bool down)
@@ -41,7 +41,7 @@ bool outbox_take(struct outbox *outbox, struct report *report)
 	}
 	for (enum report_id id = REPORT_CONSUMER; id <= REPORT_TELEPHONY; id++) {
 		if (((outbox->down ^ outbox->seen) | outbox->doubtful) & hid_report_buttons(id)) {
-			*report = (struct report){ id, outbox->down };
+			*report = (struct report){ .id = id, .down = outbox->down };
 			return true;
 		}
 	}

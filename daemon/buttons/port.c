@@ -145,7 +145,11 @@ static bool open_instance(struct port *port, struct gadget *gadget, struct error
 	hid_write_function(&full_speed, config, 0, ENDPOINT, SPEED_FULL);
 	hid_write_function(&high_speed, config, 0, ENDPOINT, SPEED_HIGH);
 	return gadget_add_functionfs(gadget, INSTANCE, EVERY_CONFIGURATION, error) &&
-	       ffs_open(&port->ffs, &(struct ffs_params){ INSTANCE, 0, &full_speed, &high_speed },
+	       ffs_open(&port->ffs,
+			&(struct ffs_params){ .instance = INSTANCE,
+					      .flags = 0,
+					      .full_speed = &full_speed,
+					      .high_speed = &high_speed },
 			error);
 }
 

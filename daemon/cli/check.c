@@ -71,8 +71,11 @@ enum {
 static void tell_of_headroom(const struct config *config)
 {
 	const struct stream_config *speaker = &config->streams[SPEAKER];
-	const struct parametric_params params = { speaker->channels, config->codec.rate_hz,
-						  speaker->eq_headroom };
+	const struct parametric_params params = {
+		.channels = speaker->channels,
+		.rate_hz = config->codec.rate_hz,
+		.headroom = speaker->eq_headroom,
+	};
 
 	for (unsigned int i = 0; speaker->present && i < config_eq_count(config); i++) {
 		const char *preset = config->presets.items[i].name;
@@ -117,13 +120,15 @@ static int check(const struct arguments *arguments)
 }
 
 const struct command command_check = {
-	"check",
-	"[CONFIG] [--plot FILE.svg]",
-	"Validates a configuration, and prints the settings that result",
-	"It needs no hardware. The settings are JSON, on standard output. Warnings about\n"
-	"particular hosts and boards go to standard error. CONFIG is a file, a profile's name,\n"
-	"or - for standard input. It defaults to " CONFIG_DEFAULT_PATH ".\n\n"
-	"  --plot FILE.svg  also draws the response of each parametric equaliser\n",
+	.name = "check",
+	.synopsis = "[CONFIG] [--plot FILE.svg]",
+	.summary = "Validates a configuration, and prints the settings that result",
+	.details =
+		"It needs no hardware. The settings are JSON, on standard output. Warnings about\n"
+		"particular hosts and boards go to standard error. CONFIG is a file, a profile's "
+		"name,\n"
+		"or - for standard input. It defaults to " CONFIG_DEFAULT_PATH ".\n\n"
+		"  --plot FILE.svg  also draws the response of each parametric equaliser\n",
 	.max_words = 1,
 	.options = { [OPTION_PLOT] = { "plot", true } },
 	.run = check,
@@ -142,9 +147,10 @@ static int schema(const struct arguments *arguments)
 }
 
 const struct command command_schema = {
-	"schema",
-	"",
-	"Prints a JSON Schema of the configuration, for editors",
-	"It knows every key and its range. Only `check` knows the rules that join several keys.\n",
+	.name = "schema",
+	.synopsis = "",
+	.summary = "Prints a JSON Schema of the configuration, for editors",
+	.details = "It knows every key and its range. Only `check` knows the rules that join "
+		   "several keys.\n",
 	.run = schema,
 };

@@ -18,11 +18,11 @@
 
 static FILE *connect_to_headset(struct error *error)
 {
-	const struct sockaddr_un address = { AF_UNIX, SOCKET_PATH };
+	const struct sockaddr_un address = { .sun_family = AF_UNIX, .sun_path = SOCKET_PATH };
 	int fd = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
 	FILE *connection = NULL;
 
-	setsockopt(fd, SOL_SOCKET, SO_SNDTIMEO, &(struct timeval){ TIMEOUT_S },
+	setsockopt(fd, SOL_SOCKET, SO_SNDTIMEO, &(struct timeval){ .tv_sec = TIMEOUT_S },
 		   sizeof(struct timeval));
 	if (!connect(fd, (const struct sockaddr *)&address, sizeof(address)))
 		connection = fdopen(fd, "r");
@@ -66,7 +66,8 @@ static struct json_object *read_reply(FILE *connection, int timeout_ms)
 	size_t room = 0;
 	char *line = NULL;
 
-	if (poll(&(struct pollfd){ fileno(connection), POLLIN }, 1, timeout_ms) > 0 &&
+	if (poll(&(struct pollfd){ .fd = fileno(connection), .events = POLLIN }, 1, timeout_ms) >
+		    0 &&
 	    getline(&line, &room, connection) > 0)
 		reply = json_tokener_parse(line);
 	free(line);

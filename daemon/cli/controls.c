@@ -155,37 +155,39 @@ static int events(const struct arguments *arguments)
 }
 
 const struct command command_get = {
-	"get",
-	"[CONTROL] [--json]",
-	"Prints a control's value, or every control with its value",
-	"Gains are in dB, a delay is in milliseconds, and a switch is on or off.\n\n"
-	"  --json  one JSON object on one line, with a member for each control\n",
+	.name = "get",
+	.synopsis = "[CONTROL] [--json]",
+	.summary = "Prints a control's value, or every control with its value",
+	.details = "Gains are in dB, a delay is in milliseconds, and a switch is on or off.\n\n"
+		   "  --json  one JSON object on one line, with a member for each control\n",
 	.max_words = 1,
 	.options = { { "json" } },
 	.run = get,
 };
 
 const struct command command_set = {
-	"set",
-	"CONTROL VALUE|toggle|up|down|default",
-	"Sets a control, tells the host, and keeps the value across restarts",
-	"For example:\n\n"
-	"  usb-headset set speaker.volume -20\n"
-	"  usb-headset set speaker.volume up        (one step; also down)\n"
-	"  usb-headset set microphone.mute toggle   (or on, or off)\n"
-	"  usb-headset set speaker.volume default   (which also forgets the kept value)\n",
+	.name = "set",
+	.synopsis = "CONTROL VALUE|toggle|up|down|default",
+	.summary = "Sets a control, tells the host, and keeps the value across restarts",
+	.details =
+		"For example:\n\n"
+		"  usb-headset set speaker.volume -20\n"
+		"  usb-headset set speaker.volume up        (one step; also down)\n"
+		"  usb-headset set microphone.mute toggle   (or on, or off)\n"
+		"  usb-headset set speaker.volume default   (which also forgets the kept value)\n",
 	.min_words = 2,
 	.max_words = 2,
 	.run = set,
 };
 
 const struct command command_press = {
-	"press",
-	"BUTTON [--hold MS]",
-	"Presses one of the headset's buttons",
-	"BUTTON is volume-up, volume-down, mute, hook, reject, flash, redial, play-pause,\n"
-	"hook-or-play, next, previous, stop, fast-forward, rewind or voice-command.\n\n"
-	"  --hold  keep it down for this many milliseconds\n",
+	.name = "press",
+	.synopsis = "BUTTON [--hold MS]",
+	.summary = "Presses one of the headset's buttons",
+	.details =
+		"BUTTON is volume-up, volume-down, mute, hook, reject, flash, redial, play-pause,\n"
+		"hook-or-play, next, previous, stop, fast-forward, rewind or voice-command.\n\n"
+		"  --hold  keep it down for this many milliseconds\n",
 	.min_words = 1,
 	.max_words = 1,
 	.options = { { "hold", true } },
@@ -193,21 +195,23 @@ const struct command command_press = {
 };
 
 const struct command command_events = {
-	"events",
-	"[--follow]",
-	"Prints one JSON line for each change: streams, controls, call state",
-	"It runs until it is interrupted, or fails when the headset stops.\n\n"
-	"  --follow  begin with the present state, and outlast a restart of the headset\n",
+	.name = "events",
+	.synopsis = "[--follow]",
+	.summary = "Prints one JSON line for each change: streams, controls, call state",
+	.details =
+		"It runs until it is interrupted, or fails when the headset stops.\n\n"
+		"  --follow  begin with the present state, and outlast a restart of the headset\n",
 	.options = { { "follow" } },
 	.run = events,
 };
 
 const struct command command_reload = {
-	"reload",
-	"",
-	"Applies the edited configuration to the running headset",
-	"The host sees a replug only if the descriptors have changed. A wrong file changes "
-	"nothing,\n"
-	"and the exit status is then 2.\n",
+	.name = "reload",
+	.synopsis = "",
+	.summary = "Applies the edited configuration to the running headset",
+	.details =
+		"The host sees a replug only if the descriptors have changed. A wrong file changes "
+		"nothing,\n"
+		"and the exit status is then 2.\n",
 	.run = reload,
 };

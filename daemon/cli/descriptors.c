@@ -92,13 +92,14 @@ static int descriptors(const struct arguments *arguments)
 }
 
 const struct command command_descriptors = {
-	"descriptors",
-	"[CONFIG] [--speed full|high] [--raw]",
-	"Prints the descriptors, field by field",
-	"They are those of the FunctionFS transport, without the serial and network functions.\n"
-	"A controller may number the endpoints differently.\n\n"
-	"  --speed  at this speed, and not the configured one\n"
-	"  --raw    write the first configuration descriptor's bytes\n",
+	.name = "descriptors",
+	.synopsis = "[CONFIG] [--speed full|high] [--raw]",
+	.summary = "Prints the descriptors, field by field",
+	.details = "They are those of the FunctionFS transport, without the serial and network "
+		   "functions.\n"
+		   "A controller may number the endpoints differently.\n\n"
+		   "  --speed  at this speed, and not the configured one\n"
+		   "  --raw    write the first configuration descriptor's bytes\n",
 	.max_words = 1,
 	.options = { { "speed", true }, { "raw" } },
 	.run = descriptors,

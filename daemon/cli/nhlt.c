@@ -104,7 +104,7 @@ static int import(const struct arguments *arguments)
 		return EXIT_USAGE;
 	ok = nhlt_import(&config, table, choices, &log_warnings, &error);
 	if (ok)
-		nhlt_explain_choices(table, choices, &(struct warnings){ log_note });
+		nhlt_explain_choices(table, choices, &(struct warnings){ .emit = log_note });
 	nhlt_free(table);
 	if (!ok) {
 		log_error("%s: %s", arguments->words[1], error.text);
@@ -152,17 +152,18 @@ static int nhlt(const struct arguments *arguments)
 }
 
 const struct command command_nhlt = {
-	"nhlt",
-	"list TABLE | import TABLE [--speaker N] [--microphone N] | export [CONFIG]",
-	"Converts between an NHLT table and gadget JSON",
-	"The result goes to standard output. A running Intel computer has its table "
-	"in\n" NHLT_SYSFS_PATH ". TABLE may also be its text from acpidump, iasl or\n"
-	"xxd, and - is standard input.\n\n"
-	"  list          print the table's endpoints, with their numbers\n"
-	"  import        print gadget JSON for the codec and the microphones, and say which\n"
-	"  export        write a binary table\n"
-	"  --speaker     import this endpoint as the speaker, or none\n"
-	"  --microphone  import this endpoint as the microphone, or none\n",
+	.name = "nhlt",
+	.synopsis = "list TABLE | import TABLE [--speaker N] [--microphone N] | export [CONFIG]",
+	.summary = "Converts between an NHLT table and gadget JSON",
+	.details = "The result goes to standard output. A running Intel computer has its table "
+		   "in\n" NHLT_SYSFS_PATH ". TABLE may also be its text from acpidump, iasl or\n"
+		   "xxd, and - is standard input.\n\n"
+		   "  list          print the table's endpoints, with their numbers\n"
+		   "  import        print gadget JSON for the codec and the microphones, and say "
+		   "which\n"
+		   "  export        write a binary table\n"
+		   "  --speaker     import this endpoint as the speaker, or none\n"
+		   "  --microphone  import this endpoint as the microphone, or none\n",
 	.min_words = 1,
 	.max_words = 2,
 	.options = { [SPEAKER] = { "speaker", true }, [MICROPHONE] = { "microphone", true } },

@@ -36,9 +36,11 @@ static bool choose_format(struct player *player, struct error *error)
 	player->format.channels = MIN(file->channels, CLIP_PLAY_CHANNELS);
 	player->samples = calloc((size_t)PIECE_FRAMES * file->channels, sizeof(float));
 	if (up != down)
-		player->resampler = resampler_new(&(struct resampler_params){
-			player->format.channels, CLIP_MIN_RATE_HZ * down, CLIP_MIN_RATE_HZ * up,
-			PIECE_FRAMES });
+		player->resampler = resampler_new(
+			&(struct resampler_params){ .channels = player->format.channels,
+						    .in_rate_hz = CLIP_MIN_RATE_HZ * down,
+						    .out_rate_hz = CLIP_MIN_RATE_HZ * up,
+						    .capacity_frames = PIECE_FRAMES });
 	return (player->samples && (player->resampler || up == down)) ||
 	       fail(error, "out of memory");
 }
@@ -61,7 +63,10 @@ static void mix_down(float *samples, size_t frames, unsigned int channels)
 
 static bool send_frames(const struct player *player, size_t frames)
 {
-	const struct sample_layout layout = { SAMPLE_S32, player->format.channels };
+	const struct sample_layout layout = {
+		.format = SAMPLE_S32,
+		.channels = player->format.channels,
+	};
 	size_t bytes = frames * clip_frame_bytes(&player->format);
 	int32_t piece[PIECE_FRAMES * CLIP_PLAY_CHANNELS];
 
@@ -167,12 +172,15 @@ static int play(const struct arguments *arguments)
 }
 
 const struct command command_play = {
-	"play",
-	"FILE [--to speaker|microphone]",
-	"Plays a sound file in the ear, or to the host",
-	"FILE is WAV, FLAC, Ogg, MP3 or any other that libsndfile reads, or - for standard input.\n"
-	"It is mixed with whatever else sounds, and the command returns when it has ended.\n\n"
-	"  --to  speaker, the default, is the ear. microphone is what the host records\n",
+	.name = "play",
+	.synopsis = "FILE [--to speaker|microphone]",
+	.summary = "Plays a sound file in the ear, or to the host",
+	.details =
+		"FILE is WAV, FLAC, Ogg, MP3 or any other that libsndfile reads, or - for standard "
+		"input.\n"
+		"It is mixed with whatever else sounds, and the command returns when it has "
+		"ended.\n\n"
+		"  --to  speaker, the default, is the ear. microphone is what the host records\n",
 	.min_words = 1,
 	.max_words = 1,
 	.options = { { "to", true } },

@@ -40,8 +40,11 @@ struct plot {
 static void add_traces(struct plot *plot, unsigned int preset)
 {
 	const struct stream_config *speaker = &plot->config->streams[SPEAKER];
-	const struct parametric_params params = { speaker->channels, plot->config->codec.rate_hz,
-						  speaker->eq_headroom };
+	const struct parametric_params params = {
+		.channels = speaker->channels,
+		.rate_hz = plot->config->codec.rate_hz,
+		.headroom = speaker->eq_headroom,
+	};
 	const struct eq_config *eq = config_eq(plot->config, preset);
 	const unsigned int ears = eq_ears_differ(eq) ? MIN(speaker->channels, EARS) : 1;
 
@@ -167,7 +170,11 @@ static void draw_trace(const struct plot *plot, size_t index)
 
 void plot_equalizers(const struct config *config, FILE *to)
 {
-	struct plot plot = { config, to, fmin(HIGHEST_HZ, 0.499 * config->codec.rate_hz) };
+	struct plot plot = {
+		.config = config,
+		.to = to,
+		.highest_hz = fmin(HIGHEST_HZ, 0.499 * config->codec.rate_hz),
+	};
 	size_t height;
 
 	for (unsigned int preset = 0; preset < config_eq_count(config); preset++)

@@ -114,13 +114,13 @@ static int record(const struct arguments *arguments)
 }
 
 const struct command command_record = {
-	"record",
-	"FILE [--from speaker|microphone] [--seconds N]",
-	"Writes what the host plays, or the microphone, as WAV",
-	"FILE may be - for standard output. What is muted is recorded as silence.\n\n"
-	"  --from     speaker, the default, is what the host plays, before its volume.\n"
-	"             microphone is what the host would record\n"
-	"  --seconds  stop after this long, and not at Ctrl-C\n",
+	.name = "record",
+	.synopsis = "FILE [--from speaker|microphone] [--seconds N]",
+	.summary = "Writes what the host plays, or the microphone, as WAV",
+	.details = "FILE may be - for standard output. What is muted is recorded as silence.\n\n"
+		   "  --from     speaker, the default, is what the host plays, before its volume.\n"
+		   "             microphone is what the host would record\n"
+		   "  --seconds  stop after this long, and not at Ctrl-C\n",
 	.min_words = 1,
 	.max_words = 1,
 	.options = { [OPTION_FROM] = { "from", true }, [OPTION_SECONDS] = { "seconds", true } },

@@ -58,7 +58,7 @@ static void print_warning(void *context, const char *text)
 
 static int report(const struct arguments *arguments)
 {
-	const struct warnings in_place = { print_warning };
+	const struct warnings in_place = { .emit = print_warning };
 	struct json_object *status;
 	struct config config;
 	struct error error;
@@ -85,12 +85,13 @@ static int report(const struct arguments *arguments)
 }
 
 const struct command command_report = {
-	"report",
-	"[CONFIG]",
-	"Prints one text for a bug report",
-	"It has the versions, the board, the configuration, what `doctor` and `status` say, and "
-	"the\n"
-	"recent dropouts. Run it as root, just after the fault.\n",
+	.name = "report",
+	.synopsis = "[CONFIG]",
+	.summary = "Prints one text for a bug report",
+	.details = "It has the versions, the board, the configuration, what `doctor` and `status` "
+		   "say, and "
+		   "the\n"
+		   "recent dropouts. Run it as root, just after the fault.\n",
 	.max_words = 1,
 	.run = report,
 };

@@ -74,7 +74,7 @@ static bool serve(struct config *config, const char *path, struct error *error)
 	/* There are few files, and with poll a closed one leaves nothing behind in the kernel. */
 	struct ev_loop *loop = ev_loop_new(EVBACKEND_POLL | EVFLAG_NOENV);
 	ev_signal signals[ARRAY_SIZE(endings)];
-	const struct config_file file = { { load_again }, path };
+	const struct config_file file = { .source = { .load = load_again }, .path = path };
 	struct headset *headset;
 	bool started;
 
@@ -121,11 +121,11 @@ static int run(const struct arguments *arguments)
 }
 
 const struct command command_run = {
-	"run",
-	"[CONFIG]",
-	"Creates the gadget and serves the host, in the foreground",
-	"It needs root. SIGTERM or SIGINT removes what it made. CONFIG defaults "
-	"to\n" CONFIG_DEFAULT_PATH ".\n",
+	.name = "run",
+	.synopsis = "[CONFIG]",
+	.summary = "Creates the gadget and serves the host, in the foreground",
+	.details = "It needs root. SIGTERM or SIGINT removes what it made. CONFIG defaults "
+		   "to\n" CONFIG_DEFAULT_PATH ".\n",
 	.max_words = 1,
 	.run = run,
 };

@@ -44,7 +44,7 @@ static int bar_length(double level_dbfs)
 static void print_meter(const char *label, double level_dbfs, struct peak_hold *hold, FILE *to)
 {
 	if (!hold->views_left || isnan(hold->level_dbfs) || level_dbfs >= hold->level_dbfs)
-		*hold = (struct peak_hold){ level_dbfs, HOLD_VIEWS };
+		*hold = (struct peak_hold){ .level_dbfs = level_dbfs, .views_left = HOLD_VIEWS };
 	hold->views_left--;
 	fprintf(to, "  %-8s [", label);
 	for (int i = 1; i <= BAR_WIDTH; i++)

@@ -94,12 +94,13 @@ static int status(const struct arguments *arguments)
 }
 
 const struct command command_status = {
-	"status",
-	"[--json] [--watch]",
-	"Shows the host, the codec, each stream's levels and faults, and any problem",
-	"\n  --json   one JSON object on one line\n"
-	"  --watch  again ten times a second, until interrupted. Without --json it outlasts a\n"
-	"           restart of the headset\n",
+	.name = "status",
+	.synopsis = "[--json] [--watch]",
+	.summary = "Shows the host, the codec, each stream's levels and faults, and any problem",
+	.details = "\n  --json   one JSON object on one line\n"
+		   "  --watch  again ten times a second, until interrupted. Without --json it "
+		   "outlasts a\n"
+		   "           restart of the headset\n",
 	.options = { { "json" }, { "watch" } },
 	.run = status,
 };

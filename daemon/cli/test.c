@@ -225,7 +225,7 @@ static struct json_object *describe(struct test *test)
 static int run_test(const struct arguments *arguments)
 {
 	struct config config;
-	struct test test = { &config, .quiet = arguments->options[0] };
+	struct test test = { .config = &config, .quiet = arguments->options[0] };
 	struct json_object *result;
 	struct error error;
 	bool well;
@@ -251,15 +251,17 @@ static int run_test(const struct arguments *arguments)
 }
 
 const struct command command_test = {
-	"test",
-	"[CONFIG] [--json]",
-	"Checks the codec's wiring, with no host",
-	"It measures each microphone's level and offset, plays a quiet tone in each ear in turn, "
-	"and\n"
-	"measures the codec's true rate. A running headset lends it the codec, and is silent for "
-	"those\n"
-	"few seconds. The exit status is 1 if it finds a problem.\n\n"
-	"  --json  one JSON object on one line\n",
+	.name = "test",
+	.synopsis = "[CONFIG] [--json]",
+	.summary = "Checks the codec's wiring, with no host",
+	.details = "It measures each microphone's level and offset, plays a quiet tone in each ear "
+		   "in turn, "
+		   "and\n"
+		   "measures the codec's true rate. A running headset lends it the codec, and is "
+		   "silent for "
+		   "those\n"
+		   "few seconds. The exit status is 1 if it finds a problem.\n\n"
+		   "  --json  one JSON object on one line\n",
 	.max_words = 1,
 	.options = { { "json" } },
 	.run = run_test,

@@ -57,8 +57,12 @@ static void play(struct wiring *wiring, struct wiring_side *side)
 {
 	struct device *device = side->clock.device;
 	const unsigned int channels = side->slots.count;
-	const struct sample_layout layout = { device->format, device->channels, side->slots.items,
-					      channels };
+	const struct sample_layout layout = {
+		.format = device->format,
+		.channels = device->channels,
+		.slots = side->slots.items,
+		.slot_count = channels,
+	};
 	int64_t end = device->hardware + (int64_t)(AHEAD_S * device->rate_hz);
 	size_t frames;
 	uint8_t *area;
@@ -81,8 +85,12 @@ static void listen(struct wiring *wiring, struct wiring_side *side)
 {
 	struct device *device = side->clock.device;
 	const unsigned int channels = side->slots.count;
-	const struct sample_layout layout = { device->format, device->channels, side->slots.items,
-					      channels };
+	const struct sample_layout layout = {
+		.format = device->format,
+		.channels = device->channels,
+		.slots = side->slots.items,
+		.slot_count = channels,
+	};
 	float samples[PIECE_FRAMES * MAX_CHANNELS];
 	size_t frames;
 	uint8_t *area;

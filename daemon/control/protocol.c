@@ -275,7 +275,8 @@ struct json_object *protocol_answer(const struct protocol_host *host, const char
 		return protocol_refusal(false, "out of memory");
 	request = json_parse_strictly(tokener, line, length, 0);
 	if (json_object_is_type(request, json_type_object))
-		reply = dispatch(&(struct call){ host, request, sequel });
+		reply = dispatch(
+			&(struct call){ .host = host, .request = request, .sequel = sequel });
 	else
 		reply = protocol_refusal(true, "a request is one JSON object on one line");
 	json_object_put(request);

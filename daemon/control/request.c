@@ -288,9 +288,10 @@ static struct usb_ctrlrequest address_of(const struct model *model, const struct
 		selector = CLOCK_VALID_CONTROL;
 	}
 	return (struct usb_ctrlrequest){
-		USB_TYPE_CLASS | USB_RECIP_INTERFACE, .wValue = htole16(selector << 8 | channel),
+		.bRequestType = USB_TYPE_CLASS | USB_RECIP_INTERFACE,
+		.wValue = htole16(selector << 8 | channel),
 		.wIndex = htole16(id << 8 |
-				  model->functions[request_function(model, control)].interface)
+				  model->functions[request_function(model, control)].interface),
 	};
 }
 

@@ -15,15 +15,21 @@ struct address {
 
 static bool set_constant(struct target *target, size_t size, int32_t constant)
 {
-	*target = (struct target){ TARGET_CONSTANT, size, .constant = constant };
+	*target = (struct target){ .kind = TARGET_CONSTANT, .size = size, .constant = constant };
 	return true;
 }
 
 static bool set_control(struct target *target, const struct model *model,
 			const struct control *control, unsigned int channel)
 {
-	*target = (struct target){ TARGET_CONTROL,     1,	.control = control,
-				   .channel = channel, .up = 1, .down = 1 };
+	*target = (struct target){
+		.kind = TARGET_CONTROL,
+		.size = 1,
+		.control = control,
+		.channel = channel,
+		.up = 1,
+		.down = 1,
+	};
 	if (!control)
 		return false;
 	target->writable = !control->read_only;
@@ -109,8 +115,11 @@ static bool find_in_selector(struct target *target, const struct address *at)
 
 static bool find_in_terminal(struct target *target, const struct address *at)
 {
-	*target = (struct target){ TARGET_CONNECTOR, .control = stream_control(at, FEATURE_JACK),
-				   .cluster = at->entity->cluster };
+	*target = (struct target){
+		.kind = TARGET_CONNECTOR,
+		.control = stream_control(at, FEATURE_JACK),
+		.cluster = at->entity->cluster,
+	};
 	return at->entity->has_connector && !at->channel &&
 	       at->selector == (at->model->audio_class == CLASS_UAC2 ? UAC2_CONNECTOR_CONTROL :
 								       UAC3_INSERTION_CONTROL);
@@ -125,8 +134,13 @@ static bool find_in_clock(struct target *target, const struct address *at)
 	if (at->selector == CLOCK_VALID_CONTROL && at->model->audio_class == CLASS_UAC2)
 		return set_control(target, at->model, stream_control(at, FEATURE_CLOCK_VALID),
 				   ALL_CHANNELS);
-	*target = (struct target){ TARGET_RATE, 4, at->model->streams[id].rates.count > 1, true,
-				   .stream = id };
+	*target = (struct target){
+		.kind = TARGET_RATE,
+		.size = 4,
+		.writable = at->model->streams[id].rates.count > 1,
+		.has_range = true,
+		.stream = id,
+	};
 	return at->selector == CLOCK_FREQUENCY_CONTROL;
 }
 
@@ -167,7 +181,13 @@ static bool find_in_endpoint(struct target *target, const struct address *at, un
 	    at->channel)
 		return false;
 	for (enum stream_id id = 0; id < STREAMS; id++) {
-		*target = (struct target){ TARGET_RATE, 3, true, true, .stream = id };
+		*target = (struct target){
+			.kind = TARGET_RATE,
+			.size = 3,
+			.writable = true,
+			.has_range = true,
+			.stream = id,
+		};
 		if (at->model->streams[id].present && at->model->streams[id].endpoint == endpoint)
 			return true;
 	}
@@ -185,8 +205,12 @@ bool target_find(struct target *target, const struct model *model,
 	};
 	unsigned int value = le16toh(setup->wValue), index = le16toh(setup->wIndex);
 	unsigned int recipient = setup->bRequestType & USB_RECIP_MASK;
-	struct address at = { model, model_addressed_entity(model, index), value >> 8,
-			      value & 0xff };
+	struct address at = {
+		.model = model,
+		.entity = model_addressed_entity(model, index),
+		.selector = value >> 8,
+		.channel = value & 0xff,
+	};
 
 	if ((setup->bRequestType & USB_TYPE_MASK) != USB_TYPE_CLASS)
 		return false;

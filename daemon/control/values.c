@@ -99,8 +99,11 @@ static void store(struct control_values *values, const struct control *control,
 		  const int32_t wanted[MAX_CHANNELS], enum origin origin)
 {
 	size_t bytes = control->channels * sizeof(*wanted);
-	struct control_write write = { control, origin,
-				       memcmp(values->values[control->id], wanted, bytes) != 0 };
+	struct control_write write = {
+		.control = control,
+		.origin = origin,
+		.changed = memcmp(values->values[control->id], wanted, bytes) != 0,
+	};
 
 	memcpy(values->values[control->id], wanted, bytes);
 	if (origin != ORIGIN_HOST)

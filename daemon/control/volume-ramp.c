@@ -12,7 +12,11 @@
 void volume_ramp_init(struct volume_ramp *ramp, struct mixer_control *control, double ceiling_db,
 		      double software_delay_s)
 {
-	*ramp = (struct volume_ramp){ control, ceiling_db, software_delay_s };
+	*ramp = (struct volume_ramp){
+		.control = control,
+		.ceiling_db = ceiling_db,
+		.software_delay_s = software_delay_s,
+	};
 }
 
 static double gain_db(const struct volume_ramp *ramp, long value)

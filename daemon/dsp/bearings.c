@@ -19,7 +19,7 @@
 struct layout layout_of(const struct array_config *array)
 {
 	const struct microphone_list list = array_place_microphones(array);
-	struct layout layout = { list.count };
+	struct layout layout = { .count = list.count };
 	double centre[3] = { 0 };
 
 	for (unsigned int i = 0; i < list.count; i++) {
@@ -46,10 +46,12 @@ static struct bearing bearing_at(double azimuth_deg, double elevation_deg)
 {
 	double azimuth = azimuth_deg * M_PI / 180, elevation = elevation_deg * M_PI / 180;
 
-	return (struct bearing){ (int)lround(azimuth_deg),
-				 { (float)(cos(elevation) * cos(azimuth) / SOUND_MM_PER_S),
-				   (float)(cos(elevation) * sin(azimuth) / SOUND_MM_PER_S),
-				   (float)(sin(elevation) / SOUND_MM_PER_S) } };
+	return (struct bearing){
+		.azimuth_deg = (int)lround(azimuth_deg),
+		.seconds_per_mm = { (float)(cos(elevation) * cos(azimuth) / SOUND_MM_PER_S),
+				    (float)(cos(elevation) * sin(azimuth) / SOUND_MM_PER_S),
+				    (float)(sin(elevation) / SOUND_MM_PER_S) },
+	};
 }
 
 /* Whether the squares of the differences in arrival add up to no more than `bound`. */

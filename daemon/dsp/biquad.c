@@ -52,7 +52,14 @@ static struct biquad_coefficients coefficients_at(const struct biquad *biquad, f
 	struct filter f = filter_make(biquad->type, biquad->tangent, biquad->damping, gain_db);
 	double a1 = 1 / (1 + f.tangent * (f.tangent + f.damping)), a2 = f.tangent * a1;
 
-	return (struct biquad_coefficients){ a1, a2, f.tangent * a2, f.direct, f.band, f.low };
+	return (struct biquad_coefficients){
+		.a1 = a1,
+		.a2 = a2,
+		.a3 = f.tangent * a2,
+		.direct = f.direct,
+		.band = f.band,
+		.low = f.low,
+	};
 }
 
 float biquad_bell_response_db(const struct biquad *biquad, float gain_db,

@@ -108,4 +108,9 @@ static void run_group(float *stages, size_t count, float *samples, size_t frames
 		run_block((vec *)stages, MAX_STAGES, samples, frames);
 }
 
-const struct cascade_kernel cascade_avx2 = { SECTIONS, MAX_STAGES, DEPTH, run_group };
+const struct cascade_kernel cascade_avx2 = {
+	.sections = SECTIONS,
+	.max_stages = MAX_STAGES,
+	.min_frames = DEPTH,
+	.run = run_group,
+};

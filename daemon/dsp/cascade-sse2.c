@@ -25,4 +25,9 @@ ALWAYS_INLINE vec vec_unless_silent(vec v)
 
 #include "daemon/dsp/cascade-vector.h"
 
-const struct cascade_kernel cascade_sse2 = { 2, MAX_STAGES, LAG, run_group };
+const struct cascade_kernel cascade_sse2 = {
+	.sections = 2,
+	.max_stages = MAX_STAGES,
+	.min_frames = LAG,
+	.run = run_group,
+};

@@ -12,7 +12,11 @@
 #define CHUNK_FRAMES 128
 
 /* No block is long enough for it, so plain C runs each filter by itself. */
-static const struct cascade_kernel cascade_plain = { 1, 1, UINT_MAX };
+static const struct cascade_kernel cascade_plain = {
+	.sections = 1,
+	.max_stages = 1,
+	.min_frames = UINT_MAX,
+};
 
 struct cascade {
 	const struct cascade_kernel *kernel;
@@ -56,8 +60,13 @@ struct cascade *cascade_new(unsigned int channels, unsigned int max_length,
 {
 	const struct resampler_kernel *resampler = resampler_kernel_find(path);
 	const struct cascade_kernel *kernel = kernel_beside(resampler);
-	const struct cascade full = { kernel, channels, 2 * kernel->sections, max_length,
-				      DIV_ROUND_UP(max_length, kernel->sections) };
+	const struct cascade full = {
+		.kernel = kernel,
+		.channels = channels,
+		.lanes = 2 * kernel->sections,
+		.length = max_length,
+		.stages = DIV_ROUND_UP(max_length, kernel->sections),
+	};
 	const size_t bytes = sizeof(full) + all_floats(&full) * sizeof(float);
 	struct cascade *cascade;
 
@@ -65,7 +74,11 @@ struct cascade *cascade_new(unsigned int channels, unsigned int max_length,
 		return NULL;
 	cascade = aligned_alloc(CASCADE_ALIGNMENT, roundup(bytes, CASCADE_ALIGNMENT));
 	if (cascade)
-		*cascade = (struct cascade){ kernel, channels, full.lanes };
+		*cascade = (struct cascade){
+			.kernel = kernel,
+			.channels = channels,
+			.lanes = full.lanes,
+		};
 	return cascade;
 }
 

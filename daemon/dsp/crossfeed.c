@@ -34,7 +34,10 @@ struct crossfeed *crossfeed_new(unsigned int rate_hz)
 
 	if (!crossfeed)
 		return NULL;
-	*crossfeed = (struct crossfeed){ bs2b_open(), .fade_frames = rate_hz * FADE_MS / 1000 };
+	*crossfeed = (struct crossfeed){
+		.library = bs2b_open(),
+		.fade_frames = rate_hz * FADE_MS / 1000,
+	};
 	if (!crossfeed->library) {
 		free(crossfeed);
 		return NULL;

@@ -70,7 +70,10 @@ void drift_recentre(struct drift *drift, double now_s)
 void drift_restart(struct drift *drift, double widest_rad_s, double step_s)
 {
 	drift->params.widest_rad_s = widest_rad_s;
-	drift->estimate = (struct drift_estimate){ drift->trim, square(DRIFT_MAX_TRIM) };
+	drift->estimate = (struct drift_estimate){
+		.value = drift->trim,
+		.variance = square(DRIFT_MAX_TRIM),
+	};
 	drift->error_s += step_s;
 	drift->age_s = 0;
 }

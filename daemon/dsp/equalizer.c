@@ -22,8 +22,11 @@ void equalizer_init(struct equalizer *equalizer, struct biquad *bells, unsigned 
 {
 	*equalizer = (struct equalizer){ .bells = bells };
 	for (unsigned int band = 0; band < EQUALIZER_BANDS; band++) {
-		struct biquad_design design = { FILTER_PEAK, LOWEST_CENTRE_HZ * (1 << band),
-						BELL_Q };
+		struct biquad_design design = {
+			.type = FILTER_PEAK,
+			.frequency_hz = LOWEST_CENTRE_HZ * (1 << band),
+			.q = BELL_Q,
+		};
 
 		biquad_init(&bells[band], &design, channels, rate_hz);
 		equalizer->bands += biquad_usable(&bells[band]);

@@ -14,27 +14,21 @@
 
 struct filter filter_make(enum filter_type type, double tangent, double damping, double gain_db)
 {
-	double root = pow(10, gain_db / 40), gain = root * root;
+	const double root = pow(10, gain_db / 40), gain = root * root;
+	/* Tangent, damping, direct, band and low. */
+	const struct filter forms[] = {
+		[FILTER_PEAK] = { tangent, damping / root, 1, damping / root * (gain - 1), 0 },
+		[FILTER_LOW_SHELF] = { tangent / sqrt(root), damping, 1, damping * (root - 1),
+				       gain - 1 },
+		[FILTER_HIGH_SHELF] = { tangent * sqrt(root), damping, gain,
+					damping * (root - gain), 1 - gain },
+		[FILTER_LOW_PASS] = { tangent, damping, 0, 0, 1 },
+		[FILTER_HIGH_PASS] = { tangent, damping, 1, -damping, -1 },
+		[FILTER_NOTCH] = { tangent, damping, 1, -damping, 0 },
+		[FILTER_ALL_PASS] = { tangent, damping, 1, -2 * damping, 0 },
+	};
 
-	switch (type) {
-	case FILTER_PEAK:
-		return (struct filter){ tangent, damping / root, 1, damping / root * (gain - 1),
-					0 };
-	case FILTER_LOW_SHELF:
-		return (struct filter){ tangent / sqrt(root), damping, 1, damping * (root - 1),
-					gain - 1 };
-	case FILTER_HIGH_SHELF:
-		return (struct filter){ tangent * sqrt(root), damping, gain,
-					damping * (root - gain), 1 - gain };
-	case FILTER_LOW_PASS:
-		return (struct filter){ tangent, damping, 0, 0, 1 };
-	case FILTER_HIGH_PASS:
-		return (struct filter){ tangent, damping, 1, -damping, -1 };
-	case FILTER_NOTCH:
-		return (struct filter){ tangent, damping, 1, -damping, 0 };
-	default:
-		return (struct filter){ tangent, damping, 1, -2 * damping, 0 };
-	}
+	return forms[type];
 }
 
 struct filter filter_design(const struct eq_filter *design, unsigned int rate_hz)
@@ -44,7 +38,11 @@ struct filter filter_design(const struct eq_filter *design, unsigned int rate_hz
 	if (design->frequency_hz > MAX_FREQUENCY * rate_hz) {
 		struct filter any = filter_make(design->type, 1, 1, design->gain_db);
 
-		return (struct filter){ 1, 1, .direct = any.direct + any.low };
+		return (struct filter){
+			.tangent = 1,
+			.damping = 1,
+			.direct = any.direct + any.low,
+		};
 	}
 	if (design->in_octaves)
 		damping = 2 * sinh(M_LN2 / 2 * design->width * angle / sin(angle));

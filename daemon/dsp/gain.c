@@ -28,7 +28,7 @@ struct gain gain_unity(void)
 
 void gain_set(struct gain *gain, const float *to, unsigned int count, unsigned int ramp_frames)
 {
-	struct gain next = { ramp_frames, ramp_frames };
+	struct gain next = { .ramp_frames = ramp_frames, .frames_left = ramp_frames };
 	bool changes = false;
 
 	for (unsigned int channel = 0; channel < GAIN_CHANNELS; channel++) {

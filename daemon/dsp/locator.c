@@ -95,7 +95,9 @@ static bool add_pair(struct locator *locator, const struct layout *layout, unsig
 
 	/* Interpolation looks two lags further. */
 	*pair = (struct pair){
-		a, b, (int)ceilf(layout_gap_s(layout, first, second) * locator->low_rate_hz) + 2
+		.a = a,
+		.b = b,
+		.reach = (int)ceilf(layout_gap_s(layout, first, second) * locator->low_rate_hz) + 2,
 	};
 	for (int axis = 0; axis < 3; axis++)
 		pair->between_mm[axis] = layout->mm[second][axis] - layout->mm[first][axis];

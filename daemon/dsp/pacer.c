@@ -20,9 +20,11 @@
 
 void pacer_init(struct pacer *pacer, unsigned int rate_hz, double period_s, double now_s)
 {
-	*pacer = (struct pacer){ { now_s, 0, rate_hz },
-				 .nominal_hz = rate_hz,
-				 .period_s = period_s };
+	*pacer = (struct pacer){
+		.line = { .time_s = now_s, .frames = 0, .rate_hz = rate_hz },
+		.nominal_hz = rate_hz,
+		.period_s = period_s,
+	};
 }
 
 void pacer_restart(struct pacer *pacer)
@@ -64,8 +66,11 @@ static void steer(struct pacer *pacer, double now_s)
 	pacer->trim += CLAMP((CLAMP(goal, -MAX_TRIM, MAX_TRIM) - pacer->trim) *
 				     MIN(urgency * elapsed_s, 1),
 			     -most, most);
-	pacer->line = (struct line){ now_s, line_at(&pacer->line, now_s),
-				     pacer->nominal_hz * (1 + pacer->trim) };
+	pacer->line = (struct line){
+		.time_s = now_s,
+		.frames = line_at(&pacer->line, now_s),
+		.rate_hz = pacer->nominal_hz * (1 + pacer->trim),
+	};
 }
 
 void pacer_observe(struct pacer *pacer, int64_t frames, double now_s)
@@ -77,8 +82,11 @@ void pacer_observe(struct pacer *pacer, int64_t frames, double now_s)
 	if (pacer->state == PACER_WAITING) {
 		pacer->state = PACER_MEASURING;
 		pacer->offset_frames = lead;
-		pacer->line =
-			(struct line){ now_s, line_at(&pacer->line, now_s), pacer->line.rate_hz };
+		pacer->line = (struct line){
+			.time_s = now_s,
+			.frames = line_at(&pacer->line, now_s),
+			.rate_hz = pacer->line.rate_hz,
+		};
 		begin_window(pacer, now_s);
 	}
 	steer(pacer, now_s);

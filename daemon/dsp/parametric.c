@@ -62,8 +62,12 @@ struct parametric *parametric_new(const struct parametric_params *params, unsign
 		calloc(1, sizeof(*parametric) + choices * sizeof(struct cascade *));
 
 	if (parametric)
-		*parametric = (struct parametric){ *params, choices, .heard = parametric->choices,
-						   .fading = parametric->choices };
+		*parametric = (struct parametric){
+			.params = *params,
+			.count = choices,
+			.heard = parametric->choices,
+			.fading = parametric->choices,
+		};
 	return parametric;
 }
 
@@ -103,7 +107,11 @@ bool parametric_load(struct parametric *parametric, unsigned int choice, const s
 	for (unsigned int channel = 0; channel < params->channels; channel++) {
 		design_as_written(&curve, eq, params->rate_hz, channel);
 		if (!curve.count)
-			curve.filters[curve.count++] = (struct filter){ 1, 1, .direct = 1 };
+			curve.filters[curve.count++] = (struct filter){
+				.tangent = 1,
+				.damping = 1,
+				.direct = 1,
+			};
 		filter_scale(&curve.filters[0], pow(10, (curve.gain_db - headroom_db) / 20));
 		for (unsigned int place = 0; place < curve.count; place++)
 			cascade_set(cascade, place, channel, &curve.filters[place]);

@@ -89,7 +89,12 @@ ALWAYS_INLINE void filter_channels(const struct resampler_state *state,
 ALWAYS_INLINE void filter_shape(const struct resampler_state *state, float *out, size_t frames,
 				unsigned int taps, unsigned int phases, unsigned int terms)
 {
-	const struct resampler_table table = { state->table.rows, taps, phases, terms };
+	const struct resampler_table table = {
+		.rows = state->table.rows,
+		.taps = taps,
+		.phases = phases,
+		.terms = terms,
+	};
 	const float *plane = state->planes;
 	size_t channel = 0;
 
@@ -110,8 +115,12 @@ struct glide {
 ALWAYS_INLINE void glide_start(struct glide *glide, float *rows, uint64_t position,
 			       vec rows_per_frame)
 {
-	const struct resampler_table table = { rows, TABLE_USUAL_TAPS, 1 << TABLE_USUAL_PHASE_BITS,
-					       TABLE_LINEAR };
+	const struct resampler_table table = {
+		.rows = rows,
+		.taps = TABLE_USUAL_TAPS,
+		.phases = 1 << TABLE_USUAL_PHASE_BITS,
+		.terms = TABLE_LINEAR,
+	};
 	uint32_t within;
 	const float *row = resampler_row(&table, position, &within);
 

@@ -139,7 +139,7 @@ static bool still_fits(const struct timebase *timebase, double newest_lateness_f
 
 double timebase_add_edge(struct timebase *timebase, double time_s, double frames)
 {
-	const struct timebase_edge edge = { time_s, frames };
+	const struct timebase_edge edge = { .time_s = time_s, .frames = frames };
 	double before = timebase_position(timebase, time_s), late = before - frames;
 	bool was_locked = timebase_is_locked(timebase, time_s);
 	unsigned int run;

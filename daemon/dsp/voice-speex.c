@@ -67,7 +67,11 @@ static bool open_stages(struct voice_stage stages[VOICE_MAX_STAGES],
 	if (!speex)
 		return false;
 	/* The preprocessor's windows overlap by a block. */
-	stages[0] = (struct voice_stage){ speex, format->jobs, frames };
+	stages[0] = (struct voice_stage){
+		.state = speex,
+		.jobs = format->jobs,
+		.delay_frames = frames,
+	};
 	speex->channel_count = format->channels;
 	speex->block_frames = frames;
 	speex->reference = (void *)(speex->cancelled + frames);

@@ -63,8 +63,11 @@ struct voice *voice_new(const struct voice_params *params)
 	voice = malloc(sizeof(*voice));
 	if (!voice)
 		return NULL;
-	*voice = (struct voice){ params->library, format->channels,
-				 params->library->block_frames(format->rate_hz) };
+	*voice = (struct voice){
+		.library = params->library,
+		.channels = format->channels,
+		.block_frames = params->library->block_frames(format->rate_hz),
+	};
 	if (voice_init(voice, format))
 		return voice;
 	voice_free(voice);

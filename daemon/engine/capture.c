@@ -59,8 +59,10 @@ static bool input_init(struct input *input, const struct capture *capture, struc
 {
 	*input = (struct input){
 		.slots = slots,
-		.layout = { capture->device->format, capture->device->channels, input->slots.items,
-			    slots.count },
+		.layout = { .format = capture->device->format,
+			    .channels = capture->device->channels,
+			    .slots = input->slots.items,
+			    .slot_count = slots.count },
 		.block = calloc(capture->capacity_frames * MAX(slots.count, 1), sizeof(float)),
 	};
 	return input->block;
@@ -69,15 +71,19 @@ static bool input_init(struct input *input, const struct capture *capture, struc
 static bool add_voice(struct capture *capture, const struct stream_config *microphone,
 		      struct latency latency, const struct capture *old)
 {
-	const struct number_list reference = { microphone->echo_cancellation &&
-						       microphone->reference_slot != UNSET,
-					       { microphone->reference_slot } };
+	const struct number_list reference = {
+		.count = microphone->echo_cancellation && microphone->reference_slot != UNSET,
+		.items = { microphone->reference_slot },
+	};
 	struct error ignored; /* It was reported when the configuration was read. */
 
 	capture->voice_params = (struct voice_params){
-		voice_choose_library(microphone->voice_library, &ignored),
-		{ capture->channels, capture->device->rate_hz, microphone->echo_tail_ms,
-		  VOICE_NOISE | (microphone->echo_cancellation ? VOICE_ECHO : 0) },
+		.library = voice_choose_library(microphone->voice_library, &ignored),
+		.format = { .channels = capture->channels,
+			    .rate_hz = capture->device->rate_hz,
+			    .echo_tail_ms = microphone->echo_tail_ms,
+			    .jobs = VOICE_NOISE |
+				    (microphone->echo_cancellation ? VOICE_ECHO : 0) },
 	};
 	capture->interval_s = latency.block_ms * 1e-3;
 	capture->adopts_voice =
@@ -228,7 +234,8 @@ double capture_interval_s(const struct capture *capture)
 
 struct microphone_status capture_describe(const struct capture *capture)
 {
-	struct microphone_status status = { capture ? capture->sound.limiter.gain : 1 };
+	struct microphone_status status = { .limiter_gain =
+						    capture ? capture->sound.limiter.gain : 1 };
 
 	if (capture && capture->voice) {
 		status.voice_library = capture->voice_params.library->name;
@@ -346,7 +353,10 @@ static void smooth_splice(struct capture *capture, size_t frames)
 float *capture_process(struct capture *capture, size_t frames, bool exact)
 {
 	struct sound *sound = &capture->sound;
-	const struct block block = { capture->microphone.block, capture->channels };
+	const struct block block = {
+		.samples = capture->microphone.block,
+		.channels = capture->channels,
+	};
 	float peak;
 
 	if (capture->device->application - (int64_t)frames != sound->processed_end)

@@ -54,7 +54,7 @@ struct clip_stream *clip_stream_new(const struct config *config, struct clip *cl
 		return NULL;
 	*stream = (struct clip_stream){
 		.clip = clip,
-		.layout = { SAMPLE_S32, format->channels },
+		.layout = { .format = SAMPLE_S32, .channels = format->channels },
 		.resampler = resampler_new(&params),
 		.channels = params.channels,
 		.device_hz = device->rate_hz,

@@ -24,9 +24,11 @@ static bool add_parts(struct correction *correction, const struct config *config
 		if (!correction->crossfeed)
 			return false;
 	}
-	correction->parametric = parametric_new(
-		&(struct parametric_params){ speaker->channels, rate_hz, speaker->eq_headroom },
-		config_eq_count(config));
+	correction->parametric =
+		parametric_new(&(struct parametric_params){ .channels = speaker->channels,
+							    .rate_hz = rate_hz,
+							    .headroom = speaker->eq_headroom },
+			       config_eq_count(config));
 	for (unsigned int i = 0; i < config_eq_count(config); i++)
 		if (!correction->parametric ||
 		    !parametric_load(correction->parametric, i, config_eq(config, i)))

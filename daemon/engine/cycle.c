@@ -216,6 +216,8 @@ struct engine_outcome cycle_run(struct cycle *cycle, double now_s, bool woken_by
 				meter_end_interval(parts_meter(&cycle->parts, id));
 	}
 	cycle->summary = summarise(cycle);
-	return (struct engine_outcome){ timeout_s(&cycle->parts),
-					tune || cycle->summary != before };
+	return (struct engine_outcome){
+		.timeout_s = timeout_s(&cycle->parts),
+		.status_changed = tune || cycle->summary != before,
+	};
 }

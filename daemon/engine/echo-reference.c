@@ -25,7 +25,11 @@ struct echo_reference *echo_reference_new(const struct device_clock *playback,
 		size *= 2;
 	echo = calloc(1, sizeof(*echo) + size * sizeof(float));
 	if (echo)
-		*echo = (struct echo_reference){ playback, capture, .mask = size - 1 };
+		*echo = (struct echo_reference){
+			.playback = playback,
+			.capture = capture,
+			.mask = size - 1,
+		};
 	return echo;
 }
 

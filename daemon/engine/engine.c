@@ -158,7 +158,8 @@ static void install(struct engine *engine, struct parts *parts, void (*swap)(voi
 	for (size_t slot = 0; slot < MAX_CLIPS; slot++)
 		if (parts->clips.items[slot])
 			parts->clips.any[engine->clips[slot]->format.direction] = true;
-	engine->caller->call(engine->caller, swap, &(struct call){ engine, parts });
+	engine->caller->call(engine->caller, swap,
+			     &(struct call){ .engine = engine, .parts = parts });
 	free_unused(engine, parts);
 }
 
@@ -352,5 +353,6 @@ static void describe(void *argument)
 
 void engine_read_status(struct engine *engine, struct engine_status *status)
 {
-	engine->caller->call(engine->caller, describe, &(struct call){ engine, .status = status });
+	engine->caller->call(engine->caller, describe,
+			     &(struct call){ .engine = engine, .status = status });
 }

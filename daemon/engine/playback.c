@@ -80,13 +80,15 @@ struct playback *playback_new(const struct config *config, const struct device_c
 		.device = device,
 		.clock = clock,
 		.slots = speaker->slots,
-		.layout = { device->format, device->channels, playback->slots.items,
-			    speaker->slots.count },
+		.layout = { .format = device->format,
+			    .channels = device->channels,
+			    .slots = playback->slots.items,
+			    .slot_count = speaker->slots.count },
 		.channels = speaker->channels,
 		.slack_s = config->latency.slack_ms * 1e-3,
 		.clips = clips,
 		.sound.target_s = (config->latency.slack_ms + config->latency.block_ms) * 1e-3,
-		.sound.ring_tone = { device->rate_hz },
+		.sound.ring_tone = { .rate_hz = device->rate_hz },
 		.capacity_frames = capacity_frames(config->latency, device->rate_hz),
 	};
 	limiter_init(&playback->sound.limiter, speaker->channels, device->rate_hz,
@@ -259,7 +261,10 @@ static bool process(struct playback *playback, size_t frames)
 	bool changed = !gain_rests_at(&playback->sound.stream_gain, 1) ||
 		       !gain_rests_at(&playback->sound.volume, 1) || playback->corrects;
 	float *block = playback->block;
-	const struct block chat = read_chat(playback, frames), ours = { block, playback->channels };
+	const struct block chat = read_chat(playback, frames), ours = {
+		.samples = block,
+		.channels = playback->channels,
+	};
 
 	if (playback->clips->any[PLAYBACK])
 		clips_record(playback->clips, PLAYBACK, ours, chat, frames);

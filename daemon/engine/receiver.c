@@ -49,7 +49,8 @@ struct receiver *receiver_new(struct port *port, size_t capacity_frames)
 		return NULL;
 	*receiver = (struct receiver){
 		.port = port,
-		.layout = { sample_format_packed(format->sample_bytes), format->channels },
+		.layout = { .format = sample_format_packed(format->sample_bytes),
+			    .channels = format->channels },
 		.concealer = concealer_new(format->channels, format->rate_hz),
 		.buffer = calloc((HISTORY + 2 * capacity_frames) * format->channels, sizeof(float)),
 		.capacity_frames = capacity_frames,
@@ -94,7 +95,10 @@ static void add_gap(struct receiver *receiver, size_t at, int64_t packets)
 	if (receiver->gap_count == MAX_GAPS || (receiver->gap_count && end[-1].at == at))
 		end[-1].packets += packets;
 	else
-		receiver->gaps[receiver->gap_count++] = (struct gap){ at, packets };
+		receiver->gaps[receiver->gap_count++] = (struct gap){
+			.at = at,
+			.packets = packets,
+		};
 }
 
 struct received *receiver_read(struct receiver *receiver)

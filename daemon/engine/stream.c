@@ -43,8 +43,10 @@ static bool add_buffers(struct stream *stream, const struct config *config)
 		stream->receiver = receiver_new(stream->port, capacity);
 		return stream->receiver;
 	}
-	stream->sender.layout = (struct sample_layout){ sample_format_packed(format->sample_bytes),
-							format->channels };
+	stream->sender.layout = (struct sample_layout){
+		.format = sample_format_packed(format->sample_bytes),
+		.channels = format->channels,
+	};
 	stream->sender.capacity_frames = capacity;
 	stream->sender.block = calloc(capacity * format->channels, sizeof(float));
 	return stream->sender.block;
@@ -158,9 +160,10 @@ double stream_observe(struct stream *stream, double level_s)
 	verdict = fifo_observe(&stream->fifo, level_s - stream->target_s,
 			       timebase_noise_s(&clock->timebase), clock->now_s);
 	if (verdict == DRIFT_TRIMMED)
-		stream->history->drift =
-			(struct drift_estimate){ stream_signed(stream, drift->estimate.value),
-						 drift->estimate.variance };
+		stream->history->drift = (struct drift_estimate){
+			.value = stream_signed(stream, drift->estimate.value),
+			.variance = drift->estimate.variance,
+		};
 	if (verdict < DRIFT_STEPPED)
 		return 0;
 	cause = stream_blame(stream);

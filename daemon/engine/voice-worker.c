@@ -86,7 +86,7 @@ static size_t choose_lag_frames(const struct voice_params *params, const struct 
 struct voice_worker *voice_worker_new(const struct voice_params *params, struct latency latency,
 				      size_t capacity_frames)
 {
-	const struct sched_param priority = { PRIORITY };
+	const struct sched_param priority = { .sched_priority = PRIORITY };
 	struct voice_worker *worker = calloc(1, sizeof(*worker));
 	size_t size = 1;
 

@@ -54,7 +54,11 @@ void assembly_stop(struct assembly *assembly)
 	state_free(assembly->state);
 	for (enum problem kind = 0; kind < PROBLEM_KINDS; kind++)
 		problems_clear(assembly->context->problems, kind);
-	*assembly = (struct assembly){ assembly->context, assembly->config, assembly->listener };
+	*assembly = (struct assembly){
+		.context = assembly->context,
+		.config = assembly->config,
+		.listener = assembly->listener,
+	};
 }
 
 static bool replug(struct assembly *assembly, const struct config *next,

@@ -156,8 +156,10 @@ static double volume_db(const struct audio *audio, enum direction direction)
 
 static void update_mix(struct audio *audio, double ramp_s)
 {
-	struct mix_context context = { audio->ports[MICROPHONE],
-				       .input = keeper_input(audio->keeper) };
+	struct mix_context context = {
+		.microphone_open = audio->ports[MICROPHONE],
+		.input = keeper_input(audio->keeper),
+	};
 	struct mix mix;
 
 	for (enum direction d = 0; d < DIRECTIONS; d++) {
@@ -390,7 +392,8 @@ static void swap_transport(void *argument)
 
 void audio_set_transport(struct audio *audio, struct transport *transport)
 {
-	call(&audio->caller, swap_transport, &(struct transport_call){ audio, transport });
+	call(&audio->caller, swap_transport,
+	     &(struct transport_call){ .audio = audio, .transport = transport });
 }
 
 static void ask_transport(void *argument)
@@ -403,7 +406,7 @@ static void ask_transport(void *argument)
 
 bool audio_is_stuck(struct audio *audio)
 {
-	struct transport_call question = { audio, audio->transport };
+	struct transport_call question = { .audio = audio, .transport = audio->transport };
 
 	call(&audio->caller, ask_transport, &question);
 	return question.stuck;
@@ -471,10 +474,11 @@ struct audio *audio_new(const struct context *context, struct error *error)
 		return NULL;
 	}
 	*audio = (struct audio){ .context = context,
-				 .caller = { call },
-				 .keeper_owner = { on_codec_changed, on_mixer_changed },
-				 .listener = { on_written },
-				 .clip_sink = { set_clip, clip_delay_s } };
+				 .caller = { .call = call },
+				 .keeper_owner = { .state_changed = on_codec_changed,
+						   .mixer_changed = on_mixer_changed },
+				 .listener = { .written = on_written },
+				 .clip_sink = { .set_clip = set_clip, .delay_s = clip_delay_s } };
 	ev_timer_init(&audio->idle, on_idle, 0, context->config->codec.idle_seconds);
 	ev_init(&audio->loan, on_loan_ended);
 	ev_init(&audio->power_down, on_power_down);

@@ -58,7 +58,7 @@ static void end(struct clip_clients *clients, unsigned int slot, const char *fai
 /* A client that has closed its connection wants silence; one that has only finished does not. */
 static bool has_gone(const struct client *client)
 {
-	struct pollfd file = { client->fd };
+	struct pollfd file = { .fd = client->fd };
 
 	return poll(&file, 1, 0) > 0;
 }
@@ -197,7 +197,11 @@ void clip_clients_begin(struct clip_clients *clients, const struct clip_format *
 		return;
 	}
 	memset(ring, 0, size);
-	*client = (struct client){ { *format, { ring, size } }, fd, .moved_s = clock_now_s() };
+	*client = (struct client){
+		.clip = { .format = *format, .ring = { .bytes = ring, .size = size } },
+		.fd = fd,
+		.moved_s = clock_now_s(),
+	};
 	clients->items[slot] = client;
 	if (!format->records) {
 		memcpy(ring, bytes, length);
@@ -214,7 +218,7 @@ struct clip_clients *clip_clients_new(const struct context *context, struct clip
 
 	if (!clients)
 		return NULL;
-	*clients = (struct clip_clients){ context, sink };
+	*clients = (struct clip_clients){ .context = context, .sink = sink };
 	ev_timer_init(&clients->tick, on_tick, TICK_S, TICK_S);
 	return clients;
 }

@@ -150,8 +150,10 @@ void dropouts_follow(struct dropouts *dropouts, const struct engine_status *stat
 
 			dropouts->seen[stream][cause] += count;
 			if (count)
-				tell(dropouts,
-				     (struct burst){ clock_now_s(), stream, cause, count });
+				tell(dropouts, (struct burst){ .start_s = clock_now_s(),
+							       .stream = stream,
+							       .cause = cause,
+							       .count = count });
 		}
 	}
 }

@@ -198,13 +198,26 @@ struct headset *headset_new(struct ev_loop *loop, struct config *config,
 		return NULL;
 	}
 	*headset = (struct headset){
-		.context = { loop, config, &headset->values, problems, &headset->events },
+		.context = { .loop = loop,
+			     .config = config,
+			     .values = &headset->values,
+			     .problems = problems,
+			     .events = &headset->events },
 		.source = source,
-		.listener = { on_written },
-		.events = { publish },
-		.protocol = { &headset->values, headset, answer_status, answer_lend, answer_press,
-			      answer_reload, answer_present, admit_clip, begin_clip },
-		.parts = { &headset->context, config, &headset->listener },
+		.listener = { .written = on_written },
+		.events = { .publish = publish },
+		.protocol = { .values = &headset->values,
+			      .context = headset,
+			      .status = answer_status,
+			      .lend_codec = answer_lend,
+			      .press = answer_press,
+			      .reload = answer_reload,
+			      .present = answer_present,
+			      .admit_clip = admit_clip,
+			      .begin_clip = begin_clip },
+		.parts = { .context = &headset->context,
+			   .config = config,
+			   .listener = &headset->listener },
 	};
 	ev_timer_init(&headset->watchdog, on_watchdog, 0, notify_watchdog_interval_s());
 	if (assembly_start(&headset->parts, error))

@@ -119,7 +119,7 @@ static void stop_watching(struct jacks *jacks)
 
 static void start_looking(struct jacks *jacks)
 {
-	static const struct job looking = { look, on_looked };
+	static const struct job looking = { .work = look, .done = on_looked };
 
 	stop_watching(jacks);
 	worker_start(jacks->worker, &looking);
@@ -142,7 +142,10 @@ struct jacks *jacks_new(const struct context *context, struct error *error)
 	struct jacks *jacks = calloc(1, sizeof(*jacks));
 
 	if (jacks)
-		*jacks = (struct jacks){ context, worker_new(context->loop, "jacks", jacks) };
+		*jacks = (struct jacks){
+			.context = context,
+			.worker = worker_new(context->loop, "jacks", jacks),
+		};
 	if (!jacks || !jacks->worker) {
 		error_set(error, "out of memory");
 		free(jacks);

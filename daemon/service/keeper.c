@@ -338,21 +338,26 @@ static void begin(struct keeper *keeper, struct side *side, const struct job *jo
 {
 	if (job->work != write_trim && job->work != select_input && job->work != write_sidetone)
 		ev_io_stop(keeper->context->loop, &side->mixer_events);
-	keeper->task =
-		(struct task){ side, side->volume_db, keeper->sidetone,
-			       .trim_steps = keeper->trim_steps, .input = keeper->wanted_input };
+	keeper->task = (struct task){
+		.side = side,
+		.volume_db = side->volume_db,
+		.sidetone = keeper->sidetone,
+		.trim_steps = keeper->trim_steps,
+		.input = keeper->wanted_input,
+	};
 	worker_start(keeper->worker, job);
 }
 
 /* Starts the most urgent job. All closing comes first, since the directions may share a rate. */
 static void begin_next_job(struct keeper *keeper)
 {
-	static const struct job closing = { close_codec, on_closed },
-				stepping = { step_volume, on_stepped },
-				trimming = { write_trim, on_trimmed },
-				selecting = { select_input, on_selected },
-				setting_sidetone = { write_sidetone, on_sidetone_written },
-				opening = { open_codec, on_opened };
+	static const struct job closing = { .work = close_codec, .done = on_closed },
+				stepping = { .work = step_volume, .done = on_stepped },
+				trimming = { .work = write_trim, .done = on_trimmed },
+				selecting = { .work = select_input, .done = on_selected },
+				setting_sidetone = { .work = write_sidetone,
+						     .done = on_sidetone_written },
+				opening = { .work = open_codec, .done = on_opened };
 	struct side *side, *end = keeper->sides + DIRECTIONS;
 	double now_s = clock_now_s(), due_s = INFINITY;
 
@@ -457,9 +462,13 @@ struct keeper *keeper_new(const struct context *context, struct engine *engine,
 
 	if (!keeper)
 		return NULL;
-	*keeper =
-		(struct keeper){ context, engine, owner, worker_new(context->loop, "codec", keeper),
-				 .rate_hz = context->config->codec.rate_hz };
+	*keeper = (struct keeper){
+		.context = context,
+		.engine = engine,
+		.owner = owner,
+		.worker = worker_new(context->loop, "codec", keeper),
+		.rate_hz = context->config->codec.rate_hz,
+	};
 	if (!keeper->worker) {
 		free(keeper);
 		return NULL;
@@ -467,8 +476,11 @@ struct keeper *keeper_new(const struct context *context, struct engine *engine,
 	cards_silence_library();
 	ev_init(&keeper->timer, on_timer);
 	for (enum direction d = 0; d < DIRECTIONS; d++) {
-		keeper->sides[d] =
-			(struct side){ keeper, d, cards_direction_needed(context->config, d) };
+		keeper->sides[d] = (struct side){
+			.keeper = keeper,
+			.direction = d,
+			.needed = cards_direction_needed(context->config, d),
+		};
 		ev_init(&keeper->sides[d].mixer_events, on_mixer_event);
 	}
 	return keeper;

@@ -195,11 +195,15 @@ struct usb_link *link_new(const struct context *context, struct audio *audio,
 		return NULL;
 	}
 	*link = (struct usb_link){
-		.owner = { context, audio_epoll_fd(audio), on_host, on_port, on_suspend,
-			   rebind_soon },
+		.owner = { .context = context,
+			   .epoll_fd = audio_epoll_fd(audio),
+			   .host_changed = on_host,
+			   .port_changed = on_port,
+			   .suspend_audio = on_suspend,
+			   .unbound = rebind_soon },
 		.audio = audio,
 		.buttons = buttons,
-		.listener = { on_written },
+		.listener = { .written = on_written },
 	};
 	ev_init(&link->rebind, on_rebind);
 	if (!plug(link, error)) {

@@ -91,7 +91,11 @@ struct recovery *recovery_new(struct control_values *values, struct state *state
 
 	if (!recovery)
 		return NULL;
-	*recovery = (struct recovery){ values, state, { on_written } };
+	*recovery = (struct recovery){
+		.values = values,
+		.state = state,
+		.listener = { .written = on_written },
+	};
 	if (asprintf(&recovery->path, "%s/recovery.json", directory) < 0) {
 		free(recovery);
 		return NULL;

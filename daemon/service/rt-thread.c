@@ -45,8 +45,10 @@ static void *thread_main(void *argument)
 	touch_stack();
 	while (!thread->stopping) {
 		double sleep_s = thread->run(thread->context, signalled);
-		struct timespec timeout = { (time_t)sleep_s,
-					    (long)((sleep_s - (double)(time_t)sleep_s) * 1e9) };
+		struct timespec timeout = {
+			.tv_sec = (time_t)sleep_s,
+			.tv_nsec = (long)((sleep_s - (double)(time_t)sleep_s) * 1e9),
+		};
 		struct epoll_event events[4];
 		struct call *call;
 
@@ -67,7 +69,7 @@ static void *thread_main(void *argument)
 
 static int launch(struct rt_thread *thread)
 {
-	const struct sched_param priority = { RT_THREAD_PRIORITY };
+	const struct sched_param priority = { .sched_priority = RT_THREAD_PRIORITY };
 	int status = thread_start(&thread->id, "audio", thread_main, thread);
 
 	thread->real_time = !status && !pthread_setschedparam(thread->id, SCHED_FIFO, &priority);
@@ -85,7 +87,7 @@ static void release(struct rt_thread *thread)
 struct rt_thread *rt_thread_new(double (*run)(void *context, bool signalled), void *context,
 				struct error *error)
 {
-	struct epoll_event kick = { EPOLLIN | EPOLLET, { .u32 = KICK } };
+	struct epoll_event kick = { .events = EPOLLIN | EPOLLET, .data = { .u32 = KICK } };
 	struct rt_thread *thread = calloc(1, sizeof(*thread));
 	int status;
 
@@ -113,7 +115,7 @@ struct rt_thread *rt_thread_new(double (*run)(void *context, bool signalled), vo
 
 void rt_thread_call(struct rt_thread *thread, void (*function)(void *argument), void *argument)
 {
-	struct call call = { function, argument };
+	struct call call = { .function = function, .argument = argument };
 
 	atomic_store(&thread->call, &call);
 	eventfd_write(thread->kick_fd, 1);

@@ -67,7 +67,7 @@ static void on_file_written(void *context)
 
 static void start_writing(struct state *state)
 {
-	static const struct job writing = { write_file, on_file_written };
+	static const struct job writing = { .work = write_file, .done = on_file_written };
 
 	ev_timer_stop(state->context->loop, &state->timer);
 	state->changed = false;
@@ -263,10 +263,12 @@ struct state *state_new(const struct context *context, const char *directory)
 
 	if (!state)
 		return NULL;
-	*state = (struct state){ context,
-				 { on_written },
-				 .written_s = -INFINITY,
-				 .worker = worker_new(context->loop, "state", state) };
+	*state = (struct state){
+		.context = context,
+		.listener = { .written = on_written },
+		.written_s = -INFINITY,
+		.worker = worker_new(context->loop, "state", state),
+	};
 	if (!state->worker || asprintf(&state->path, "%s" STATE_FILE, directory) < 0) {
 		worker_free(state->worker);
 		free(state);

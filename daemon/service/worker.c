@@ -62,7 +62,7 @@ struct worker *worker_new(struct ev_loop *loop, const char *name, void *context)
 
 	if (!worker)
 		return NULL;
-	*worker = (struct worker){ loop, name, context };
+	*worker = (struct worker){ .loop = loop, .name = name, .context = context };
 	sem_init(&worker->given, 0, 0);
 	sem_init(&worker->worked, 0, 0);
 	ev_async_init(&worker->wake, on_wake);

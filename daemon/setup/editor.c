@@ -16,7 +16,10 @@ static const char *ending_at(const char *end)
 
 bool editor_open(struct editor *editor, const char *text, struct error *error)
 {
-	*editor = (struct editor){ text, ending_at(text + strcspn(text, "\r\n")) };
+	*editor = (struct editor){
+		.rest = text,
+		.ending = ending_at(text + strcspn(text, "\r\n")),
+	};
 	editor->out = open_memstream(&editor->edit.text, &editor->out_length);
 	editor->log = open_memstream(&editor->edit.log, &editor->log_length);
 	if (!editor->out || !editor->log) {

@@ -178,8 +178,10 @@ bool plan_overlays(struct changes *changes, const struct overlays *overlays,
 			    board_names[wanted], root, file->folder, file->name,
 			    board_names[file->board]);
 	file_read_line(model, sizeof(model), "%s" MODEL_PATH, root);
-	request = (struct boot_request){ &overlays->boards[file->board],
-					 strstr(model, "Compute Module") };
+	request = (struct boot_request){
+		.overlays = &overlays->boards[file->board],
+		.compute_module = strstr(model, "Compute Module"),
+	};
 	for (unsigned int i = 0; file->board == BOARD_RASPBERRY_PI && i < request.overlays->count;
 	     i++)
 		if (!add_own_overlay(changes, file->folder, request.overlays->items[i], model,

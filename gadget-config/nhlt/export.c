@@ -216,8 +216,12 @@ size_t nhlt_export(uint8_t bytes[NHLT_EXPORT_MAX_BYTES], const struct config *co
 
 		if (!stream->present)
 			continue;
-		*end = (struct endpoint){ NHLT_LINK_SSP, id == SPEAKER ? NHLT_RENDER : NHLT_CAPTURE,
-					  .stream = stream, .slots = stream->slots };
+		*end = (struct endpoint){
+			.link = NHLT_LINK_SSP,
+			.direction = id == SPEAKER ? NHLT_RENDER : NHLT_CAPTURE,
+			.stream = stream,
+			.slots = stream->slots,
+		};
 		end->slots.count = stream_source_count(stream);
 		if (!fits_map(&end->slots) && !is_in_order(&end->slots)) {
 			error_set(error, "%s.slots: NHLT can map only slots 0 to %d",
@@ -231,12 +235,14 @@ size_t nhlt_export(uint8_t bytes[NHLT_EXPORT_MAX_BYTES], const struct config *co
 	}
 	if (has_reference && speaker->present && microphone->reference_slot < NHLT_LINK_CHANNELS) {
 		/* As in real firmware, its direction is plain capture, which Linux can look up. */
-		*end = (struct endpoint){ NHLT_LINK_SSP,
-					  NHLT_CAPTURE,
-					  FEEDBACK_VIRTUAL_SLOT,
-					  microphone,
-					  { 1, { microphone->reference_slot } },
-					  endpoints };
+		*end = (struct endpoint){
+			.link = NHLT_LINK_SSP,
+			.direction = NHLT_CAPTURE,
+			.virtual_slot = FEEDBACK_VIRTUAL_SLOT,
+			.stream = microphone,
+			.slots = { .count = 1, .items = { microphone->reference_slot } },
+			.partner = endpoints,
+		};
 		endpoints[0].partner = end++;
 	} else if (has_reference) {
 		warnings_add(warnings,

@@ -300,7 +300,12 @@ bool nhlt_import(struct config *config, const struct nhlt_table *table,
 		 const int choices[MAIN_STREAMS], const struct warnings *warnings,
 		 struct error *error)
 {
-	struct import import = { table, .config = config, .warnings = warnings, .error = error };
+	struct import import = {
+		.table = table,
+		.config = config,
+		.warnings = warnings,
+		.error = error,
+	};
 
 	if (!table->count)
 		return fail(error, NHLT_NO_AUDIO " Its table is sound, but has no endpoints.");

@@ -87,7 +87,13 @@ static struct cursor take_part(struct cursor *cursor, const char *field, size_t 
 			       const char *name)
 {
 	size_t start = cursor->at, length = take_within(cursor, 4, field, own_bytes, UINT32_MAX);
-	struct cursor part = { cursor->table, cursor->at, cursor->at, name, cursor->fault };
+	struct cursor part = {
+		.table = cursor->table,
+		.at = cursor->at,
+		.end = cursor->at,
+		.name = name,
+		.fault = cursor->fault,
+	};
 
 	if (length - own_bytes > bytes_left(cursor))
 		reject(cursor, start, "%s is %zu, but %s has room for %zu", field, length,
@@ -286,14 +292,25 @@ static void read_header(struct cursor *cursor)
 		       "Checksum is 0x%02x, but the bytes need 0x%02x",
 		       cursor->table[NHLT_CHECKSUM_OFFSET],
 		       (uint8_t)(cursor->table[NHLT_CHECKSUM_OFFSET] - sum));
-	*cursor = (struct cursor){ cursor->table, NHLT_HEADER_BYTES, length, "the table",
-				   cursor->fault };
+	*cursor = (struct cursor){
+		.table = cursor->table,
+		.at = NHLT_HEADER_BYTES,
+		.end = length,
+		.name = "the table",
+		.fault = cursor->fault,
+	};
 }
 
 static struct nhlt_table *read_binary(const uint8_t *bytes, size_t length, struct error *error)
 {
 	struct fault fault = { .error = error };
-	struct cursor cursor = { bytes, 0, length, "the file", &fault };
+	struct cursor cursor = {
+		.table = bytes,
+		.at = 0,
+		.end = length,
+		.name = "the file",
+		.fault = &fault,
+	};
 	struct nhlt_table *table;
 	unsigned int count;
 

@@ -105,7 +105,7 @@ static bool find_first_row(struct lines *lines, struct row *row, struct error *e
 
 size_t nhlt_decode_text(uint8_t *table, const uint8_t *text, size_t length, struct error *error)
 {
-	struct lines lines = { text, text + length };
+	struct lines lines = { .at = text, .end = text + length };
 	size_t size = 0, stated;
 	struct row row;
 

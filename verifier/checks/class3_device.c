@@ -83,9 +83,14 @@ void check_class3_interfaces(struct run *run)
 bool bos_has(struct run *run, bool (*matches)(const struct descriptor *, const void *),
 	     const void *context)
 {
-	struct request request = { { USB_DIR_IN, USB_REQ_GET_DESCRIPTOR, USB_DT_BOS << 8, 0,
-				     USB_DT_BOS_SIZE },
-				   "the BOS" };
+	struct request request = {
+		.setup = { .type = USB_DIR_IN,
+			   .request = USB_REQ_GET_DESCRIPTOR,
+			   .value = USB_DT_BOS << 8,
+			   .index = 0,
+			   .length = USB_DT_BOS_SIZE },
+		.subject = "the BOS",
+	};
 	uint8_t header[USB_DT_BOS_SIZE], *bytes;
 	bool found = false;
 	unsigned total;
@@ -98,7 +103,7 @@ bool bos_has(struct run *run, bool (*matches)(const struct descriptor *, const v
 	if (!request_must_work(run, request, bytes))
 		total = 0;
 	for (unsigned at = 0; !found && at < total; at += bytes[at]) {
-		struct descriptor d = { bytes + at, bytes[at] };
+		struct descriptor d = { .bytes = bytes + at, .length = bytes[at] };
 
 		if (d.length < 3 || d.length > total - at) {
 			fail_request(run, request,

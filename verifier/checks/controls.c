@@ -98,8 +98,22 @@ void judge_no_interrupt(struct run *run, const char *after)
 static bool judge_interrupt_enable(struct run *run, const struct entity *e)
 {
 	unsigned index = e->id << 8 | run->function->control->number;
-	struct request get = { { CLASS_GET, REQUEST_INTEN, 0, index, 1 }, e->descriptor->name };
-	struct request set = { { CLASS_SET, REQUEST_INTEN, 0, index, 1 }, e->descriptor->name };
+	struct request get = {
+		.setup = { .type = CLASS_GET,
+			   .request = REQUEST_INTEN,
+			   .value = 0,
+			   .index = index,
+			   .length = 1 },
+		.subject = e->descriptor->name,
+	};
+	struct request set = {
+		.setup = { .type = CLASS_SET,
+			   .request = REQUEST_INTEN,
+			   .value = 0,
+			   .index = index,
+			   .length = 1 },
+		.subject = e->descriptor->name,
+	};
 	uint8_t original;
 	int status = request_send(run, get, &original);
 
@@ -131,9 +145,14 @@ void check_interrupt_enables(struct run *run)
 void check_memory_requests(struct run *run)
 {
 	const struct function *f = run->function;
-	struct request request = { { CLASS_GET, REQUEST_MEM, 0,
-				     unused_id(f) << 8 | f->control->number, 1 },
-				   "an entity that does not exist" };
+	struct request request = {
+		.setup = { .type = CLASS_GET,
+			   .request = REQUEST_MEM,
+			   .value = 0,
+			   .index = unused_id(f) << 8 | f->control->number,
+			   .length = 1 },
+		.subject = "an entity that does not exist",
+	};
 
 	request_must_stall(run, request, 0);
 	request.setup.index = unused_id(f) << 8 | unused_interface(f);

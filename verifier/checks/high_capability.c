@@ -114,8 +114,14 @@ static unsigned visit(struct run *run, enum role role, body_judge *judge)
 void check_high_capability(struct run *run)
 {
 	const struct function *f = run->function;
-	struct request request = { { CLASS_GET, REQUEST_HIGH_CAPABILITY, 0, f->control->number, 2 },
-				   "an ID that nothing refers to" };
+	struct request request = {
+		.setup = { .type = CLASS_GET,
+			   .request = REQUEST_HIGH_CAPABILITY,
+			   .value = 0,
+			   .index = f->control->number,
+			   .length = 2 },
+		.subject = "an ID that nothing refers to",
+	};
 	uint8_t *ids = collect_ids(f);
 	unsigned used = 0, unused = WIDE_ID_COUNT - 1;
 

@@ -50,7 +50,11 @@ static struct layout stream_layout(const struct function *f, const struct settin
 	unsigned at = (first ? terminal->channels_at : GENERAL_2_CHANNELS) + 1,
 		 size = first ? 2 : 4;
 
-	return (struct layout){ d, field(d, at, size), byte_at(d, at + size) != 0 };
+	return (struct layout){
+		.descriptor = d,
+		.positions = field(d, at, size),
+		.named = byte_at(d, at + size) != 0,
+	};
 }
 
 /* A studio's outputs are no surround: they end in connectors, or have names and no positions. */

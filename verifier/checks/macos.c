@@ -166,9 +166,14 @@ void check_macos_status(struct run *run)
 		return;
 	}
 	for_each_entity(e, f, FEATURE | SELECTOR) {
-		struct request request = { { CLASS_GET, UAC_GET_STAT, 0,
-					     e->id << 8 | f->control->number, 0 },
-					   e->descriptor->name };
+		struct request request = {
+			.setup = { .type = CLASS_GET,
+				   .request = UAC_GET_STAT,
+				   .value = 0,
+				   .index = e->id << 8 | f->control->number,
+				   .length = 0 },
+			.subject = e->descriptor->name,
+		};
 		uint8_t none;
 		int status;
 

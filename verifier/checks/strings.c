@@ -10,8 +10,11 @@
 static void judge_string(struct run *run, const struct descriptor *d, unsigned index,
 			 unsigned language)
 {
-	struct request request = { { USB_DIR_IN, USB_REQ_GET_DESCRIPTOR, USB_DT_STRING << 8 | index,
-				     language, UINT8_MAX } };
+	struct request request = { .setup = { .type = USB_DIR_IN,
+					      .request = USB_REQ_GET_DESCRIPTOR,
+					      .value = USB_DT_STRING << 8 | index,
+					      .index = language,
+					      .length = UINT8_MAX } };
 	uint8_t data[UINT8_MAX];
 	char subject[80];
 	int status;
@@ -30,8 +33,14 @@ void check_strings(struct run *run)
 {
 	const struct function *f = run->function;
 	const struct descriptor *device = &run->model->device;
-	struct request request = { { USB_DIR_IN, USB_REQ_GET_DESCRIPTOR, USB_DT_STRING << 8, 0, 4 },
-				   "the list of languages" };
+	struct request request = {
+		.setup = { .type = USB_DIR_IN,
+			   .request = USB_REQ_GET_DESCRIPTOR,
+			   .value = USB_DT_STRING << 8,
+			   .index = 0,
+			   .length = 4 },
+		.subject = "the list of languages",
+	};
 	uint8_t data[4];
 	/* A device with no strings may stall this; one with strings then fails on each. */
 	unsigned language = request_send(run, request, data) == 4 ? little_endian(data + 2, 2) : 0;
@@ -89,8 +98,10 @@ void check_class_strings(struct run *run)
 
 static void judge_string_request(struct run *run, const struct entity *e, unsigned id)
 {
-	struct request request = { { CLASS_GET, REQUEST_STRING, id,
-				     run->function->control->number } };
+	struct request request = { .setup = { .type = CLASS_GET,
+					      .request = REQUEST_STRING,
+					      .value = id,
+					      .index = run->function->control->number } };
 	struct fetched string;
 	uint8_t *data;
 	int status;
@@ -115,8 +126,14 @@ static void judge_string_request(struct run *run, const struct entity *e, unsign
 void check_string_requests(struct run *run)
 {
 	const struct function *f = run->function;
-	struct request request = { { CLASS_GET, REQUEST_STRING, UINT16_MAX, f->control->number, 2 },
-				   "an ID that nothing refers to" };
+	struct request request = {
+		.setup = { .type = CLASS_GET,
+			   .request = REQUEST_STRING,
+			   .value = UINT16_MAX,
+			   .index = f->control->number,
+			   .length = 2 },
+		.subject = "an ID that nothing refers to",
+	};
 	uint8_t data[2];
 
 	visit(run, judge_string_request);

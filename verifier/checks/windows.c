@@ -67,10 +67,14 @@ void check_windows_geometry(struct run *run)
 	bool any = false;
 
 	for_each_entity(e, f, INPUT_TERMINAL) {
-		struct request request = { { CLASS_GET,
-					     f->class == CLASS_1 ? UAC_GET_MEM : REQUEST_MEM, 0,
-					     e->id << 8 | f->control->number, sizeof(data) },
-					   e->descriptor->name };
+		struct request request = {
+			.setup = { .type = CLASS_GET,
+				   .request = f->class == CLASS_1 ? UAC_GET_MEM : REQUEST_MEM,
+				   .value = 0,
+				   .index = e->id << 8 | f->control->number,
+				   .length = sizeof(data) },
+			.subject = e->descriptor->name,
+		};
 
 		if (e->type != UAC_INPUT_TERMINAL_MICROPHONE_ARRAY)
 			continue;

@@ -19,7 +19,7 @@ enum {
 
 static struct scan scan_line(const struct line *line)
 {
-	return (struct scan){ line->text, line->text + line->length };
+	return (struct scan){ .at = line->text, .end = line->text + line->length };
 }
 
 static int next_byte(struct scan *scan)

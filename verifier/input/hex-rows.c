@@ -142,7 +142,7 @@ static void start_again(struct rows *rows, const struct row *row, unsigned line)
 bool read_hex_rows(struct input *input, const char *text)
 {
 	struct line line = { .next = text };
-	struct rows rows = { input };
+	struct rows rows = { .input = input };
 	struct row row;
 
 	do {

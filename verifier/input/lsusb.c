@@ -43,7 +43,7 @@ PRINTF(2, 3) static void spoil(struct lsusb *l, const char *format, ...)
 /* Only until the next byte is added. */
 static struct descriptor stored(const struct lsusb *l, size_t at)
 {
-	return (struct descriptor){ l->dump->bytes + at, l->dump->size - at };
+	return (struct descriptor){ .bytes = l->dump->bytes + at, .length = l->dump->size - at };
 }
 
 static void store_word(struct lsusb *l, size_t at, unsigned value)
@@ -212,7 +212,7 @@ static bool stands_outside(unsigned type)
 static void close_descriptor(struct lsusb *l)
 {
 	struct lsusb_descriptor d = l->open;
-	struct descriptor view = { d.bytes, d.bytes[0] };
+	struct descriptor view = { .bytes = d.bytes, .length = d.bytes[0] };
 	unsigned type = d.bytes[1], length = d.bytes[0];
 
 	l->open = (struct lsusb_descriptor){ 0 };
@@ -403,7 +403,7 @@ static bool is_lsusb(const char *text)
 bool read_lsusb(struct input *input, const char *text)
 {
 	struct line line = { .next = text };
-	struct lsusb l = { input };
+	struct lsusb l = { .input = input };
 
 	if (!is_lsusb(text))
 		return false;

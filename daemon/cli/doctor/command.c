@@ -30,14 +30,14 @@ static const struct {
 bool doctor_examine(const struct config *config)
 {
 	static const char *const labels[VERDICTS] = { "ok", "skipped", "warning", "FAILED" };
-	struct patient patient = { config };
+	struct patient patient = { .config = config };
 	struct json_object *problems;
 	bool failed = false;
 
 	cards_silence_library();
 	patient_ask_daemon(&patient);
 	for (size_t i = 0; i < ARRAY_SIZE(checks); i++) {
-		struct error finding = { "" };
+		struct error finding = { .text = "" };
 		enum verdict verdict = checks[i].run(&patient, &finding);
 
 		printf(LINE, labels[verdict], checks[i].name, finding.text);
@@ -63,12 +63,13 @@ static int doctor(const struct arguments *arguments)
 }
 
 const struct command command_doctor = {
-	"doctor",
-	"[CONFIG]",
-	"Checks this board, and names the fix for each thing that is missing",
-	"It needs root for some checks, and leaves a running headset undisturbed. The exit\n"
-	"status is 1 if a check failed, and 0 after mere warnings. CONFIG defaults "
-	"to\n" CONFIG_DEFAULT_PATH ".\n",
+	.name = "doctor",
+	.synopsis = "[CONFIG]",
+	.summary = "Checks this board, and names the fix for each thing that is missing",
+	.details = "It needs root for some checks, and leaves a running headset undisturbed. The "
+		   "exit\n"
+		   "status is 1 if a check failed, and 0 after mere warnings. CONFIG defaults "
+		   "to\n" CONFIG_DEFAULT_PATH ".\n",
 	.max_words = 1,
 	.run = doctor,
 };

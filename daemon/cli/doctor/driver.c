@@ -57,6 +57,7 @@ enum verdict doctor_driver(const struct patient *patient, struct error *finding)
 	transport = expected_transport(patient);
 	if (!dwc2_has_endpoints(patient->config, transport, finding))
 		return VERDICT_FAILED;
-	dwc2_advise(patient->config, transport, &(struct warnings){ append_advice, finding });
+	dwc2_advise(patient->config, transport,
+		    &(struct warnings){ .emit = append_advice, .context = finding });
 	return finding->text[0] ? VERDICT_WARNING : conclude(VERDICT_OK, finding, "%s", driver);
 }

@@ -35,7 +35,11 @@ static enum functionfs offer_flag(const char *instance, struct error *error)
 	struct ffs ffs;
 
 	memcpy(writer.bytes, &interface, writer.length);
-	if (!ffs_open(&ffs, &(struct ffs_params){ instance, FFS_FLAG_AUDIO, &writer, &writer },
+	if (!ffs_open(&ffs,
+		      &(struct ffs_params){ .instance = instance,
+					    .flags = FFS_FLAG_AUDIO,
+					    .full_speed = &writer,
+					    .high_speed = &writer },
 		      error))
 		return errno == ENOSYS ? FUNCTIONFS_STOCK : FUNCTIONFS_UNKNOWN;
 	ffs_close(&ffs);

@@ -100,7 +100,8 @@ enum verdict doctor_real_time(const struct patient *patient, struct error *findi
 	}
 	if (geteuid())
 		return conclude(VERDICT_SKIPPED, finding, "needs root, as the headset does");
-	if (sched_setscheduler(0, SCHED_FIFO, &(struct sched_param){ RT_THREAD_PRIORITY }))
+	if (sched_setscheduler(0, SCHED_FIFO,
+			       &(struct sched_param){ .sched_priority = RT_THREAD_PRIORITY }))
 		return conclude(VERDICT_WARNING, finding,
 				"SCHED_FIFO is refused, " REAL_TIME_REMEDY, RT_THREAD_PRIORITY);
 	sched_setscheduler(0, SCHED_OTHER, &(struct sched_param){ 0 });

@@ -342,8 +342,13 @@ static bool add_instance(struct functionfs *self, struct gadget *gadget, bool *u
 	unsigned int index = self->instance_count;
 	struct instance *instance = &self->instances[index];
 	struct writer writers[2] = { 0 };
-	struct ffs_params params = { names[index], FFS_FLAG_AUDIO | FUNCTIONFS_VIRTUAL_ADDR,
-				     &writers[0], &writers[1], self->model.strings };
+	struct ffs_params params = {
+		.instance = names[index],
+		.flags = FFS_FLAG_AUDIO | FUNCTIONFS_VIRTUAL_ADDR,
+		.full_speed = &writers[0],
+		.high_speed = &writers[1],
+		.strings = self->model.strings,
+	};
 
 	for (unsigned int i = 0; i < ARRAY_SIZE(writers); i++) {
 		model_build(&self->model, self->owner->context->config, index,
@@ -368,10 +373,16 @@ static bool add_instance(struct functionfs *self, struct gadget *gadget, bool *u
 struct transport *functionfs_transport_new(struct transport_owner *owner, struct gadget *gadget,
 					   bool *unpatched, struct error *error)
 {
-	static const struct transport_ops ops = { "functionfs",		.announce = announce,
-						  .retime = retime,	.free = functionfs_free,
-						  .collect = collect,	.flush = flush,
-						  .catch_up = catch_up, .is_stuck = is_stuck };
+	static const struct transport_ops ops = {
+		.name = "functionfs",
+		.announce = announce,
+		.retime = retime,
+		.free = functionfs_free,
+		.collect = collect,
+		.flush = flush,
+		.catch_up = catch_up,
+		.is_stuck = is_stuck,
+	};
 	struct functionfs *self = calloc(1, sizeof(*self));
 	bool ok = true;
 
@@ -380,7 +391,10 @@ struct transport *functionfs_transport_new(struct transport_owner *owner, struct
 		error_set(error, "out of memory");
 		return NULL;
 	}
-	self->transport = (struct transport){ &ops, owner->context->config->audio_class };
+	self->transport = (struct transport){
+		.ops = &ops,
+		.audio_class = owner->context->config->audio_class,
+	};
 	self->owner = owner;
 	self->udc = gadget_udc(gadget);
 	ev_init(&self->reopen, on_reopen);

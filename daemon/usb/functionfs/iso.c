@@ -134,9 +134,11 @@ static bool next_received(struct port *port, struct packet *packet)
 
 	if (!slot)
 		return false;
-	*packet = (struct packet){ pipe_buffer(&self->pipe, slot),
-				   (size_t)MAX(slot->result, 0) / self->frame_bytes,
-				   slot->result < 0 };
+	*packet = (struct packet){
+		.data = pipe_buffer(&self->pipe, slot),
+		.frames = (size_t)MAX(slot->result, 0) / self->frame_bytes,
+		.lost = slot->result < 0,
+	};
 	return true;
 }
 
@@ -159,7 +161,9 @@ static bool next_to_send(struct port *port, struct packet *packet)
 	if (frames * self->frame_bytes > self->stream.packet.bytes)
 		frames = self->stream.packet.bytes / self->frame_bytes;
 	*packet = (struct packet){
-		pipe_add(&self->pipe, &self->iso->batch, frames * self->frame_bytes), frames, lost
+		.data = pipe_add(&self->pipe, &self->iso->batch, frames * self->frame_bytes),
+		.frames = frames,
+		.lost = lost,
 	};
 	self->has_queued = true;
 	return true;

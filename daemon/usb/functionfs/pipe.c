@@ -159,7 +159,7 @@ bool pipe_peek(struct pipe *pipe)
 {
 	for (unsigned int i = 0; i < pipe->queued; i++) {
 		struct pipe_slot *last = &pipe->slots[slot_index(pipe, i)];
-		struct ffs_progress progress = { last - pipe->slots };
+		struct ffs_progress progress = { .offset = last - pipe->slots };
 		unsigned int before = last->reported;
 
 		if (last->done || !last->run)

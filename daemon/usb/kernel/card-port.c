@@ -96,14 +96,14 @@ static bool open_pcm(struct pcm *pcm, const struct card_port_params *params, uns
 bool card_port_open(struct card_port *port, const struct card_port_params *params,
 		    struct error *error)
 {
-	static const struct port_ops ops = { start, stop, next };
+	static const struct port_ops ops = { .start = start, .stop = stop, .next = next };
 	const struct device *device = &port->pcm.device;
 	unsigned int block_ms = (unsigned int)MAX(params->latency.block_ms, 1),
 		     rate_hz = params->format.rate_hz;
 	size_t wake_frames = 1;
 
 	/* Field by field, since the audio thread looks at `running` all the while. */
-	port->port = (struct port){ &ops, params->format };
+	port->port = (struct port){ .ops = &ops, .format = params->format };
 	port->epoll_fd = params->epoll_fd;
 	port->mapped_frames = port->queue_frames = 0;
 	if (!open_pcm(&port->pcm, params, block_ms, error))

@@ -61,7 +61,10 @@ static struct number_list fitting_rates(const struct number_list *rates,
 static bool choose_format(struct kernel_function *function, const struct stream_config *stream,
 			  enum stream_id id)
 {
-	static const struct number_list common_rates = { 4, { 48000, 32000, 16000, 8000 } };
+	static const struct number_list common_rates = {
+		.count = 4,
+		.items = { 48000, 32000, 16000, 8000 },
+	};
 	struct number_list *best = &function->streams[id].rates;
 
 	for (unsigned int bytes = 4; bytes >= 2; bytes--) {
@@ -183,7 +186,7 @@ bool kernel_function_add(struct kernel_function *function, struct gadget *gadget
 	bool uac2 = config->audio_class == CLASS_UAC2;
 	struct attributes attributes = { 0 };
 
-	*function = (struct kernel_function){ uac2 ? CLASS_UAC2 : CLASS_UAC1 };
+	*function = (struct kernel_function){ .audio_class = uac2 ? CLASS_UAC2 : CLASS_UAC1 };
 	for (enum stream_id id = 0; id < MAIN_STREAMS; id++) {
 		const struct stream_config *stream = &config->streams[id];
 

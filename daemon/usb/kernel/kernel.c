@@ -52,8 +52,9 @@ static bool open_port(struct kernel *self, enum stream_id id, long rate_hz, stru
 		.card = self->card,
 		.epoll_fd = self->owner->epoll_fd,
 		.direction = stream_direction(id),
-		.format = { rate_hz, config->streams[id].channels,
-			    self->function.streams[id].sample_bytes,
+		.format = { .rate_hz = rate_hz,
+			    .channels = config->streams[id].channels,
+			    .sample_bytes = self->function.streams[id].sample_bytes,
 			    .has_pitch = self->function.streams[id].has_pitch },
 		.latency = config->latency,
 	};
@@ -280,7 +281,14 @@ struct transport *kernel_transport_new(struct transport_owner *owner, struct gad
 				       struct error *error)
 {
 	static const struct transport_ops ops = {
-		"kernel", bound, announce, tune, retime, kernel_free, collect, .is_stuck = is_stuck
+		.name = "kernel",
+		.bound = bound,
+		.announce = announce,
+		.tune = tune,
+		.retime = retime,
+		.free = kernel_free,
+		.collect = collect,
+		.is_stuck = is_stuck,
 	};
 	struct kernel *self = calloc(1, sizeof(*self));
 
@@ -293,7 +301,10 @@ struct transport *kernel_transport_new(struct transport_owner *owner, struct gad
 		free(self);
 		return NULL;
 	}
-	self->transport = (struct transport){ &ops, self->function.audio_class };
+	self->transport = (struct transport){
+		.ops = &ops,
+		.audio_class = self->function.audio_class,
+	};
 	self->owner = owner;
 	self->udc = gadget_udc(gadget);
 	ev_init(&self->card_events, on_card_event);

@@ -54,7 +54,11 @@ void udc_watch_start(struct udc_watch *watch, struct transport_owner *owner, con
 	char path[256];
 
 	snprintf(path, sizeof(path), UDCS_PATH "/%s/state", udc);
-	*watch = (struct udc_watch){ owner, udc, open(path, O_RDONLY | O_CLOEXEC) };
+	*watch = (struct udc_watch){
+		.owner = owner,
+		.udc = udc,
+		.state_fd = open(path, O_RDONLY | O_CLOEXEC),
+	};
 	if (epoll_ctl(epoll_fd, EPOLL_CTL_ADD, watch->state_fd,
 		      &(struct epoll_event){ .events = EPOLLPRI | EPOLLET })) {
 		close(watch->state_fd);
