@@ -15,7 +15,7 @@ enum detail {
 /* `subject` names the device or the file. */
 void report_text(FILE *out, const struct run *run, const char *subject, enum detail detail);
 void report_json(FILE *out, const struct run *run, const char *subject);
-/* One suite for each device, between the other two. */
+/* Call report_junit() once for each device, after _begin() and before _end(). */
 void report_junit_begin(FILE *out);
 void report_junit(FILE *out, const struct run *run, const char *subject);
 void report_junit_end(FILE *out);

@@ -17,10 +17,10 @@ check check_formats, check_packet_sizes, check_class3_streaming, check_class3_fo
 /* endpoints.c */
 check check_endpoints, check_feedback_endpoints, check_class3_endpoints,
 	check_class3_audio_endpoints, check_badd_endpoints;
-/* class3_device.c */
+/* class3-device.c */
 check check_class3_device, check_class3_association, check_class3_interfaces, check_summaries,
 	check_class3_header, check_compatibility, check_badd_interfaces;
-/* high_capability.c */
+/* high-capability.c */
 check check_high_capability, check_clusters, check_extended_terminals, check_connectors;
 /* strings.c */
 check check_strings, check_class_strings, check_string_requests;
@@ -30,7 +30,7 @@ check check_controls, check_unadvertised, check_memory_requests, check_interrupt
 check check_power_domains, check_link_power;
 /* streaming.c */
 check check_rates, check_streams, check_feedback_values, check_class3_clocks;
-/* extended_format.c */
+/* extended-format.c */
 check check_extended_packets;
 /* nokia.c */
 check check_nokia_class, check_nokia_microphone, check_nokia_speaker, check_nokia_controls,

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: MIT
 /* Every string that the descriptors refer to: standard ones, and Class 3's own. */
 #include "verifier/checks/checks.h"
-#include "verifier/cluster.h"
+#include "verifier/fetch.h"
 #include "verifier/memory.h"
 
 #define FIRST_CLASS_STRING 256

@@ -2,6 +2,7 @@
 /* Class 3's descriptors that are fetched by ID: clusters, extended terminals and connectors. */
 #include "verifier/checks/checks.h"
 #include "verifier/cluster.h"
+#include "verifier/fetch.h"
 #include "verifier/memory.h"
 
 enum role {

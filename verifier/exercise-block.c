@@ -2,7 +2,7 @@
 /* Exercises the controls whose value is a block: the equalizer's bands, and bitmaps. */
 #include <string.h>
 
-#include "verifier/cluster.h"
+#include "verifier/fetch.h"
 #include "verifier/exercise.h"
 #include "verifier/range.h"
 
