@@ -1,4 +1,5 @@
-# The unit tests lie as the source does: FOLDER/test-NAME.c for each FOLDER/NAME.
+# The unit tests mirror the source: FOLDER/test-NAME.c covers either FOLDER/NAME.c or a behaviour
+# that spans that folder. The lists below name each test as FOLDER/NAME.
 
 fs = import('fs')
 
@@ -36,7 +37,7 @@ core_tests = [
   'daemon/engine/clips',
   'daemon/engine/engine',
   'daemon/engine/microphone',
-  'daemon/setup/setup-text',
+  'daemon/setup/boot-text',
   'descriptors/descriptors',
   'descriptors/microchip',
   'descriptors/nokia',
@@ -70,7 +71,7 @@ daemon_tests = [
   'daemon/service/rt-thread',
   'daemon/service/server',
   'daemon/service/state',
-  'daemon/usb/dwc2',
+  'daemon/usb/functionfs/dwc2',
 ]
 
 # These also run under ThreadSanitizer.

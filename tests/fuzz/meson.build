@@ -4,3 +4,9 @@ foreach name : ['config', 'eq', 'protocol', 'request']
 endforeach
 executable('fuzz-nhlt', 'fuzz-nhlt.c', link_with: nhlt_trip, dependencies: config_dep,
            link_args: '-fsanitize=fuzzer')
+if get_option('programs')
+  executable('fuzz-verifier', 'fuzz-verifier.c',
+             link_with: verifier_sim, dependencies: verifier_core, link_args: '-fsanitize=fuzzer')
+  executable('fuzz-input', 'fuzz-input.c', dependencies: verifier_core,
+             link_args: '-fsanitize=fuzzer')
+endif

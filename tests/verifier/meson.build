@@ -6,10 +6,10 @@ if cmocka.found()
   test('verifier',
        executable('test-verifier', 'test-verifier.c', 'faults.c',
                   link_with: verifier_sim, dependencies: [verifier_core, cmocka]),
-       timeout: 120)
+       suite: 'unit', timeout: 120)
   verifier_python = find_program('python3', required: false)
   if verifier_python.found()
-    test('verifier-cli', verifier_python,
+    test('verifier-cli', verifier_python, suite: 'unit',
          args: [files('test_cli.py'), uac_verify,
                 executable('write-dump', 'write-dump.c',
                            link_with: verifier_sim, include_directories: root)])
@@ -17,14 +17,7 @@ if cmocka.found()
     foreach name : ['habits', 'input']
       test('verifier-' + name, verifier_python, args: ['-B', files('test_@0@.py'.format(name))],
            env: {'UAC_VERIFY': uac_verify.full_path(), 'READ_DUMP': read_dump.full_path()},
-           depends: [uac_verify, read_dump])
+           suite: 'unit', depends: [uac_verify, read_dump])
     endforeach
   endif
-endif
-
-if get_option('fuzzers')
-  executable('fuzz-verifier', 'fuzz-verifier.c',
-             link_with: verifier_sim, dependencies: verifier_core, link_args: '-fsanitize=fuzzer')
-  executable('fuzz-input', 'fuzz-input.c', dependencies: verifier_core,
-             link_args: '-fsanitize=fuzzer')
 endif
