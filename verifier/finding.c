@@ -32,8 +32,6 @@ static void record(struct run *run, enum verdict level, const struct descriptor 
 
 	run->latest = NULL;
 	run->latest_is_serious = false;
-	if (level == FAILED && run->test->host && !(run->test->host & run->hosts))
-		level = WARNED;
 	if (level > PASSED && level > result->verdict)
 		result->verdict = level;
 	if (d && d->offset != NO_OFFSET)
@@ -58,6 +56,16 @@ static void record(struct run *run, enum verdict level, const struct descriptor 
 }
 
 void fail_at(struct run *run, const struct descriptor *d, const char *format, ...)
+{
+	bool only_advice = run->test->host && !(run->test->host & run->hosts);
+	va_list arguments;
+
+	va_start(arguments, format);
+	record(run, only_advice ? WARNED : FAILED, d, format, arguments);
+	va_end(arguments);
+}
+
+void fail_device(struct run *run, const struct descriptor *d, const char *format, ...)
 {
 	va_list arguments;
 

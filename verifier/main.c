@@ -71,7 +71,7 @@ static bool report(const struct options *options, const struct run *run, const c
 		report_text(stdout, run, subject, detail(options));
 	if (junit)
 		report_junit(junit, run, subject);
-	return !run_count(run, FAILED) && !run->interrupted;
+	return run_succeeded(run);
 }
 
 /* Takes the model and the device, and gives the device back before it prints anything. */

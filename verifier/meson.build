@@ -1,4 +1,5 @@
 verifier_json = dependency('json-c')
+verifier_libusb = dependency('libusb-1.0', version: '>=1.0.23')
 
 # All but the command line and libusb, so that tests can put a simulated device under it.
 verifier_core = declare_dependency(
@@ -22,7 +23,7 @@ verifier_core = declare_dependency(
 
 uac_verify = executable(
   'uac-verify', 'bus.c', 'file.c', 'main.c', 'options.c', 'suspend.c', 'usb.c',
-  dependencies: [verifier_core, dependency('libusb-1.0', version: '>=1.0.23')],
+  dependencies: [verifier_core, verifier_libusb],
   install: true)
 
 install_man('uac-verify.1')

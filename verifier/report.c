@@ -146,8 +146,9 @@ void report_text(FILE *out, const struct run *run, const char *subject, enum det
 		listed = print_by_gravity(out, run);
 	else
 		listed = print_in_order(out, run, detail == DETAIL_QUIET ? WARNED : SKIPPED);
-	fprintf(out, "%s%u passed, %u failed, %u warned, %u skipped%s%s\n", listed ? "\n" : "",
+	fprintf(out, "%s%u passed, %u failed, %u warned, %u skipped%s%s%s\n", listed ? "\n" : "",
 		run_count(run, PASSED), run_count(run, FAILED), run_count(run, WARNED),
 		run_count(run, SKIPPED), run->interrupted ? "; interrupted" : "",
+		run_lost_device(run) ? "; the device stopped answering" : "",
 		detail == DETAIL_BRIEF ? " (--all lists them)" : "");
 }

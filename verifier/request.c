@@ -37,29 +37,38 @@ static const char *request_name(const struct run *run, struct setup setup)
 	return code && code < ARRAY_SIZE(later) ? later[code] : "(undefined)";
 }
 
-PRINTF(4, 0)
-static void report(struct run *run, enum verdict level, struct request r, const char *format,
-		   va_list arguments)
+/* fail_at(), warn_at() or fail_device(). */
+typedef void recorder(struct run *run, const struct descriptor *d, const char *format, ...)
+	PRINTF(3, 4);
+
+static void report(struct run *run, recorder *record, struct request r, const char *text)
 {
 	struct setup s = r.setup;
+
+	record(run, NULL, "%s %s of %s [%02x %02x %04x %04x %04x]: %s",
+	       s.type & USB_DIR_IN ? "GET" : "SET", request_name(run, s), r.subject, s.type,
+	       s.request, s.value, s.index, s.length, text);
+}
+
+PRINTF(4, 0)
+static void judge_answer(struct run *run, recorder *record, struct request request,
+			 const char *format, va_list arguments)
+{
 	char text[256];
 
+	/* No answer came. That has been reported, and is not the control's fault. */
+	if (run->silences)
+		return;
 	vsnprintf(text, sizeof(text), format, arguments);
-	(level == FAILED ? fail_at :
-			   warn_at)(run, NULL, "%s %s of %s [%02x %02x %04x %04x %04x]: %s",
-				    s.type & USB_DIR_IN ? "GET" : "SET", request_name(run, s),
-				    r.subject, s.type, s.request, s.value, s.index, s.length, text);
+	report(run, record, request, text);
 }
 
 void fail_request(struct run *run, struct request request, const char *format, ...)
 {
 	va_list arguments;
 
-	/* The loss itself has been reported; what follows from it is not the control's fault. */
-	if (run_lost_device(run))
-		return;
 	va_start(arguments, format);
-	report(run, FAILED, request, format, arguments);
+	judge_answer(run, fail_at, request, format, arguments);
 	va_end(arguments);
 }
 
@@ -68,36 +77,38 @@ void warn_request(struct run *run, struct request request, const char *format, .
 	va_list arguments;
 
 	va_start(arguments, format);
-	report(run, WARNED, request, format, arguments);
+	judge_answer(run, warn_at, request, format, arguments);
 	va_end(arguments);
+}
+
+static bool unanswered(int status)
+{
+	return status == -ETIMEDOUT || status == -ENODEV;
 }
 
 int request_send(struct run *run, struct request request, uint8_t *data)
 {
+	char text[96];
 	int status;
 
 	if (run_lost_device(run))
 		return -ENODEV;
 	status = run->device->ops->control(run->device, request.setup, data);
-	if (status != -ETIMEDOUT && status != -ENODEV) {
+	if (!unanswered(status)) {
 		run->silences = 0;
 		return status;
 	}
-	fail_request(run, request, "expected data or a stall, found %s", outcome(status).text);
+	snprintf(text, sizeof(text), "expected data or a stall, found %s", outcome(status).text);
+	report(run, fail_device, request, text);
 	run->silences++;
 	return status;
-}
-
-static bool reported(int status)
-{
-	return status == -ETIMEDOUT || status == -ENODEV;
 }
 
 bool request_must_work(struct run *run, struct request request, uint8_t *data)
 {
 	int status = request_send(run, request, data);
 
-	if (status != request.setup.length && !reported(status))
+	if (status != request.setup.length)
 		fail_request(run, request, "expected %s, found %s",
 			     request.setup.type & USB_DIR_IN ? outcome(request.setup.length).text :
 							       "success",
@@ -116,30 +127,32 @@ bool request_must_stall(struct run *run, struct request request, int64_t value)
 		data[i] = (uint64_t)value >> 8 * i;
 	status = request_send(run, request, data);
 	if (status == -ENOTSUP)
-		note(run, "not driven: a request to %s, which this host will not send",
+		note(run, "not tested: a request to %s, which this host will not send",
 		     request.subject);
 	else if (status >= 0 && !(request.setup.type & USB_DIR_IN))
 		fail_request(run, request, "expected a stall, found %lld accepted",
 			     (long long)value);
-	else if (status != -EPIPE && !reported(status))
+	else if (status != -EPIPE)
 		fail_request(run, request, "expected a stall, found %s", outcome(status).text);
 	return status == -EPIPE;
 }
 
 bool select_setting(struct run *run, const struct setting *setting)
 {
+	recorder *record;
 	int status;
 
 	if (run_lost_device(run))
 		return false;
 	status = run->device->ops->select(run->device, setting->number, setting->alternate);
+	record = unanswered(status) ? fail_device : fail_at;
 	if (status == -ENOSPC)
 		warn_at(run, setting->interface,
 			"not tested: the bus has too little bandwidth left");
 	else if (status)
-		fail_at(run, setting->interface, "expected SET_INTERFACE to succeed, found %s",
-			outcome(status).text);
-	run->silences += reported(status);
+		record(run, setting->interface, "expected SET_INTERFACE to succeed, found %s",
+		       outcome(status).text);
+	run->silences += unanswered(status);
 	return !status;
 }
 

@@ -12,13 +12,17 @@ struct request {
 	const char *subject; /* what it asks about, in words */
 };
 
-/* Returns the length of the data stage or a negative errno, and judges only silence. */
+/*
+ * Returns the length of the data stage or a negative errno. Fails the test if no answer comes, and
+ * leaves any other outcome for the caller to judge.
+ */
 int request_send(struct run *run, struct request request, uint8_t *data);
 /* Fails the test unless the data stage is exactly wLength long. */
 bool request_must_work(struct run *run, struct request request, uint8_t *data);
 /* Fails the test unless the device stalls. A SET sends `value`, then zeros. */
 bool request_must_stall(struct run *run, struct request request, int64_t value);
 
+/* These record nothing if the latest request got no answer, as request_send() has said so. */
 PRINTF(3, 4) void fail_request(struct run *run, struct request request, const char *format, ...);
 PRINTF(3, 4) void warn_request(struct run *run, struct request request, const char *format, ...);
 

@@ -2,11 +2,12 @@
 /* Decides which tests apply to which function, and prepares the device for the live ones. */
 #include "verifier/run.h"
 
+#include <errno.h>
 #include <string.h>
 
 #include "verifier/memory.h"
 
-/* A device that ignores this many requests in a row would only waste a timeout on each other. */
+/* After this many unanswered requests in a row, give up: each further one would cost a timeout. */
 #define MAX_SILENCES 3
 
 bool test_selected(const struct test *test, const char *only)
@@ -47,16 +48,18 @@ static bool claim(struct run *run)
 	error = device->ops->configure(device,
 				       CONFIG(f->configuration->descriptors, bConfigurationValue));
 	if (error) {
-		fail_at(run, f->configuration->descriptors,
-			"expected SET_CONFIGURATION to succeed, found: %s", strerror(-error));
+		fail_device(run, f->configuration->descriptors,
+			    "expected SET_CONFIGURATION to succeed, found: %s", strerror(-error));
 		return false;
 	}
 	error = device->ops->claim(device, f->control->number);
 	for (unsigned i = 0; !error && i < f->setting_count; i++)
 		error = device->ops->claim(device, f->settings[i]->number);
 	if (error)
-		fail_at(run, f->control->interface,
-			"expected to claim the function's interfaces, found: %s", strerror(-error));
+		fail_device(run, f->control->interface,
+			    "expected to claim the function's interfaces, found: %s%s",
+			    strerror(-error),
+			    error == -EBUSY ? "; close any program that holds the device" : "");
 	run->claimed = !error;
 	return run->claimed;
 }
@@ -157,6 +160,11 @@ unsigned run_count(const struct run *run, enum verdict verdict)
 	for (size_t i = 0; i < run->result_count; i++)
 		count += run->results[i].verdict == verdict;
 	return count;
+}
+
+bool run_succeeded(const struct run *run)
+{
+	return !run_count(run, FAILED) && !run->interrupted && !run_lost_device(run);
 }
 
 void run_release(struct run *run)

@@ -87,6 +87,8 @@ bool test_selected(const struct test *test, const char *only);
 void run_all(struct run *run);
 void run_release(struct run *run);
 unsigned run_count(const struct run *run, enum verdict verdict);
+/* No test failed, and neither a signal nor the loss of the device cut the run short. */
+bool run_succeeded(const struct run *run);
 /* Long tests ask this wherever they have nothing left to undo. */
 bool run_stopped(struct run *run);
 bool run_lost_device(const struct run *run);
@@ -94,6 +96,8 @@ bool run_lost_device(const struct run *run);
 /* The descriptor may be NULL. A host's rule only warns unless its profile is chosen. */
 PRINTF(3, 4) void fail_at(struct run *run, const struct descriptor *d, const char *format, ...);
 PRINTF(3, 4) void warn_at(struct run *run, const struct descriptor *d, const char *format, ...);
+/* The device cannot be used. That fails even the rule of a host that was not chosen. */
+PRINTF(3, 4) void fail_device(struct run *run, const struct descriptor *d, const char *format, ...);
 /* Marks the failure just found as one that retail products have, and says why they work. */
 void tolerate(struct run *run, const char *why);
 /* Tells of a step that was left out of a test that ran. */

@@ -53,10 +53,12 @@ static struct usb *usb_of(struct device *device)
 
 static int usb_control(struct device *device, struct setup s, uint8_t *data)
 {
-	int status =
+	int status;
+
+	errno = 0;
+	status =
 		to_errno(libusb_control_transfer(usb_of(device)->handle, s.type, s.request, s.value,
 						 s.index, data, s.length, CONTROL_TIMEOUT_MS));
-
 	/* Linux itself refuses a request to an interface or endpoint that is not described. */
 	return status == -EIO && errno == ENOENT ? -ENOTSUP : status;
 }
@@ -112,8 +114,10 @@ static int usb_claim(struct device *device, unsigned interface)
 
 static int usb_select(struct device *device, unsigned interface, unsigned alternate)
 {
-	int status = libusb_set_interface_alt_setting(usb_of(device)->handle, interface, alternate);
+	int status;
 
+	errno = 0;
+	status = libusb_set_interface_alt_setting(usb_of(device)->handle, interface, alternate);
 	/* libusb has no code for a stall here, nor for a lack of bandwidth. */
 	return status == LIBUSB_ERROR_OTHER && errno ? -errno : to_errno(status);
 }

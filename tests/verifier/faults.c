@@ -94,6 +94,7 @@ const struct fault faults[] = {
 	{ "3.2.8", CLASS3, "found wLength 0", BYTE("mono", 7, 0) },
 	{ "3.2.9", CLASS3, "insertion control read-only", BYTE("full terminal 4", 8, 0x57) },
 	{ "3.2.10", CLASS3, "reserved bits", BYTE("full terminal 3", 10, 1) },
+	{ "3.2.11", CLASS3, "to be 11 bytes, found 20", BYTE("extended", 7, 20) },
 	{ "3.2.11", CLASS3, "to be 15 bytes", BYTE("extended", 9, 0x23) },
 	{ "3.2.12", CLASS3, "gender", BYTE("connectors", 11, 7) },
 	{ "3.2.12", CLASS3, "baConID", BYTE("connectors", 18, 1) },

@@ -7,6 +7,11 @@ if cmocka.found()
        executable('test-verifier', 'test-verifier.c', 'faults.c',
                   link_with: verifier_sim, dependencies: [verifier_core, cmocka]),
        suite: 'unit', timeout: 120)
+  test('verifier-usb',
+       executable('test-usb', 'test-usb.c', c_args: '-Wno-unused-parameter',
+                  objects: uac_verify.extract_objects('bus.c', 'suspend.c'),
+                  dependencies: [verifier_core, verifier_libusb, cmocka]),
+       suite: 'unit')
   verifier_python = find_program('python3', required: false)
   if verifier_python.found()
     test('verifier-cli', verifier_python, suite: 'unit',

@@ -204,7 +204,7 @@ static int sim_control(struct device *device, struct setup setup, uint8_t *data)
 	sim->requests++;
 	if ((setup.type & USB_TYPE_MASK) == USB_TYPE_STANDARD)
 		return get_descriptor(sim, setup, data);
-	if (sim->quirk == GOES_SILENT)
+	if (sim->quirk == GOES_SILENT || (sim->silent_after && sim->requests > sim->silent_after))
 		return -ETIMEDOUT;
 	/* As with Linux, whose drivers own every interface that has not been claimed. */
 	return sim->claimed & 1 ? class_request(sim, setup, data) : -EBUSY;
@@ -228,6 +228,8 @@ static int sim_claim(struct device *device, unsigned interface)
 
 	if (interface >= ARRAY_SIZE(sim->settings))
 		return -ENOENT;
+	if (sim->quirk == IN_USE)
+		return -EBUSY;
 	sim->claimed |= 1U << interface;
 	return 0;
 }

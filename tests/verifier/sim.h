@@ -50,6 +50,7 @@ enum quirk {
 	WAKES_IN_D0,
 	CANNOT_SUSPEND,
 	GOES_SILENT,
+	IN_USE,
 	REFUSES_SETTING,
 	REFUSES_STATUS,
 	WRONG_RATE,
@@ -98,6 +99,7 @@ struct sim {
 	bool interrupts_enabled, interrupt_pending;
 	uint64_t now_us;
 	unsigned requests, interrupt_after;
+	unsigned silent_after; /* answers only this many requests, unless 0 */
 };
 
 typedef void fixture(struct sim *sim);

@@ -272,6 +272,109 @@ static void a_silent_device_is_given_up(void **state)
 	finish(&run);
 }
 
+static void a_device_lost_in_a_hosts_rule_fails_the_run(void **state)
+{
+	struct sim *sim = sim_create(class2_headset);
+	char text[4096] = "";
+	FILE *out = fmemopen(text, sizeof(text) - 1, "w");
+	struct run run;
+
+	(void)state;
+	sim->quirk = GOES_SILENT;
+	run = verify(sim, 0, "macos.6");
+	report_text(out, &run, "lost", DETAIL_QUIET);
+	fclose(out);
+	assert_true(run_lost_device(&run));
+	assert_false(run_succeeded(&run));
+	assert_non_null(strstr(text, "the device stopped answering"));
+	finish(&run);
+}
+
+static void a_device_in_use_fails_a_hosts_rule(void **state)
+{
+	struct sim *sim = sim_create(class2_headset);
+	struct run run;
+
+	(void)state;
+	sim->quirk = IN_USE;
+	run = verify(sim, 0, "macos.6");
+	assert_false(run_succeeded(&run));
+	assert_true(says(run.results, "close any program"));
+	finish(&run);
+}
+
+static void silence_fails_and_is_not_blamed_on_the_control(void **state)
+{
+	static const struct {
+		fixture *device;
+		const char *test;
+	} cases[] = {
+		{ class1_headset, "macos.5" },
+		{ class1_headset, "macos.6" },
+		{ class3_device, "3.2.62" },
+	};
+
+	(void)state;
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+		struct sim *sim = sim_create(cases[i].device);
+		struct run run = verify(sim, 0, cases[i].test);
+		unsigned total = sim->requests;
+
+		finish(&run);
+		for (unsigned after = 1; after < total; after++) {
+			sim = sim_create(cases[i].device);
+			sim->silent_after = after;
+			run = verify(sim, 0, cases[i].test);
+			for (unsigned j = 0; j < run.results->finding_count; j++)
+				require(strstr(run.results->findings[j].message,
+					       "expected data or a stall, found no answer"),
+					&run, "only the silence may be reported");
+			require(!run_succeeded(&run), &run, "silence must fail the run");
+			finish(&run);
+		}
+	}
+}
+
+static bool is_entity(const struct blob *blob, unsigned subtype)
+{
+	return !blob->request && blob->bytes[1] == USB_DT_CS_INTERFACE && blob->bytes[2] == subtype;
+}
+
+static void rules_of_volume_are_skipped_without_one(void **state)
+{
+	enum {
+		BITMAPS_AT = 5
+	};
+	struct sim *sim = sim_create(class2_headset);
+	struct run run;
+
+	(void)state;
+	for (struct blob *b = sim->blobs; b < sim->blobs + sim->blob_count; b++)
+		if (is_entity(b, UAC_FEATURE_UNIT))
+			memset(b->bytes + BITMAPS_AT, 0, b->length - BITMAPS_AT);
+	run = verify(sim, ALL_HOSTS, "macos.6,linux.1,android.3");
+	assert_int_equal(run_count(&run, SKIPPED), 3);
+	finish(&run);
+}
+
+static void an_untried_suspend_is_noted(void **state)
+{
+	enum {
+		POWER_DOMAIN_SUBTYPE = 0x10
+	};
+	struct sim *sim = sim_create(class3_device);
+	struct run run;
+
+	(void)state;
+	for (struct blob *b = sim->blobs; b < sim->blobs + sim->blob_count; b++)
+		if (is_entity(b, POWER_DOMAIN_SUBTYPE))
+			b->bytes[2] = 0;
+	run = verify(sim, 0, "3.2.61");
+	assert_int_equal(run.results->verdict, PASSED);
+	assert_true(says(run.results, "not tested: suspend"));
+	finish(&run);
+}
+
 static void slow_starts_and_limited_hosts_are_no_failure(void **state)
 {
 	struct sim *sim = sim_create(class2_interface);
@@ -342,6 +445,11 @@ int main(void)
 		cmocka_unit_test(the_fixture_has_the_application_notes_totals),
 		cmocka_unit_test(controls_are_restored_wherever_it_is_interrupted),
 		cmocka_unit_test(a_silent_device_is_given_up),
+		cmocka_unit_test(a_device_lost_in_a_hosts_rule_fails_the_run),
+		cmocka_unit_test(a_device_in_use_fails_a_hosts_rule),
+		cmocka_unit_test(silence_fails_and_is_not_blamed_on_the_control),
+		cmocka_unit_test(rules_of_volume_are_skipped_without_one),
+		cmocka_unit_test(an_untried_suspend_is_noted),
 		cmocka_unit_test(slow_starts_and_limited_hosts_are_no_failure),
 		cmocka_unit_test(a_dump_passes_only_when_whole),
 		cmocka_unit_test(text_is_made_printable),

@@ -105,5 +105,12 @@ static void judge_level(struct run *run, const struct control *c)
 
 void check_android_level(struct run *run)
 {
-	controls_visit(run, FEATURE, TOPIC_OWN, true, judge_level);
+	const struct function *f = run->function;
+
+	for_each_entity(unit, f, FEATURE)
+		if (plays(f, unit) && feature_has(f, unit, UAC_FU_VOLUME)) {
+			controls_visit(run, FEATURE, TOPIC_OWN, true, judge_level);
+			return;
+		}
+	skip_test(run, "the function has no playback volume");
 }

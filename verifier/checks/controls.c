@@ -88,7 +88,7 @@ void judge_no_interrupt(struct run *run, const char *after)
 {
 	int status = poll_interrupt(run);
 
-	if (status != -ETIMEDOUT)
+	if (status != -ETIMEDOUT && !run->silences)
 		fail_at(run, run->function->control->endpoints[0],
 			"expected no interrupt after the host's own %s, found %s", after,
 			outcome(status).text);

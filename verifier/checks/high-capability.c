@@ -163,10 +163,14 @@ static bool judge_segment_length(struct run *run, const struct descriptor *d, en
 
 		if (segment_lengths[i].role != role || segment_lengths[i].type != type)
 			continue;
-		if (length < least || (step ? (length - least) % step : length - least))
+		if (!step && length != least)
 			fail_at(run, d,
-				"expected segment 0x%02x at byte %u to be %u bytes and steps of "
-				"%u, found %u",
+				"expected segment 0x%02x at byte %u to be %u bytes, found %u", type,
+				at, least, length);
+		else if (step && (length < least || (length - least) % step))
+			fail_at(run, d,
+				"expected segment 0x%02x at byte %u to be %u bytes "
+				"plus a multiple of %u, found %u",
 				type, at, least, step, length);
 		return true;
 	}

@@ -38,5 +38,12 @@ static void judge_gain(struct run *run, const struct control *c)
 
 void check_linux_gain(struct run *run)
 {
-	controls_visit(run, FEATURE, TOPIC_OWN, true, judge_gain);
+	const struct function *f = run->function;
+
+	for_each_entity(unit, f, FEATURE)
+		if (records(f, unit) && feature_has(f, unit, UAC_FU_VOLUME)) {
+			controls_visit(run, FEATURE, TOPIC_OWN, true, judge_gain);
+			return;
+		}
+	skip_test(run, "the function has no microphone volume");
 }

@@ -57,7 +57,7 @@ static void exercise_domain(struct run *run, const struct control *c)
 void check_power_domains(struct run *run)
 {
 	if (controls_visit(run, POWER_DOMAIN, TOPIC_OWN, true, exercise_domain))
-		note(run, "not driven: that each state draws less current, which takes a meter");
+		note(run, "not tested: that each state draws less current, which takes a meter");
 	else
 		skip_test(run, "the function has no power domain");
 }
@@ -88,12 +88,20 @@ static void judge_suspend(struct run *run, const struct control *c)
 	control_try(run, c, original);
 }
 
+static void judge_suspends(struct run *run)
+{
+	if (entity_next(run->function, NULL, POWER_DOMAIN))
+		controls_visit(run, POWER_DOMAIN, TOPIC_OWN, true, judge_suspend);
+	else
+		note(run, "not tested: suspend, as the function has no power domain");
+}
+
 void check_link_power(struct run *run)
 {
 	const struct descriptor *d = run->function->configuration->descriptors;
 
 	if (bos_has(run, offers_l1, NULL))
-		controls_visit(run, POWER_DOMAIN, TOPIC_OWN, true, judge_suspend);
+		judge_suspends(run);
 	else if (CONFIG(d, bmAttributes) & USB_CONFIG_ATT_SELFPOWER)
 		skip_test(run, "a self-powered device need not offer L1, and this one does not");
 	else
