@@ -107,7 +107,7 @@ unsigned stream_sync(const struct setting *setting)
 
 const char *sync_name(unsigned sync)
 {
-	static const char *const names[] = { "no synchronisation", "asynchronous", "adaptive",
+	static const char *const names[] = { "unsynchronised", "asynchronous", "adaptive",
 					     "synchronous" };
 
 	return names[sync >> 2 & 3];

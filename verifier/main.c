@@ -112,7 +112,10 @@ static int verify_device(const struct options *options, libusb_context *context)
 		return EXIT_FAILURE;
 	model = dump_read_device(device);
 	if (!model) {
-		perror("uac-verify: cannot read the device descriptor");
+		fprintf(stderr,
+			"uac-verify: cannot read the device descriptor of %s: %s; "
+			"plug the device in again\n",
+			options->device, strerror(errno));
 		usb_close(device);
 		return EXIT_FAILURE;
 	}
@@ -132,7 +135,9 @@ static int use_bus(const struct options *options)
 	usb_defer_signals();
 	status = libusb_init(&context);
 	if (status) {
-		fprintf(stderr, "uac-verify: cannot reach this host's USB: %s\n",
+		fprintf(stderr,
+			"uac-verify: cannot reach this host's USB: %s; to test a dump, use "
+			"--file\n",
 			libusb_strerror(status));
 		return EXIT_FAILURE;
 	}

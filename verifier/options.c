@@ -30,8 +30,9 @@ static const char help[] =
 	"  -V, --version\n"
 	"\n"
 	"A live test takes the device from its driver and moves every control, volume included.\n"
-	"Exit status: 0 if no test failed, 1 if one did or the device cannot be used, 2 for wrong "
-	"usage\nor a dump that cannot be read.\n";
+	"Exit status: 0 if no test failed, 1 if one did or the device cannot be used, "
+	"2 for wrong usage\n"
+	"or a dump that cannot be read.\n";
 
 static const struct option long_options[] = {
 	{ "file", required_argument, NULL, 'f' },   { "speed", required_argument, NULL, 's' },

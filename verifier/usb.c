@@ -324,8 +324,8 @@ bool usb_close(struct device *device)
 			libusb_attach_kernel_driver(usb->handle, i);
 	if (status)
 		fprintf(stderr,
-			"uac-verify: cannot restore configuration %d: %s; plug the device in "
-			"again\n",
+			"uac-verify: cannot restore configuration %d: %s; "
+			"plug the device in again\n",
 			usb->original, strerror(-status));
 	usb_free(usb);
 	return !status;

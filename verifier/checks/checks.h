@@ -17,6 +17,7 @@ check check_formats, check_packet_sizes, check_class3_streaming, check_class3_fo
 /* endpoints.c */
 check check_endpoints, check_feedback_endpoints, check_class3_endpoints,
 	check_class3_audio_endpoints, check_badd_endpoints;
+void expect_packet_each_ms(struct run *run, const struct setting *s);
 /* class3-device.c */
 check check_class3_device, check_class3_association, check_class3_interfaces, check_summaries,
 	check_class3_header, check_compatibility, check_badd_interfaces;

@@ -66,6 +66,15 @@ static void judge_addresses(struct run *run)
 		}
 }
 
+void expect_packet_each_ms(struct run *run, const struct setting *s)
+{
+	unsigned interval_us = endpoint_interval_us(s->data, run->model->speed);
+
+	if (interval_us != 1000)
+		fail_at(run, s->data, "expected a packet every 1000 us, found one every %u us",
+			interval_us);
+}
+
 static void judge_audio_endpoint(struct run *run, const struct setting *s, unsigned length)
 {
 	const struct descriptor *d = s->class_endpoint;
@@ -211,8 +220,7 @@ static void judge_badd_stream(struct run *run, const struct setting *s, const st
 			"expected the wMaxPacketSize of 48 kHz, 16 or 24 bits, mono or stereo, "
 			"found %u",
 			ENDPOINT(s->data, wMaxPacketSize));
-	expect_equal(run, s->data, "a packet interval in microseconds of",
-		     endpoint_interval_us(s->data, run->model->speed), 1000);
+	expect_packet_each_ms(run, s);
 	if (s->feedback)
 		judge_feedback_endpoint(run, s);
 	else if (sync == USB_ENDPOINT_SYNC_ASYNC && !stream_is_input(s))

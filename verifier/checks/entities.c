@@ -157,9 +157,8 @@ static void judge_domains(struct run *run)
 			if (!entity_find(run->function, id,
 					 TERMINAL | EFFECT | PROCESS | EXTENSION))
 				fail_at(run, e->descriptor,
-					"expected terminals and effect, processing or extension "
-					"units, "
-					"found ID %u",
+					"expected terminals and effect, processing or "
+					"extension units, found ID %u",
 					id);
 			else if (owners[id])
 				fail_at(run, e->descriptor,

@@ -145,8 +145,7 @@ void check_macos_engine(struct run *run)
 				warn_at(run, microphone->descriptor,
 					"expected no sidetone where interfaces %u and %u start "
 					"together, on one engine, found a path that can sound "
-					"under "
-					"music; give them %s, or remove the path",
+					"under music; give them %s, or remove the path",
 					out->number, in->number,
 					f->class == CLASS_1 ? "different lists of rates" :
 							      "separate clocks");
@@ -227,9 +226,8 @@ void check_macos_serial(struct run *run)
 		skip_test(run, "the dump has no device descriptor");
 	else if (!DEVICE(device, iSerialNumber))
 		warn_at(run, device,
-			"expected a serial number, found none, so macOS takes it for another "
-			"device "
-			"in each port; give each unit its own");
+			"expected a serial number, found none, so macOS takes it for "
+			"another device in each port; give each unit its own");
 }
 
 void check_macos_latency(struct run *run)

@@ -63,8 +63,7 @@ static void judge_stream(struct run *run, bool input, unsigned channels)
 			sync_name(stream_sync(s)));
 	expect_equal(run, s->data, "wMaxPacketSize", ENDPOINT(s->data, wMaxPacketSize),
 		     RATE_HZ / 1000 * 2 * channels);
-	expect_equal(run, s->data, "a packet interval in microseconds of",
-		     endpoint_interval_us(s->data, run->model->speed), 1000);
+	expect_packet_each_ms(run, s);
 }
 
 void check_nokia_microphone(struct run *run)

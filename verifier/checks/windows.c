@@ -110,7 +110,6 @@ void check_windows_configurations(struct run *run)
 	else if (DEVICE(device, bNumConfigurations) > 1)
 		warn_at(run, device,
 			"expected one configuration, found %u, so Windows may not load its "
-			"composite "
-			"driver; offer only the first, or supply an INF file",
+			"composite driver; offer only the first, or supply an INF file",
 			DEVICE(device, bNumConfigurations));
 }
