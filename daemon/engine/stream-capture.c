@@ -1,10 +1,13 @@
 // SPDX-License-Identifier: MIT
 /* Captured audio, resampled into the packets that the host has made room for. */
+#include <math.h>
+
 #include "daemon/engine/stream.h"
 #include "daemon/engine/timing.h"
 
 #define TARGET_WATERMARKS 3 /* Room for the loop to overshoot while it locks. */
 #define STALE_MARGIN_S 0.002
+#define AMPLE_SLACK_S 0.0015
 
 /* False if the FIFO is full. */
 static bool feed(struct stream *stream, float *samples, size_t frames)
@@ -30,7 +33,7 @@ static bool fill_packet(struct stream *stream, uint8_t *data, size_t frames, boo
 	return with_audio && got == frames;
 }
 
-static void start(struct stream *stream)
+static void start(struct stream *stream, double late_s)
 {
 	const struct device_clock *clock = stream->clock;
 	const struct fifo *fifo = &stream->fifo;
@@ -42,7 +45,23 @@ static void start(struct stream *stream)
 	/* If the resampler has to take over, the level will have sunk, and the filter must fill. */
 	if (fifo->steering != STEER_RESAMPLER && !fifo->trusted)
 		stream->target_s += fifo->takeover_s + fifo->lookahead_s;
-	stream_start(stream, stream->target_s + device_clock_lead_s(clock));
+	stream_start(stream, stream->target_s + late_s + device_clock_lead_s(clock));
+}
+
+/*
+ * A late wake-up makes the buffer look fuller than it is, and a small buffer that was centred by
+ * one could be empty at the next. So that is centred at the second wake-up, by the earlier of the
+ * two.
+ */
+static void try_to_start(struct stream *stream)
+{
+	double late_s = stream->clock->now_s - stream->sender.due_s;
+
+	if (stream->slack_s >= AMPLE_SLACK_S)
+		start(stream, 0);
+	else if (late_s < stream->port->format.packet_s)
+		start(stream, MAX(late_s, 0));
+	stream->sender.due_s = stream_is_flowing(stream) ? -INFINITY : stream->clock->now_s;
 }
 
 static bool is_stale(const struct stream *stream)
@@ -74,8 +93,9 @@ bool stream_run_capture(struct stream *stream, float *samples, size_t frames, bo
 		return false;
 	}
 	if (!was_flowing) {
+		stream->sender.due_s += (double)sent_frames / stream->port->format.rate_hz;
 		if (woken_by_packets && moved && !lost && device_clock_is_ready(stream->clock))
-			start(stream);
+			try_to_start(stream);
 		return moved;
 	}
 	stream->history->counts.lost_packets += lost;

@@ -70,6 +70,7 @@ struct stream *stream_new(const struct config *config, enum stream_id id, struct
 		.clock = clock,
 		.fade = gain_unity(),
 		.late_s = -INFINITY,
+		.sender.due_s = -INFINITY,
 	};
 	if (!clock || add_buffers(stream, config))
 		return stream;

@@ -45,6 +45,8 @@ struct stream {
 		struct decay decay;
 		size_t capacity_frames;
 		float *block;
+		double due_s; /* Before it flows: when the last wake-up says that this one was due.
+			       */
 	} sender; /* For capture. */
 };
 

@@ -152,6 +152,23 @@ static void late_interrupts_do_not_spoil_the_first_second(void **state)
 }
 
 /* The first ten seconds of the board's soak, which are its hardest. */
+static void a_late_wake_up_at_the_start_leaves_the_microphone_its_margin(void **state)
+{
+	for (unsigned int held_us = 1000; held_us < 3000; held_us += 200) {
+		struct world *world = world_new("{" PLAIN ", 'latency': 'low'}", held_us);
+
+		world_open_device(world, CAPTURE, false);
+		world_run(world, 0.2);
+		world_set_stream(world, MICROPHONE, 48000);
+		world->held_until_s = world->now_s + held_us * 1e-6;
+		world_run(world, 0.02);
+		world_run(world, 0.2);
+		world_assert_clean(world, MICROPHONE, TONE_AMPLITUDE);
+		assert_int_equal(world_dropouts(world, MICROPHONE), 0);
+		world_free(world);
+	}
+}
+
 static void a_crystal_that_runs_away_from_the_start_is_followed_smoothly(void **state)
 {
 	enum {
@@ -450,6 +467,7 @@ int main(int argc, char **argv)
 		cmocka_unit_test(the_minimum_latency_is_clean_and_conceals_a_lost_packet),
 		cmocka_unit_test(sidetone_is_hardly_later_than_the_queue_and_never_breaks),
 		cmocka_unit_test(late_interrupts_do_not_spoil_the_first_second),
+		cmocka_unit_test(a_late_wake_up_at_the_start_leaves_the_microphone_its_margin),
 		cmocka_unit_test(a_crystal_that_runs_away_from_the_start_is_followed_smoothly),
 		cmocka_unit_test(lost_packets_are_concealed_whatever_the_controller_says),
 		cmocka_unit_test(a_packet_lost_in_silence_is_made_up_for),
