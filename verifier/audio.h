@@ -26,6 +26,23 @@ enum profile {
 };
 
 #define BADD_RATE_HZ 48000
+/* A power domain gives its recovery times in these. */
+#define RECOVERY_UNIT_US 50
+
+/* BADD fixes the ID of each entity. IN and OUT are the input and output terminals of a path. */
+enum {
+	BADD_PLAYBACK_IN = 1,
+	BADD_PLAYBACK_UNIT,
+	BADD_PLAYBACK_OUT,
+	BADD_CAPTURE_IN,
+	BADD_CAPTURE_UNIT,
+	BADD_CAPTURE_OUT,
+	BADD_SIDETONE_UNIT,
+	BADD_SIDETONE_MIXER,
+	BADD_CLOCK,
+	BADD_PLAYBACK_DOMAIN,
+	BADD_CAPTURE_DOMAIN,
+};
 
 enum request_code {
 	REQUEST_CUR = 1,
@@ -41,9 +58,16 @@ enum {
 	CS_STRING = 0x23,
 	CS_CLUSTER = 0x26
 };
+/* Descriptor subtypes of a Class 3 control interface. */
 enum {
+	UAC3_INPUT_TERMINAL = 0x02,
+	UAC3_OUTPUT_TERMINAL = 0x03,
 	UAC3_EXTENDED_TERMINAL = 0x04,
-	UAC3_CONNECTORS = 0x0f
+	UAC3_MIXER_UNIT = 0x05,
+	UAC3_FEATURE_UNIT = 0x07,
+	UAC3_CLOCK_SOURCE = 0x0b,
+	UAC3_CONNECTORS = 0x0f,
+	UAC3_POWER_DOMAIN = 0x10,
 };
 
 enum {
@@ -102,6 +126,12 @@ enum {
 	FORMAT_1_II_RATE_COUNT = 8,
 	FORMAT_2_SUBSLOT = 4,
 	FORMAT_2_BITS
+};
+/* Class 1 keeps an endpoint's controls in its bmAttributes. */
+enum {
+	CLASS_ENDPOINT_1_ATTRIBUTES = 3,
+	CLASS_ENDPOINT_2_CONTROLS = 4,
+	CLASS_ENDPOINT_3_CONTROLS = 3
 };
 
 /* High-capability descriptors. */

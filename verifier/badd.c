@@ -8,20 +8,11 @@
 #include "verifier/format.h"
 #include "verifier/memory.h"
 
-enum {
-	PLAYBACK_IN = 1,
-	PLAYBACK_UNIT,
-	PLAYBACK_OUT,
-	CAPTURE_IN,
-	CAPTURE_UNIT,
-	CAPTURE_OUT,
-	SIDETONE_UNIT,
-	SIDETONE_MIXER,
-	CLOCK_ID,
-	PLAYBACK_DOMAIN,
-	CAPTURE_DOMAIN,
-	MAX_ENTITIES = CAPTURE_DOMAIN,
-};
+#define MAX_ENTITIES BADD_CAPTURE_DOMAIN
+
+/* The longest that a power domain may take to return to D0. */
+#define D1_RECOVERY_US 30000
+#define D2_RECOVERY_US 300000
 
 struct badd_topology {
 	uint8_t bytes[MAX_ENTITIES][20];
@@ -48,27 +39,29 @@ static void add(struct function *f, const uint8_t *bytes, size_t length)
 static void add_feature_unit(struct function *f, uint8_t id, uint8_t source, unsigned channels)
 {
 	if (channels == 1)
-		ADD(f, 0x07, id, source, BITMAP(0x03), BITMAP(0x0c), WORD(0));
+		ADD(f, UAC3_FEATURE_UNIT, id, source, BITMAP(0x03), BITMAP(0x0c), WORD(0));
 	else
-		ADD(f, 0x07, id, source, BITMAP(0x03), BITMAP(0x0c), BITMAP(0x0c), WORD(0));
+		ADD(f, UAC3_FEATURE_UNIT, id, source, BITMAP(0x03), BITMAP(0x0c), BITMAP(0x0c),
+		    WORD(0));
 }
 
 /* In BADD a cluster's ID is its number of channels. */
 static void add_input(struct function *f, uint8_t id, unsigned type, uint8_t channels, bool jack)
 {
-	ADD(f, 0x02, id, WORD(type), 0, CLOCK_ID, BITMAP(jack), WORD(channels), WORD(0), WORD(0),
-	    WORD(0));
+	ADD(f, UAC3_INPUT_TERMINAL, id, WORD(type), 0, BADD_CLOCK, BITMAP(jack), WORD(channels),
+	    WORD(0), WORD(0), WORD(0));
 }
 
 static void add_output(struct function *f, uint8_t id, unsigned type, uint8_t source, bool jack)
 {
-	ADD(f, 0x03, id, WORD(type), 0, source, CLOCK_ID, BITMAP(jack), WORD(0), WORD(0), WORD(0));
+	ADD(f, UAC3_OUTPUT_TERMINAL, id, WORD(type), 0, source, BADD_CLOCK, BITMAP(jack), WORD(0),
+	    WORD(0), WORD(0));
 }
 
-/* Recovery takes at most 30 ms from D1 and 300 ms from D2, in units of 50 us. */
 static void add_domain(struct function *f, uint8_t id, uint8_t input, uint8_t output)
 {
-	ADD(f, 0x10, id, WORD(600), WORD(6000), 2, input, output, WORD(0));
+	ADD(f, UAC3_POWER_DOMAIN, id, WORD(D1_RECOVERY_US / RECOVERY_UNIT_US),
+	    WORD(D2_RECOVERY_US / RECOVERY_UNIT_US), 2, input, output, WORD(0));
 }
 
 void badd_infer(struct function *f)
@@ -87,27 +80,27 @@ void badd_infer(struct function *f)
 	f->entity_count = 0;
 	f->inferred = allocate(1, sizeof(*f->inferred));
 
-	ADD(f, 0x0b, CLOCK_ID, 0x01, BITMAP(0x01), 0, WORD(0));
+	ADD(f, UAC3_CLOCK_SOURCE, BADD_CLOCK, 0x01, BITMAP(0x01), 0, WORD(0));
 	if (capture) {
-		add_input(f, CAPTURE_IN,
+		add_input(f, BADD_CAPTURE_IN,
 			  headset ? UAC_BIDIR_TERMINAL_HEADSET : UAC_INPUT_TERMINAL_MICROPHONE,
 			  capture, jack);
-		add_feature_unit(f, CAPTURE_UNIT, CAPTURE_IN, capture);
-		add_output(f, CAPTURE_OUT, UAC_TERMINAL_STREAMING, CAPTURE_UNIT, false);
-		add_domain(f, CAPTURE_DOMAIN, CAPTURE_IN, CAPTURE_OUT);
+		add_feature_unit(f, BADD_CAPTURE_UNIT, BADD_CAPTURE_IN, capture);
+		add_output(f, BADD_CAPTURE_OUT, UAC_TERMINAL_STREAMING, BADD_CAPTURE_UNIT, false);
+		add_domain(f, BADD_CAPTURE_DOMAIN, BADD_CAPTURE_IN, BADD_CAPTURE_OUT);
 	}
 	if (!playback)
 		return;
-	add_input(f, PLAYBACK_IN, UAC_TERMINAL_STREAMING, playback, false);
+	add_input(f, BADD_PLAYBACK_IN, UAC_TERMINAL_STREAMING, playback, false);
 	if (headset && capture) {
-		add_feature_unit(f, SIDETONE_UNIT, CAPTURE_IN, 1);
-		ADD(f, 0x05, SIDETONE_MIXER, 2, PLAYBACK_IN, SIDETONE_UNIT, WORD(playback), 0,
-		    BITMAP(0), WORD(0));
+		add_feature_unit(f, BADD_SIDETONE_UNIT, BADD_CAPTURE_IN, 1);
+		ADD(f, UAC3_MIXER_UNIT, BADD_SIDETONE_MIXER, 2, BADD_PLAYBACK_IN,
+		    BADD_SIDETONE_UNIT, WORD(playback), 0, BITMAP(0), WORD(0));
 	}
-	add_feature_unit(f, PLAYBACK_UNIT, headset && capture ? SIDETONE_MIXER : PLAYBACK_IN,
-			 playback);
-	add_output(f, PLAYBACK_OUT,
+	add_feature_unit(f, BADD_PLAYBACK_UNIT,
+			 headset && capture ? BADD_SIDETONE_MIXER : BADD_PLAYBACK_IN, playback);
+	add_output(f, BADD_PLAYBACK_OUT,
 		   headset ? UAC_BIDIR_TERMINAL_HEADSET : UAC_OUTPUT_TERMINAL_SPEAKER,
-		   PLAYBACK_UNIT, jack);
-	add_domain(f, PLAYBACK_DOMAIN, PLAYBACK_IN, PLAYBACK_OUT);
+		   BADD_PLAYBACK_UNIT, jack);
+	add_domain(f, BADD_PLAYBACK_DOMAIN, BADD_PLAYBACK_IN, BADD_PLAYBACK_OUT);
 }

@@ -23,7 +23,7 @@ static const struct entity *find_source(struct run *run, const struct entity *e,
 		int64_t pin = 1, numerator = 1, denominator = 1;
 
 		if (hops == ID_COUNT ||
-		    (e->kind == CLOCK_SELECTOR && !read_number(run, e, 1, &pin)))
+		    (e->kind == CLOCK_SELECTOR && !read_number(run, e, SELECTOR_CLOCK_PIN, &pin)))
 			return NULL;
 		if (e->kind == CLOCK_MULTIPLIER &&
 		    (!read_number(run, e, SELECTOR_NUMERATOR, &numerator) ||
@@ -67,7 +67,8 @@ static void learn_from_endpoint(const struct run *run, const struct setting *set
 	c->recipient = USB_RECIP_ENDPOINT;
 	c->index = ENDPOINT(setting->data, bEndpointAddress);
 	snprintf(c->name, sizeof(c->name), "sampling frequency, %s", setting->data->name);
-	clock->settable = byte_at(setting->class_endpoint, 3) & UAC_EP_CS_ATTR_SAMPLE_RATE;
+	clock->settable = byte_at(setting->class_endpoint, CLASS_ENDPOINT_1_ATTRIBUTES) &
+			  UAC_EP_CS_ATTR_SAMPLE_RATE;
 }
 
 void clock_learn(struct run *run, const struct setting *setting, struct clock *clock)

@@ -241,7 +241,7 @@ const struct control_row control_rows[] = {
 	ANY(CLASS_2 | CLASS_FULL, CLOCK_SOURCE, SELECTOR_RATE, 0, "sampling frequency", range32),
 	RO(CLASS_BADD, CLOCK_SOURCE, SELECTOR_RATE, 0, "sampling frequency", badd_rate),
 	RO(LATER, CLOCK_SOURCE, 2, 1, "validity", boolean),
-	ANY(LATER, CLOCK_SELECTOR, 1, 0, "selector", pin),
+	ANY(LATER, CLOCK_SELECTOR, SELECTOR_CLOCK_PIN, 0, "selector", pin),
 	ANY(CLASS_2, CLOCK_MULTIPLIER, SELECTOR_NUMERATOR, 0, "numerator", fixed_factor),
 	ANY(CLASS_2, CLOCK_MULTIPLIER, SELECTOR_DENOMINATOR, 1, "denominator", fixed_factor),
 	ANY(CLASS_3, CLOCK_MULTIPLIER, SELECTOR_NUMERATOR, 0, "numerator", factor),

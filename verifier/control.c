@@ -62,7 +62,7 @@ static struct control make(const struct function *f, const struct entity *entity
 	return c;
 }
 
-static bool belongs(const struct control_row *row, const struct function *f, enum kind kind)
+bool control_row_applies(const struct control_row *row, const struct function *f, enum kind kind)
 {
 	return row->classes & f->class && row->kinds & kind;
 }
@@ -72,7 +72,7 @@ bool control_find(const struct function *f, const struct entity *entity, unsigne
 {
 	for (const struct control_row *row = control_rows; row < control_rows + control_row_count;
 	     row++)
-		if (belongs(row, f, entity->kind) && row->selector == selector) {
+		if (control_row_applies(row, f, entity->kind) && row->selector == selector) {
 			*control = make(f, entity, NULL, row, 0);
 			return true;
 		}
@@ -131,7 +131,7 @@ static void walk_entity(struct run *run, struct walk *walk, const struct entity 
 	     row++) {
 		unsigned channels = row->slot >= 0 ? entity->bitmap_count : 1;
 
-		if (!belongs(row, run->function, entity->kind) ||
+		if (!control_row_applies(row, run->function, entity->kind) ||
 		    (walk->topic != TOPIC_ALL && walk->topic != row->type->topic))
 			continue;
 		if (row->slot == SLOT_MATRIX) {
@@ -144,6 +144,13 @@ static void walk_entity(struct run *run, struct walk *walk, const struct entity 
 			offer(run, walk, &c);
 		}
 	}
+}
+
+static unsigned endpoint_controls_at(enum audio_class class)
+{
+	if (class == CLASS_1)
+		return CLASS_ENDPOINT_1_ATTRIBUTES;
+	return class == CLASS_2 ? CLASS_ENDPOINT_2_CONTROLS : CLASS_ENDPOINT_3_CONTROLS;
 }
 
 unsigned controls_visit(struct run *run, enum kind kinds, enum topic topic, bool advertised,
@@ -165,7 +172,7 @@ unsigned controls_visit(struct run *run, enum kind kinds, enum topic topic, bool
 		struct entity endpoint = {
 			.descriptor = s->class_endpoint,
 			.kind = STREAMING_ENDPOINT,
-			.controls_at = f->class == CLASS_2 ? 4 : 3,
+			.controls_at = endpoint_controls_at(f->class),
 			.control_size = 1,
 			.bitmap_count = 1,
 		};
@@ -224,8 +231,7 @@ int control_try(struct run *run, const struct control *c, int64_t value)
 {
 	uint8_t data[8];
 
-	for (unsigned i = 0; i < sizeof(data); i++)
-		data[i] = (uint64_t)value >> 8 * i;
+	put_little_endian(data, value, sizeof(data));
 	return request_send(run, control_set(c, REQUEST_CUR, c->row->type->size), data);
 }
 

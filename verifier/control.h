@@ -62,9 +62,14 @@ struct control_row {
 extern const struct control_row control_rows[];
 extern const size_t control_row_count;
 
+/* Whether the function's class defines this control for this kind of entity. */
+bool control_row_applies(const struct control_row *row, const struct function *function,
+			 enum kind kind);
+
 enum {
 	SELECTOR_RATE = 1,
 	SELECTOR_POWER = 2,
+	SELECTOR_CLOCK_PIN = 1,
 	SELECTOR_NUMERATOR = 1,
 	SELECTOR_DENOMINATOR = 2
 };

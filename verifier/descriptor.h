@@ -30,6 +30,12 @@ static inline uint32_t little_endian(const uint8_t *bytes, unsigned size)
 	return value;
 }
 
+static inline void put_little_endian(uint8_t *bytes, uint64_t value, unsigned size)
+{
+	for (unsigned i = 0; i < size; i++, value >>= 8)
+		bytes[i] = value;
+}
+
 static inline uint32_t field(const struct descriptor *d, unsigned at, unsigned size)
 {
 	return d && at + size <= d->length ? little_endian(d->bytes + at, size) : 0;

@@ -46,8 +46,7 @@ struct id_list {
 	unsigned at, count;
 };
 
-/* A member that ends in _at is an offset into the descriptor, and zero if there is no such field.
- */
+/* A member that ends in _at is an offset into the descriptor, or zero if it has no such field. */
 struct entity {
 	const struct descriptor *descriptor;
 	enum kind kind;

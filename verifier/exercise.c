@@ -133,18 +133,33 @@ static void exercise_number(struct run *run, const struct control *c)
 	control_try(run, c, original);
 }
 
+static bool is_number(const struct value_type *type)
+{
+	return type->shape == SHAPE_CHOICE || type->shape == SHAPE_PIN ||
+	       type->shape == SHAPE_LATCH || type->shape == SHAPE_RANGED;
+}
+
+/* A control by which the device reports its state. */
+static bool is_status(const struct value_type *type)
+{
+	return type->topic == TOPIC_UNDERFLOW || type->topic == TOPIC_OVERFLOW ||
+	       type->topic == TOPIC_LATENCY || type->topic == TOPIC_INSERTION ||
+	       type->topic == TOPIC_OVERLOAD;
+}
+
 /* What the compliance specification wants refused, for every Class 3 control. */
 static void exercise_refusals(struct run *run, const struct control *c)
 {
 	const struct value_type *type = c->row->type;
 	unsigned range_length = 2 + 3 * type->size;
-	bool status = type->topic > TOPIC_ENABLE || c->entity->kind == POWER_DOMAIN;
+	bool status = is_status(type) || c->entity->kind == POWER_DOMAIN;
 	struct control stray = *c;
 
 	if (c->channel && c->channel != c->entity->bitmap_count - 1)
 		return;
 	request_must_stall(run, control_set(c, REQUEST_RANGE, range_length), 1);
 	request_must_stall(run, control_get(run, c, REQUEST_UNDEFINED, type->size), 0);
+	/* The size excuses BADD's fixed rate, which may have a RANGE as any clock's does. */
 	if (type->shape != SHAPE_RANGED && type->shape != SHAPE_EQUALIZER && type->size != 4)
 		request_must_stall(run, control_get(run, c, REQUEST_RANGE, range_length), 0);
 	if (status)
@@ -170,7 +185,7 @@ static void exercise_short_packet(struct run *run, const struct control *c)
 
 void exercise_control(struct run *run, const struct control *c)
 {
-	if (c->row->type->shape < SHAPE_EQUALIZER)
+	if (is_number(c->row->type))
 		exercise_number(run, c);
 	else
 		exercise_block(run, c);

@@ -115,7 +115,7 @@ const char *sync_name(unsigned sync)
 
 const struct entity *stream_terminal(const struct function *function, const struct setting *setting)
 {
-	unsigned badd_id = stream_is_input(setting) ? 6 : 1;
+	unsigned badd_id = stream_is_input(setting) ? BADD_CAPTURE_OUT : BADD_PLAYBACK_IN;
 
 	return entity_find(function,
 			   function->class == CLASS_BADD ? badd_id :

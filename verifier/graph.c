@@ -8,7 +8,7 @@ static void print_controls(FILE *out, const struct function *f, const struct ent
 {
 	for (const struct control_row *row = control_rows; row < control_rows + control_row_count;
 	     row++)
-		if (row->classes & f->class && row->kinds & e->kind && row->slot >= 0 &&
+		if (control_row_applies(row, f, e->kind) && row->slot >= 0 &&
 		    feature_has(f, e, row->selector))
 			fprintf(out, "\\n%s", row->name);
 }

@@ -136,8 +136,8 @@ static int use_bus(const struct options *options)
 	status = libusb_init(&context);
 	if (status) {
 		fprintf(stderr,
-			"uac-verify: cannot reach this host's USB: %s; to test a dump, use "
-			"--file\n",
+			"uac-verify: cannot reach this host's USB: %s; "
+			"to test a dump, use --file\n",
 			libusb_strerror(status));
 		return EXIT_FAILURE;
 	}

@@ -22,7 +22,8 @@ struct setting {
 	unsigned endpoint_count;
 	const struct descriptor *endpoints[2];
 	bool cut_short; /* the bytes break off in it, so what it lacks proves nothing */
-	const struct function *home; /* the last before it, if that one claims it */
+	/* The function of the nearest control interface before this setting, if it claims it. */
+	const struct function *home;
 	/* The rest is for audio streaming. */
 	const struct descriptor *data, *feedback, *general, *format, *class_endpoint;
 };
@@ -96,7 +97,7 @@ bool setting_is(const struct setting *setting, unsigned audio_subclass);
 
 void functions_find(struct model *model);
 bool function_has_interface(const struct function *function, unsigned number);
-/* The entity with this ID, if it is of one of these kinds. Of twins, the one that is. */
+/* The entity with this ID and one of these kinds, or NULL. If two share the ID, both are tried. */
 const struct entity *entity_find(const struct function *function, unsigned id, enum kind kinds);
 const struct entity *entity_next(const struct function *function, const struct entity *after,
 				 enum kind kinds);

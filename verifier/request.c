@@ -123,8 +123,7 @@ bool request_must_stall(struct run *run, struct request request, int64_t value)
 
 	if (request.setup.length > sizeof(data))
 		request.setup.length = sizeof(data);
-	for (unsigned i = 0; i < sizeof(value); i++)
-		data[i] = (uint64_t)value >> 8 * i;
+	put_little_endian(data, value, sizeof(value));
 	status = request_send(run, request, data);
 	if (status == -ENOTSUP)
 		note(run, "not tested: a request to %s, which this host will not send",

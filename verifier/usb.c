@@ -317,8 +317,7 @@ bool usb_close(struct device *device)
 
 	release_all(usb);
 	status = usb_configure(device, usb->original);
-	/* A driver may take several interfaces at once, and those then report that they are busy.
-	 */
+	/* A driver may take several interfaces at once, and the rest then report being busy. */
 	for (unsigned i = 0; i < MAX_INTERFACES; i++)
 		if (usb->detached & 1U << i)
 			libusb_attach_kernel_driver(usb->handle, i);

@@ -46,9 +46,11 @@ static void probe_around(struct run *run, const struct entity *e)
 	request_must_stall(run, control_get(run, &c, REQUEST_CUR, 1), 0);
 	for (unsigned selector = UAC_FU_MUTE; e->kind == FEATURE && selector <= UAC_FU_VOLUME;
 	     selector++) {
+		unsigned length = selector == UAC_FU_VOLUME ? 2 : 1;
+
 		c.value = selector << 8 | UNDEFINED_CHANNEL;
 		snprintf(c.name, sizeof(c.name), "a channel that %s lacks", e->descriptor->name);
-		request_must_stall(run, control_get(run, &c, REQUEST_CUR, selector), 0);
+		request_must_stall(run, control_get(run, &c, REQUEST_CUR, length), 0);
 	}
 }
 

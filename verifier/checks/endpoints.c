@@ -199,8 +199,8 @@ void check_class3_audio_endpoints(struct run *run)
 		skip_test(run, "the function has no stream");
 	for_each_stream(s, run->function) {
 		judge_audio_endpoint(run, s, 10);
-		expect_clear(run, s->class_endpoint, "bmControls", field(s->class_endpoint, 3, 4),
-			     ~0x3fU);
+		expect_clear(run, s->class_endpoint, "bmControls",
+			     field(s->class_endpoint, CLASS_ENDPOINT_3_CONTROLS, 4), ~0x3fU);
 	}
 }
 

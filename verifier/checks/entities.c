@@ -23,8 +23,7 @@ static void judge_per_channel_length(struct run *run, const struct entity *e)
 		return;
 	if (!channels)
 		channels = e->bitmap_count > 1 ? e->bitmap_count - 1 : 1;
-	/* The specifications' formula for an effect is four bytes more than its fields add up to.
-	 */
+	/* The specifications' formula gives an effect four bytes more than its fields take. */
 	if (e->kind & EFFECT && length == e->fixed_length + (channels + 2) * e->control_size)
 		return;
 	snprintf(why, sizeof(why), " for %u channel%s", channels, channels == 1 ? "" : "s");
@@ -66,7 +65,7 @@ static void judge_bitmap(struct run *run, const struct entity *e, unsigned chann
 	     row++) {
 		enum access access;
 
-		if (!(row->classes & f->class) || !(row->kinds & e->kind) || row->slot < 0)
+		if (!control_row_applies(row, f, e->kind) || row->slot < 0)
 			continue;
 		defined |= 3U << 2 * row->slot;
 		access = control_access(f, e, row, channel);

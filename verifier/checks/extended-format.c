@@ -91,8 +91,7 @@ void check_extended_packets(struct run *run)
 		any = true;
 		if (!select_setting(run, s))
 			continue;
-		/* With no format, what goes out is empty packets, which every extended format
-		 * allows. */
+		/* With no format this sends empty packets, which every extended format allows. */
 		if (capture_run(run, s, (struct format){ 0 }, 0, input ? HDCP_PERIOD_MS + 64 : 16,
 				false, &capture) &&
 		    input)

@@ -45,10 +45,10 @@ struct layout {
 static struct layout stream_layout(const struct function *f, const struct setting *s,
 				   const struct entity *terminal)
 {
-	bool first = f->class == CLASS_1;
-	const struct descriptor *d = first ? terminal->descriptor : s->general;
-	unsigned at = (first ? terminal->channels_at : GENERAL_2_CHANNELS) + 1,
-		 size = first ? 2 : 4;
+	bool class1 = f->class == CLASS_1;
+	const struct descriptor *d = class1 ? terminal->descriptor : s->general;
+	unsigned at = (class1 ? terminal->channels_at : GENERAL_2_CHANNELS) + 1,
+		 size = class1 ? 2 : 4;
 
 	return (struct layout){
 		.descriptor = d,

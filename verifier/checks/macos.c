@@ -124,7 +124,10 @@ static bool rates_agree(struct run *run, const struct setting *out, const struct
 	return played.count == recorded.count && !run_stopped(run);
 }
 
-/* Streams on one engine start together, so any playback opens the microphone. */
+/*
+ * macOS groups streams that share a clock, rates and synchronisation into an "engine", and starts
+ * them together. Any playback then opens the microphone, whose sidetone sounds under the music.
+ */
 void check_macos_engine(struct run *run)
 {
 	const struct function *f = run->function;

@@ -11,7 +11,6 @@ enum {
 	D2
 };
 
-#define RECOVERY_UNIT_US 50
 /* The host's own delay in making two requests, which the device cannot help. */
 #define HOST_SLACK_US 20000
 

@@ -47,8 +47,7 @@ static void judge_rate(struct run *run, const struct setting *s, const struct cl
 			     "expected %u Hz as just set, found %lld", hz, (long long)found);
 }
 
-/* A clock serves all of an interface's settings, and a wide format may lack room for its top rates.
- */
+/* One clock serves all of an interface's settings, so its top rates may not fit a wide format. */
 static void judge_room(struct run *run, const struct setting *s)
 {
 	bool fits[MAX_RATES] = { 0 };
@@ -81,7 +80,8 @@ void check_rates(struct run *run)
 			fail_at(run, s->data,
 				"expected a sampling rate that fits its packets, found none");
 		if (f->class == CLASS_1 && described_rates(f, s).count > 1 &&
-		    !(byte_at(s->class_endpoint, 3) & UAC_EP_CS_ATTR_SAMPLE_RATE))
+		    !(byte_at(s->class_endpoint, CLASS_ENDPOINT_1_ATTRIBUTES) &
+		      UAC_EP_CS_ATTR_SAMPLE_RATE))
 			warn_at(run, s->data,
 				"expected a sampling frequency control for its rates, found none");
 		if (f->class & (CLASS_2 | CLASS_FULL) && !judged[s->number])
@@ -257,7 +257,10 @@ static void judge_feedback(struct run *run, const struct setting *s, const struc
 		}
 		found_hz = feedback_hz(capture.feedback.data + i * capture.feedback_stride, length,
 				       speed);
-		/* Hosts take this in place of frames a microframe, and some are said to need it. */
+		/*
+		 * Feedback should count frames a microframe. Counting frames a packet only warns,
+		 * because hosts accept it, and some are said to need it.
+		 */
 		if (microframes > 1 && fabs(found_hz / microframes - hz) <= slack_hz) {
 			warn_at(run, s->feedback,
 				"expected feedback in frames a microframe, found frames a packet");

@@ -224,16 +224,16 @@ void check_header(struct run *run)
 {
 	const struct function *f = run->function;
 	const struct descriptor *d = f->header;
-	bool first = f->class == CLASS_1;
+	bool class1 = f->class == CLASS_1;
 
 	if (!d) {
 		fail_at(run, f->control->interface, "expected a class-specific header, found none");
 		return;
 	}
 	expect_equal(run, d, "bLength", d->length,
-		     first ? UAC_DT_AC_HEADER_SIZE(byte_at(d, HEADER_1_COUNT)) : 9);
-	expect_code(run, d, "bcdADC", word_at(d, HEADER_VERSION), first ? 0x0100 : 0x0200);
-	judge_header_total(run, first ? HEADER_1_TOTAL : HEADER_2_TOTAL);
+		     class1 ? UAC_DT_AC_HEADER_SIZE(byte_at(d, HEADER_1_COUNT)) : 9);
+	expect_code(run, d, "bcdADC", word_at(d, HEADER_VERSION), class1 ? 0x0100 : 0x0200);
+	judge_header_total(run, class1 ? HEADER_1_TOTAL : HEADER_2_TOTAL);
 }
 
 void check_settings(struct run *run)

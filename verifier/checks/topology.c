@@ -126,11 +126,11 @@ static void judge_partner(struct run *run, const struct entity *e)
 
 static void judge_channels(struct run *run, const struct entity *e)
 {
-	bool first = run->function->class == CLASS_1;
+	bool class1 = run->function->class == CLASS_1;
 	unsigned channels = byte_at(e->descriptor, e->channels_at);
-	uint32_t places = field(e->descriptor, e->channels_at + 1, first ? 2 : 4);
+	uint32_t places = field(e->descriptor, e->channels_at + 1, class1 ? 2 : 4);
 
-	if (first && !channels) {
+	if (class1 && !channels) {
 		fail_at(run, e->descriptor, "expected a channel, found none");
 	} else if (channels && (unsigned)__builtin_popcount(places & INT32_MAX) > channels) {
 		fail_at(run, e->descriptor,

@@ -10,7 +10,7 @@
 #define MIN_OFFSET_DIGITS 4
 #define MAX_OFFSET_DIGITS 16
 
-/* Of offsets. od counts in octal or decimal, and the others in hexadecimal. */
+/* The bases that a row's offset may be in: od uses octal or decimal, other tools hexadecimal. */
 static const int radixes[] = { 16, 8, 10 };
 
 struct row {

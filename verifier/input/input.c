@@ -71,7 +71,7 @@ static char *plain_text(const uint8_t *bytes, size_t size)
 	return text;
 }
 
-/* Those of C, and from "# " to the end of the line. Lines keep their numbers. */
+/* Turns C comments and "# " comments into spaces. Newlines stay, so lines keep their numbers. */
 static void blank_comments(char *text)
 {
 	for (char *at = text; *at;) {

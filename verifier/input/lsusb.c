@@ -40,7 +40,7 @@ PRINTF(2, 3) static void spoil(struct lsusb *l, const char *format, ...)
 	va_end(arguments);
 }
 
-/* Only until the next byte is added. */
+/* The stored bytes from `at` on. Adding a byte may move them, which makes the result invalid. */
 static struct descriptor stored(const struct lsusb *l, size_t at)
 {
 	return (struct descriptor){ .bytes = l->dump->bytes + at, .length = l->dump->size - at };
