@@ -140,7 +140,10 @@ static void share_interval(struct model *model)
 	}
 }
 
-/* BADD has one type for both directions, and knows no adaptive endpoint. */
+/*
+ * Class 3's basic profiles (BADD) need the same synchronisation in both directions, and allow no
+ * adaptive endpoint. So all streams are synchronous unless all are asked to be asynchronous.
+ */
 static enum sync badd_sync(const struct config *config)
 {
 	for (enum stream_id id = 0; id < STREAMS; id++)
@@ -249,7 +252,10 @@ void model_build(struct model *model, const struct config *config, unsigned int 
 			      config->functions.network != NETWORK_NONE,
 		.implicit_feedback = config->streams[SPEAKER].present &&
 				     config->streams[SPEAKER].feedback != FEEDBACK_EXPLICIT,
-		/* The largest first, which is how the kernel hands out a controller's endpoints. */
+		/*
+		 * The kernel hands out a controller's endpoints by falling packet size. So the
+		 * microphone has IN endpoint 1, and feedback and status are numbered after it.
+		 */
 		.last_in_endpoint = USB_DIR_IN + config->streams[MICROPHONE].present,
 	};
 	model->shared_clock = badd || config->device.shared_clock;

@@ -98,7 +98,10 @@ static unsigned int terminal_type(const struct config *config, enum terminal ter
 	const struct stream_config *microphone = &config->streams[MICROPHONE];
 	bool cancelled = microphone->present && microphone->echo_cancellation;
 
-	/* A headset stays one: the class has no type for both, and Android looks for this. */
+	/*
+	 * A headset keeps its type even if it cancels echo: the class has no type for such a
+	 * headset, and Android recognises a headset by the plain one.
+	 */
 	if (cancelled && terminal == TERMINAL_SPEAKERPHONE)
 		return TYPE_ECHO_CANCELLING_SPEAKERPHONE;
 	if ((cancelled || microphone->beam) && terminal == TERMINAL_ARRAY)
@@ -114,13 +117,17 @@ static void add_transducer(struct model *model, enum stream_id stream, unsigned 
 	struct entity *entity =
 		add_terminal(model, stream == SPEAKER ? ID_SPEAKER : ID_MICROPHONE, source, stream,
 			     terminal_type(model->config, terminal));
+	enum stream_id opposite = stream == SPEAKER ? MICROPHONE : SPEAKER;
 	enum terminal other = stream == SPEAKER && streams[MICROPHONE].inputs.count ?
 				      streams[MICROPHONE].inputs.items[0].terminal :
-				      streams[!stream].terminal;
+				      streams[opposite].terminal;
 
-	/* Linux names each control after this string. On the unit, it would name them all alike. */
+	/*
+	 * Linux builds each control's name from the terminal's string. A string on the feature
+	 * unit would instead become the name of all that unit's controls.
+	 */
 	entity->name = model_add_string(model, name);
-	if (is_paired(terminal) && streams[!stream].present && other == terminal)
+	if (is_paired(terminal) && streams[opposite].present && other == terminal)
 		entity->associated = stream == SPEAKER ? ID_MICROPHONE : ID_SPEAKER;
 	entity->has_connector = model->audio_class == CLASS_UAC3 ?
 					model->category == BADD_HEADSET_ADAPTER :
