@@ -69,6 +69,7 @@ struct keeper {
 	double input_due_s;
 	double sidetone, sidetone_due_s;
 	double wake_s;
+	double waiting_since_s; /* While the control thread waits for the worker; else INFINITY. */
 	struct error *refusal; /* During the first opening. */
 	bool was_missing; /* Before a change of the configuration. */
 };
@@ -256,9 +257,6 @@ static void on_opened(void *context)
 		keeper->wanted = false;
 	} else if (!side->open) {
 		lose(side, task->error.text);
-		/* Two slow failures would take turns for ever, and worker_finish never return. */
-		if (side->direction == CAPTURE && keeper->sides[PLAYBACK].failed)
-			keeper->sides[PLAYBACK].due_s = side->due_s;
 	} else {
 		keeper->sidetone_due_s = 0;
 		keeper->wake_s = fmax(keeper->wake_s, task->seconds);
@@ -359,7 +357,7 @@ static void begin_next_job(struct keeper *keeper)
 						     .done = on_sidetone_written },
 				opening = { .work = open_codec, .done = on_opened };
 	struct side *side, *end = keeper->sides + DIRECTIONS;
-	double now_s = clock_now_s(), due_s = INFINITY;
+	double now_s = fmin(clock_now_s(), keeper->waiting_since_s), due_s = INFINITY;
 
 	for (side = keeper->sides; side < end; side++) {
 		if (!side->open ||
@@ -367,7 +365,7 @@ static void begin_next_job(struct keeper *keeper)
 			continue;
 		engine_set_device(keeper->engine, keeper->context->config, side->direction, NULL);
 		side->open = false;
-		side->due_s = side->failed ? now_s + RETRY_S : 0;
+		side->due_s = side->failed ? clock_now_s() + RETRY_S : 0;
 		return begin(keeper, side, &closing);
 	}
 	if (keeper->sides[PLAYBACK].open && codec_has_sidetone(&keeper->codecs[PLAYBACK])) {
@@ -400,7 +398,7 @@ static void begin_next_job(struct keeper *keeper)
 	}
 	ev_timer_stop(keeper->context->loop, &keeper->timer);
 	if (due_s < INFINITY)
-		timer_fire_in(keeper->context->loop, &keeper->timer, due_s - now_s);
+		timer_fire_in(keeper->context->loop, &keeper->timer, due_s - clock_now_s());
 }
 
 static enum codec_state side_state(const struct side *side)
@@ -439,6 +437,14 @@ static void proceed(struct keeper *keeper)
 		keeper->owner->state_changed(keeper->owner);
 }
 
+/* Jobs that fall due meanwhile are left to the timer, or slow retries could take turns for ever. */
+static void finish_jobs(struct keeper *keeper)
+{
+	keeper->waiting_since_s = clock_now_s();
+	worker_finish(keeper->worker);
+	keeper->waiting_since_s = INFINITY;
+}
+
 static void on_timer(struct ev_loop *loop, ev_timer *timer, int events)
 {
 	(void)loop, (void)events;
@@ -468,6 +474,7 @@ struct keeper *keeper_new(const struct context *context, struct engine *engine,
 		.owner = owner,
 		.worker = worker_new(context->loop, "codec", keeper),
 		.rate_hz = context->config->codec.rate_hz,
+		.waiting_since_s = INFINITY,
 	};
 	if (!keeper->worker) {
 		free(keeper);
@@ -500,7 +507,7 @@ bool keeper_start(struct keeper *keeper, struct error *error)
 {
 	keeper->refusal = error;
 	keeper_want(keeper, true);
-	worker_finish(keeper->worker);
+	finish_jobs(keeper);
 	keeper->refusal = NULL;
 	return keeper->wanted;
 }
@@ -508,7 +515,7 @@ bool keeper_start(struct keeper *keeper, struct error *error)
 void keeper_prepare_change(struct keeper *keeper, const struct config *next,
 			   struct config_change change)
 {
-	worker_finish(keeper->worker);
+	finish_jobs(keeper);
 	keeper->was_missing = keeper->state == CODEC_MISSING;
 	for (enum direction d = 0; d < DIRECTIONS; d++)
 		change.codec |= keeper->sides[d].open && keeper->codecs[d].pcm.device.channels <
@@ -516,7 +523,7 @@ void keeper_prepare_change(struct keeper *keeper, const struct config *next,
 	if (!change.codec)
 		return;
 	keeper_want(keeper, false);
-	worker_finish(keeper->worker);
+	finish_jobs(keeper);
 	keeper->rate_hz = next->codec.rate_hz;
 	for (enum direction d = 0; d < DIRECTIONS; d++) {
 		keeper->sides[d].routed = keeper->sides[d].failed = false;
@@ -544,7 +551,7 @@ static bool route_again(struct keeper *keeper, struct error *error)
 
 bool keeper_finish_change(struct keeper *keeper, struct config_change change, struct error *error)
 {
-	worker_finish(keeper->worker);
+	finish_jobs(keeper);
 	for (enum direction d = 0; !keeper->was_missing && d < DIRECTIONS; d++) {
 		const char *problem = problems_text(keeper->context->problems, PROBLEM_CODEC + d);
 
