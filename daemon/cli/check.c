@@ -83,8 +83,7 @@ static void tell_of_headroom(const struct config *config)
 
 		if (headroom_db >= 0.05)
 			log_info("%s%s: the equaliser boosts by %.1f dB, so the sound is lowered "
-				 "by as "
-				 "much; speaker.eq_headroom turns that off",
+				 "by as much; speaker.eq_headroom turns that off",
 				 *preset ? "presets." : "speaker", preset, headroom_db);
 	}
 }
@@ -123,12 +122,11 @@ const struct command command_check = {
 	.name = "check",
 	.synopsis = "[CONFIG] [--plot FILE.svg]",
 	.summary = "Validates a configuration, and prints the settings that result",
-	.details =
-		"It needs no hardware. The settings are JSON, on standard output. Warnings about\n"
-		"particular hosts and boards go to standard error. CONFIG is a file, a profile's "
-		"name,\n"
-		"or - for standard input. It defaults to " CONFIG_DEFAULT_PATH ".\n\n"
-		"  --plot FILE.svg  also draws the response of each parametric equaliser\n",
+	.details = "It needs no hardware. The settings are JSON, on standard output. Warnings\n"
+		   "about particular hosts and boards go to standard error. CONFIG is a file, a\n"
+		   "profile's name, or - for standard input.\n"
+		   "It defaults to " CONFIG_DEFAULT_PATH ".\n\n"
+		   "  --plot FILE.svg  also draws the response of each parametric equaliser\n",
 	.max_words = 1,
 	.options = { [OPTION_PLOT] = { "plot", true } },
 	.run = check,
@@ -150,7 +148,7 @@ const struct command command_schema = {
 	.name = "schema",
 	.synopsis = "",
 	.summary = "Prints a JSON Schema of the configuration, for editors",
-	.details = "It knows every key and its range. Only `check` knows the rules that join "
+	.details = "It knows every key and its range. Only `check` knows the rules that join\n"
 		   "several keys.\n",
 	.run = schema,
 };

@@ -13,6 +13,13 @@
 #define RECONNECT_US 250000
 #define RUNNING_EVENT(value) "{\"event\":\"headset\",\"running\":" value "}\n"
 
+/* Each is its command's only option. */
+enum {
+	OPTION_JSON = 0,
+	OPTION_HOLD = 0,
+	OPTION_FOLLOW = 0
+};
+
 static const char *value_text(struct json_object *value)
 {
 	if (json_object_is_type(value, json_type_boolean))
@@ -32,7 +39,7 @@ static int get(const struct arguments *arguments)
 	if (status)
 		return status;
 	controls = json_object_object_get(reply, "controls");
-	if (arguments->options[0]) {
+	if (arguments->options[OPTION_JSON]) {
 		puts(json_object_to_json_string_ext(controls, JSON_C_TO_STRING_NOSLASHESCAPE));
 	} else {
 		json_object_object_foreach(controls, name, value)
@@ -63,7 +70,7 @@ static int set(const struct arguments *arguments)
 
 static int press(const struct arguments *arguments)
 {
-	const char *hold = arguments->options[0] ? arguments->options[0] : "0";
+	const char *hold = arguments->options[OPTION_HOLD] ? arguments->options[OPTION_HOLD] : "0";
 	struct json_object *request;
 	char *end;
 	long hold_ms = strtol(hold, &end, 10);
@@ -144,7 +151,7 @@ static int events(const struct arguments *arguments)
 	FILE *connection;
 	int status;
 
-	if (arguments->options[0])
+	if (arguments->options[OPTION_FOLLOW])
 		return follow_events();
 	connection = client_connect(&log_errors);
 	status = connection ? print_events(connection, false) : EXIT_FAILURE;
@@ -161,7 +168,7 @@ const struct command command_get = {
 	.details = "Gains are in dB, a delay is in milliseconds, and a switch is on or off.\n\n"
 		   "  --json  one JSON object on one line, with a member for each control\n",
 	.max_words = 1,
-	.options = { { "json" } },
+	.options = { [OPTION_JSON] = { "json" } },
 	.run = get,
 };
 
@@ -169,12 +176,11 @@ const struct command command_set = {
 	.name = "set",
 	.synopsis = "CONTROL VALUE|toggle|up|down|default",
 	.summary = "Sets a control, tells the host, and keeps the value across restarts",
-	.details =
-		"For example:\n\n"
-		"  usb-headset set speaker.volume -20\n"
-		"  usb-headset set speaker.volume up        (one step; also down)\n"
-		"  usb-headset set microphone.mute toggle   (or on, or off)\n"
-		"  usb-headset set speaker.volume default   (which also forgets the kept value)\n",
+	.details = "For example:\n\n"
+		   "  usb-headset set speaker.volume -20\n"
+		   "  usb-headset set speaker.volume up        (one step; also down)\n"
+		   "  usb-headset set microphone.mute toggle   (or on, or off)\n"
+		   "  usb-headset set speaker.volume default   (and forget the kept value)\n",
 	.min_words = 2,
 	.max_words = 2,
 	.run = set,
@@ -184,13 +190,13 @@ const struct command command_press = {
 	.name = "press",
 	.synopsis = "BUTTON [--hold MS]",
 	.summary = "Presses one of the headset's buttons",
-	.details =
-		"BUTTON is volume-up, volume-down, mute, hook, reject, flash, redial, play-pause,\n"
-		"hook-or-play, next, previous, stop, fast-forward, rewind or voice-command.\n\n"
-		"  --hold  keep it down for this many milliseconds\n",
+	.details = "BUTTON is volume-up, volume-down, mute, hook, reject, flash, redial,\n"
+		   "play-pause, hook-or-play, next, previous, stop, fast-forward, rewind or\n"
+		   "voice-command.\n\n"
+		   "  --hold  keep it down for this many milliseconds\n",
 	.min_words = 1,
 	.max_words = 1,
-	.options = { { "hold", true } },
+	.options = { [OPTION_HOLD] = { "hold", true } },
 	.run = press,
 };
 
@@ -198,10 +204,9 @@ const struct command command_events = {
 	.name = "events",
 	.synopsis = "[--follow]",
 	.summary = "Prints one JSON line for each change: streams, controls, call state",
-	.details =
-		"It runs until it is interrupted, or fails when the headset stops.\n\n"
-		"  --follow  begin with the present state, and outlast a restart of the headset\n",
-	.options = { { "follow" } },
+	.details = "It runs until it is interrupted, or fails when the headset stops.\n\n"
+		   "  --follow  begin with the present state, and outlast a restart\n",
+	.options = { [OPTION_FOLLOW] = { "follow" } },
 	.run = events,
 };
 
@@ -209,9 +214,7 @@ const struct command command_reload = {
 	.name = "reload",
 	.synopsis = "",
 	.summary = "Applies the edited configuration to the running headset",
-	.details =
-		"The host sees a replug only if the descriptors have changed. A wrong file changes "
-		"nothing,\n"
-		"and the exit status is then 2.\n",
+	.details = "The host sees a replug only if the descriptors have changed. A wrong file\n"
+		   "changes nothing, and the exit status is then 2.\n",
 	.run = reload,
 };

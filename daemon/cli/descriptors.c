@@ -95,12 +95,11 @@ const struct command command_descriptors = {
 	.name = "descriptors",
 	.synopsis = "[CONFIG] [--speed full|high] [--raw]",
 	.summary = "Prints the descriptors, field by field",
-	.details = "They are those of the FunctionFS transport, without the serial and network "
-		   "functions.\n"
-		   "A controller may number the endpoints differently.\n\n"
+	.details = "They are those of the FunctionFS transport, without the serial and network\n"
+		   "functions. A controller may number the endpoints differently.\n\n"
 		   "  --speed  at this speed, and not the configured one\n"
 		   "  --raw    write the first configuration descriptor's bytes\n",
 	.max_words = 1,
-	.options = { { "speed", true }, { "raw" } },
+	.options = { [OPTION_SPEED] = { "speed", true }, [OPTION_RAW] = { "raw" } },
 	.run = descriptors,
 };

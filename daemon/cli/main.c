@@ -23,9 +23,8 @@ static void print_overview(FILE *to)
 	      to);
 	for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
 		fprintf(to, "  %-12s %s\n", commands[i]->name, commands[i]->summary);
-	fputs("\nEvery command has --help. Exit status: 0 done, 1 failed at run time, 2 wrong "
-	      "usage\n"
-	      "or configuration.\n",
+	fputs("\nEvery command has --help.\n"
+	      "Exit status: 0 done, 1 failed at run time, 2 wrong usage or configuration.\n",
 	      to);
 }
 

@@ -155,12 +155,11 @@ const struct command command_nhlt = {
 	.name = "nhlt",
 	.synopsis = "list TABLE | import TABLE [--speaker N] [--microphone N] | export [CONFIG]",
 	.summary = "Converts between an NHLT table and gadget JSON",
-	.details = "The result goes to standard output. A running Intel computer has its table "
-		   "in\n" NHLT_SYSFS_PATH ". TABLE may also be its text from acpidump, iasl or\n"
-		   "xxd, and - is standard input.\n\n"
+	.details = "The result goes to standard output. A running Intel computer has its table\n"
+		   "in " NHLT_SYSFS_PATH ". TABLE may also be its text from\n"
+		   "acpidump, iasl or xxd, and - is standard input.\n\n"
 		   "  list          print the table's endpoints, with their numbers\n"
-		   "  import        print gadget JSON for the codec and the microphones, and say "
-		   "which\n"
+		   "  import        print gadget JSON for the codec and the microphones\n"
 		   "  export        write a binary table\n"
 		   "  --speaker     import this endpoint as the speaker, or none\n"
 		   "  --microphone  import this endpoint as the microphone, or none\n",

@@ -15,6 +15,10 @@
 #define PIECE_FRAMES 256
 #define MAX_FACTOR (CLIP_MAX_RATE_HZ / CLIP_MIN_RATE_HZ)
 
+enum {
+	OPTION_TO
+};
+
 struct player {
 	struct sound_file file;
 	struct clip_format format;
@@ -154,15 +158,15 @@ static int play(const struct arguments *arguments)
 	int status = EXIT_USAGE;
 	struct error error;
 
-	if (!command_check_side("to", arguments->options[0]))
+	if (!command_check_side("to", arguments->options[OPTION_TO]))
 		return EXIT_USAGE;
-	if (!sound_file_load_library(&error)) {
+	if (!sound_file_init(&player.file, &error)) {
 		log_error("%s", error.text);
 		return EXIT_FAILURE;
 	}
 	if (sound_file_open(&player.file, arguments->words[0], &error) &&
 	    choose_format(&player, &error))
-		status = play_file(&player, arguments->options[0]);
+		status = play_file(&player, arguments->options[OPTION_TO]);
 	else
 		log_error("%s", error.text);
 	sound_file_close(&player.file);
@@ -175,14 +179,13 @@ const struct command command_play = {
 	.name = "play",
 	.synopsis = "FILE [--to speaker|microphone]",
 	.summary = "Plays a sound file in the ear, or to the host",
-	.details =
-		"FILE is WAV, FLAC, Ogg, MP3 or any other that libsndfile reads, or - for standard "
-		"input.\n"
-		"It is mixed with whatever else sounds, and the command returns when it has "
-		"ended.\n\n"
-		"  --to  speaker, the default, is the ear. microphone is what the host records\n",
+	.details = "FILE is WAV, FLAC, Ogg, MP3 or any other that libsndfile reads, or - for\n"
+		   "standard input. It is mixed with whatever else sounds, and the command\n"
+		   "returns when it has ended.\n\n"
+		   "  --to  speaker, the default, is the ear.\n"
+		   "        microphone is what the host records\n",
 	.min_words = 1,
 	.max_words = 1,
-	.options = { { "to", true } },
+	.options = { [OPTION_TO] = { "to", true } },
 	.run = play,
 };

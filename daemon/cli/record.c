@@ -62,10 +62,10 @@ static unsigned int member(struct json_object *reply, const char *key)
 }
 
 /* An old file of that name is replaced only once the headset has agreed. */
-static int record_from(FILE *connection, const struct arguments *arguments, double seconds)
+static int record_from(FILE *connection, struct sound_file *file, const struct arguments *arguments,
+		       double seconds)
 {
 	struct json_object *request = client_request("record"), *reply;
-	struct sound_file file;
 	struct error error;
 	int status;
 
@@ -73,16 +73,16 @@ static int record_from(FILE *connection, const struct arguments *arguments, doub
 	status = client_exchange(connection, request, &reply);
 	if (status)
 		return status;
-	file = (struct sound_file){ .rate_hz = member(reply, "rate"),
-				    .channels = MIN(member(reply, "channels"), MAX_CHANNELS),
-				    .sample_bytes = member(reply, "bits") > 16 ? 3 : 2 };
+	file->rate_hz = member(reply, "rate");
+	file->channels = MIN(member(reply, "channels"), MAX_CHANNELS);
+	file->sample_bytes = member(reply, "bits") > 16 ? 3 : 2;
 	json_object_put(reply);
-	if (!sound_file_create(&file, arguments->words[0], &error) ||
-	    !copy_frames(connection, &file, seconds, &error)) {
+	if (!sound_file_create(file, arguments->words[0], &error) ||
+	    !copy_frames(connection, file, seconds, &error)) {
 		log_error("%s", error.text);
 		status = EXIT_FAILURE;
 	}
-	sound_file_close(&file);
+	sound_file_close(file);
 	return status;
 }
 
@@ -92,6 +92,7 @@ static int record(const struct arguments *arguments)
 	char *end = NULL;
 	double seconds = text ? strtod(text, &end) : MAX_SECONDS;
 	struct error error;
+	struct sound_file file;
 	FILE *connection;
 	int status;
 
@@ -101,14 +102,14 @@ static int record(const struct arguments *arguments)
 	}
 	if (!command_check_side("from", arguments->options[OPTION_FROM]))
 		return EXIT_USAGE;
-	if (!sound_file_load_library(&error)) {
+	if (!sound_file_init(&file, &error)) {
 		log_error("%s", error.text);
 		return EXIT_FAILURE;
 	}
 	connection = client_connect(&log_errors);
 	if (!connection)
 		return EXIT_FAILURE;
-	status = record_from(connection, arguments, seconds);
+	status = record_from(connection, &file, arguments, seconds);
 	fclose(connection);
 	return status;
 }
@@ -118,8 +119,8 @@ const struct command command_record = {
 	.synopsis = "FILE [--from speaker|microphone] [--seconds N]",
 	.summary = "Writes what the host plays, or the microphone, as WAV",
 	.details = "FILE may be - for standard output. What is muted is recorded as silence.\n\n"
-		   "  --from     speaker, the default, is what the host plays, before its volume.\n"
-		   "             microphone is what the host would record\n"
+		   "  --from     speaker, the default, is what the host plays, before its\n"
+		   "             volume. microphone is what the host would record\n"
 		   "  --seconds  stop after this long, and not at Ctrl-C\n",
 	.min_words = 1,
 	.max_words = 1,

@@ -88,10 +88,8 @@ const struct command command_report = {
 	.name = "report",
 	.synopsis = "[CONFIG]",
 	.summary = "Prints one text for a bug report",
-	.details = "It has the versions, the board, the configuration, what `doctor` and `status` "
-		   "say, and "
-		   "the\n"
-		   "recent dropouts. Run it as root, just after the fault.\n",
+	.details = "It has the versions, the board, the configuration, what `doctor` and\n"
+		   "`status` say, and the recent dropouts. Run it as root, just after the fault.\n",
 	.max_words = 1,
 	.run = report,
 };

@@ -124,8 +124,8 @@ const struct command command_run = {
 	.name = "run",
 	.synopsis = "[CONFIG]",
 	.summary = "Creates the gadget and serves the host, in the foreground",
-	.details = "It needs root. SIGTERM or SIGINT removes what it made. CONFIG defaults "
-		   "to\n" CONFIG_DEFAULT_PATH ".\n",
+	.details = "It needs root. SIGTERM or SIGINT removes what it made.\n"
+		   "CONFIG defaults to " CONFIG_DEFAULT_PATH ".\n",
 	.max_words = 1,
 	.run = run,
 };

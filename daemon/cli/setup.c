@@ -109,12 +109,12 @@ const struct command command_setup = {
 	.name = "setup",
 	.synopsis = "PROFILE... [--root DIR] [--dry-run]",
 	.summary = "Prepares this board, or its mounted card, from profiles",
-	.details =
-		"A profile is a name or a path, and later ones win. It writes\n" CONFIG_DEFAULT_PATH
-		", adds the overlays to config.txt or uEnv.txt, and turns\n"
-		"off any other gadget from the next boot on. Old files are kept as NAME.~1~.\n\n"
-		"  --root DIR  a card's root partition, with its boot partition mounted in it\n"
-		"  --dry-run   only says what would change\n",
+	.details = "A profile is a name or a path, and later ones win.\n"
+		   "It writes " CONFIG_DEFAULT_PATH ", adds the overlays to config.txt or\n"
+		   "uEnv.txt, and turns off any other gadget from the next boot on. Old files\n"
+		   "are kept as NAME.~1~.\n\n"
+		   "  --root DIR  a card's root partition, with its boot partition mounted in it\n"
+		   "  --dry-run   only says what would change\n",
 	.min_words = 1,
 	.max_words = INT_MAX,
 	.options = { [OPTION_ROOT] = { "root", true }, [OPTION_DRY_RUN] = { "dry-run" } },

@@ -15,22 +15,14 @@
 #define MAX_WAV_BYTES 0xfff00000u
 #define ENDLESS_BYTES 0x7ffff000u /* Usual in a WAV header that cannot be written again. */
 
-#define FOR_EACH_FUNCTION(X) \
-	X(sf_open_fd)        \
-	X(sf_close) X(sf_command) X(sf_error) X(sf_strerror) X(sf_readf_float) X(sf_writef_int)
-/* NOLINTNEXTLINE(bugprone-macro-parentheses): it is a member's name. */
-#define DECLARE(name) __typeof__(name) *name;
-#define LOAD(name) &&(library.name = (__typeof__(library.name))dlsym(handle, #name))
+#define LOAD(name) &&(file->name = (__typeof__(file->name))dlsym(library, #name))
 
-static struct {
-	FOR_EACH_FUNCTION(DECLARE)
-} library;
-
-bool sound_file_load_library(struct error *error)
+bool sound_file_init(struct sound_file *file, struct error *error)
 {
-	void *handle = dlopen(LIBRARY, RTLD_NOW);
+	void *library = dlopen(LIBRARY, RTLD_NOW);
 
-	return (handle FOR_EACH_FUNCTION(LOAD)) ||
+	*file = (struct sound_file){ 0 };
+	return (library FOR_EACH_SNDFILE_FUNCTION(LOAD)) ||
 	       fail(error, "%s; install libsndfile1", dlerror());
 }
 
@@ -56,20 +48,20 @@ bool sound_file_open(struct sound_file *file, const char *path, struct error *er
 		return false;
 	if (!fstat(file->fd, &status) && S_ISDIR(status.st_mode))
 		return fail(error, "%s: %s", file->name, strerror(EISDIR));
-	file->handle = library.sf_open_fd(file->fd, SFM_READ, &info, false);
+	file->handle = file->sf_open_fd(file->fd, SFM_READ, &info, false);
 	file->rate_hz = info.samplerate;
 	file->channels = info.channels;
 	return file->handle || fail(error, "%s: is no sound file that can be read: %s", file->name,
-				    library.sf_strerror(NULL));
+				    file->sf_strerror(NULL));
 }
 
 long sound_file_read(struct sound_file *file, float *samples, size_t frames, struct error *error)
 {
-	sf_count_t got = library.sf_readf_float(file->handle, samples, (sf_count_t)frames);
+	sf_count_t got = file->sf_readf_float(file->handle, samples, (sf_count_t)frames);
 
-	if (got || !library.sf_error(file->handle))
+	if (got || !file->sf_error(file->handle))
 		return (long)got;
-	error_set(error, "%s: %s", file->name, library.sf_strerror(file->handle));
+	error_set(error, "%s: %s", file->name, file->sf_strerror(file->handle));
 	return -1;
 }
 
@@ -101,10 +93,10 @@ bool sound_file_create(struct sound_file *file, const char *path, struct error *
 	if (file->is_pipe && !write_endless_header(file))
 		return fail(error, "%s: %s", file->name, strerror(errno));
 	info.format |= file->is_pipe ? SF_FORMAT_RAW | SF_ENDIAN_LITTLE : SF_FORMAT_WAV;
-	file->handle = library.sf_open_fd(file->fd, SFM_WRITE, &info, false);
+	file->handle = file->sf_open_fd(file->fd, SFM_WRITE, &info, false);
 	if (!file->handle)
-		return fail(error, "%s: %s", file->name, library.sf_strerror(NULL));
-	library.sf_command(file->handle, SFC_SET_UPDATE_HEADER_AUTO, NULL, !file->is_pipe);
+		return fail(error, "%s: %s", file->name, file->sf_strerror(NULL));
+	file->sf_command(file->handle, SFC_SET_UPDATE_HEADER_AUTO, NULL, !file->is_pipe);
 	return true;
 }
 
@@ -115,15 +107,15 @@ bool sound_file_write(struct sound_file *file, const int32_t *samples, size_t fr
 	if (!file->is_pipe && file->written_bytes > MAX_WAV_BYTES)
 		return fail(error, "%s: a WAV file holds no more than 4 GB, so it ends here",
 			    file->name);
-	return library.sf_writef_int(file->handle, samples, (sf_count_t)frames) ==
+	return file->sf_writef_int(file->handle, samples, (sf_count_t)frames) ==
 		       (sf_count_t)frames ||
-	       fail(error, "%s: %s", file->name, library.sf_strerror(file->handle));
+	       fail(error, "%s: %s", file->name, file->sf_strerror(file->handle));
 }
 
 void sound_file_close(struct sound_file *file)
 {
 	if (file->handle)
-		library.sf_close(file->handle);
+		file->sf_close(file->handle);
 	if (file->name && file->fd >= 0)
 		close(file->fd);
 }

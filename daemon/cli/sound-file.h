@@ -10,7 +10,13 @@
 
 #include "support/error.h"
 
-/* All zeros is closed. It is to be closed after a failure too. */
+#define FOR_EACH_SNDFILE_FUNCTION(X) \
+	X(sf_open_fd)                \
+	X(sf_close) X(sf_command) X(sf_error) X(sf_strerror) X(sf_readf_float) X(sf_writef_int)
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): it is a member's name. */
+#define SNDFILE_MEMBER(name) __typeof__(name) *name;
+
+/* It is to be closed after a failure too. */
 struct sound_file {
 	const char *name;
 	unsigned int rate_hz, channels, sample_bytes;
@@ -18,10 +24,11 @@ struct sound_file {
 	int fd;
 	bool is_pipe;
 	uint64_t written_bytes;
+	FOR_EACH_SNDFILE_FUNCTION(SNDFILE_MEMBER)
 };
 
-/* Before any of the others. */
-bool sound_file_load_library(struct error *error);
+/* Loads the library. Before any of the others. */
+bool sound_file_init(struct sound_file *file, struct error *error);
 
 bool sound_file_open(struct sound_file *file, const char *path, struct error *error);
 

@@ -97,10 +97,10 @@ const struct command command_status = {
 	.name = "status",
 	.synopsis = "[--json] [--watch]",
 	.summary = "Shows the host, the codec, each stream's levels and faults, and any problem",
-	.details = "\n  --json   one JSON object on one line\n"
-		   "  --watch  again ten times a second, until interrupted. Without --json it "
-		   "outlasts a\n"
-		   "           restart of the headset\n",
-	.options = { { "json" }, { "watch" } },
+	.details = "\n"
+		   "  --json   one JSON object on one line\n"
+		   "  --watch  again ten times a second, until interrupted. Without --json it\n"
+		   "           outlasts a restart of the headset\n",
+	.options = { [OPTION_JSON] = { "json" }, [OPTION_WATCH] = { "watch" } },
 	.run = status,
 };

@@ -18,6 +18,10 @@
 #define SPARE_LOAN_S 8
 #define FULL_SCALE 0.999
 
+enum {
+	OPTION_JSON
+};
+
 struct test {
 	const struct config *config;
 	bool quiet, is_lent;
@@ -225,7 +229,7 @@ static struct json_object *describe(struct test *test)
 static int run_test(const struct arguments *arguments)
 {
 	struct config config;
-	struct test test = { .config = &config, .quiet = arguments->options[0] };
+	struct test test = { .config = &config, .quiet = arguments->options[OPTION_JSON] };
 	struct json_object *result;
 	struct error error;
 	bool well;
@@ -254,15 +258,12 @@ const struct command command_test = {
 	.name = "test",
 	.synopsis = "[CONFIG] [--json]",
 	.summary = "Checks the codec's wiring, with no host",
-	.details = "It measures each microphone's level and offset, plays a quiet tone in each ear "
-		   "in turn, "
-		   "and\n"
-		   "measures the codec's true rate. A running headset lends it the codec, and is "
-		   "silent for "
-		   "those\n"
-		   "few seconds. The exit status is 1 if it finds a problem.\n\n"
+	.details = "It measures each microphone's level and offset, plays a quiet tone in each\n"
+		   "ear in turn, and measures the codec's true rate. A running headset lends it\n"
+		   "the codec, and is silent for those few seconds. The exit status is 1 if it\n"
+		   "finds a problem.\n\n"
 		   "  --json  one JSON object on one line\n",
 	.max_words = 1,
-	.options = { { "json" } },
+	.options = { [OPTION_JSON] = { "json" } },
 	.run = run_test,
 };

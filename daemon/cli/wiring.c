@@ -53,16 +53,21 @@ static void make_frame(const struct wiring *wiring, double time_s, float *frame)
 			(float)(wiring->amplitude * fade * sin(2 * M_PI * WIRING_TONE_HZ * time_s));
 }
 
+static struct sample_layout layout_of_side(const struct wiring_side *side)
+{
+	return (struct sample_layout){
+		.format = side->clock.device->format,
+		.channels = side->clock.device->channels,
+		.slots = side->slots.items,
+		.slot_count = side->slots.count,
+	};
+}
+
 static void play(struct wiring *wiring, struct wiring_side *side)
 {
 	struct device *device = side->clock.device;
 	const unsigned int channels = side->slots.count;
-	const struct sample_layout layout = {
-		.format = device->format,
-		.channels = device->channels,
-		.slots = side->slots.items,
-		.slot_count = channels,
-	};
+	const struct sample_layout layout = layout_of_side(side);
 	int64_t end = device->hardware + (int64_t)(AHEAD_S * device->rate_hz);
 	size_t frames;
 	uint8_t *area;
@@ -85,12 +90,7 @@ static void listen(struct wiring *wiring, struct wiring_side *side)
 {
 	struct device *device = side->clock.device;
 	const unsigned int channels = side->slots.count;
-	const struct sample_layout layout = {
-		.format = device->format,
-		.channels = device->channels,
-		.slots = side->slots.items,
-		.slot_count = channels,
-	};
+	const struct sample_layout layout = layout_of_side(side);
 	float samples[PIECE_FRAMES * MAX_CHANNELS];
 	size_t frames;
 	uint8_t *area;

@@ -66,10 +66,9 @@ const struct command command_doctor = {
 	.name = "doctor",
 	.synopsis = "[CONFIG]",
 	.summary = "Checks this board, and names the fix for each thing that is missing",
-	.details = "It needs root for some checks, and leaves a running headset undisturbed. The "
-		   "exit\n"
-		   "status is 1 if a check failed, and 0 after mere warnings. CONFIG defaults "
-		   "to\n" CONFIG_DEFAULT_PATH ".\n",
+	.details = "It needs root for some checks, and leaves a running headset undisturbed.\n"
+		   "The exit status is 1 if a check failed, and 0 after mere warnings.\n"
+		   "CONFIG defaults to " CONFIG_DEFAULT_PATH ".\n",
 	.max_words = 1,
 	.run = doctor,
 };

@@ -32,8 +32,7 @@ doctor_check doctor_controller, doctor_driver, doctor_holder, doctor_configfs, d
 doctor_check doctor_codec, doctor_sound_server, doctor_keys, doctor_leds;
 doctor_check doctor_daemon, doctor_real_time, doctor_saved;
 
-/* Prints a line for each check, and for each of the running headset's problems. False if any
- * failed. */
+/* Prints a line for each check and each of the headset's problems. False if a check failed. */
 bool doctor_examine(const struct config *config);
 
 /* Sets the finding and yields the verdict. */
