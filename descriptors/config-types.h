@@ -1,9 +1,11 @@
 /* SPDX-License-Identifier: MIT */
-/* The texts and lists that the parts of the configuration are made of. */
+/* The limits, texts and lists that the parts of the configuration are made of. */
 #ifndef DESCRIPTORS_CONFIG_TYPES_H
 #define DESCRIPTORS_CONFIG_TYPES_H
 
 #define MAX_CHANNELS 16
+#define MIN_RATE_HZ 8000
+#define MAX_RATE_HZ 192000
 #define TEXT_BYTES 127 /* ConfigFS takes strings of 126 bytes. */
 
 struct number_list {

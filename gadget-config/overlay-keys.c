@@ -21,7 +21,7 @@ static bool read_overlay(struct reader *reader, const struct key *key, struct js
 	const char *text = json_object_get_string(value);
 	bool ok;
 
-	if (json_object_is_type(value, json_type_boolean) && !json_object_get_boolean(value))
+	if (key_is_false(value))
 		return true;
 	ok = json_object_is_type(value, json_type_string) && *text && !strchr(",:=", *text) &&
 	     strlen(text) <= MAX_OVERLAY_BYTES;

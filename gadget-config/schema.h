@@ -6,8 +6,6 @@
 #include "descriptors/config.h"
 #include "gadget-config/keys.h"
 
-#define MIN_RATE_HZ 8000
-#define MAX_RATE_HZ 192000
 #define MIN_LATENCY_MS 2
 #define MAX_LATENCY_MS 100
 

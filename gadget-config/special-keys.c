@@ -167,16 +167,11 @@ static bool read_directory(struct reader *reader, const struct key *key, struct 
 			    reader_quote(value)));
 }
 
-static bool is_false(struct json_object *value)
-{
-	return json_object_is_type(value, json_type_boolean) && !json_object_get_boolean(value);
-}
-
 static bool read_number_or_false(struct reader *reader, const struct key *key,
 				 struct json_object *value, void *field)
 {
 	*(double *)field = NAN;
-	if (is_false(value) || key_number.read(reader, key, value, field))
+	if (key_is_false(value) || key_number.read(reader, key, value, field))
 		return true;
 	error_append(reader->error, ", or false");
 	return false;
@@ -195,7 +190,7 @@ static bool read_high_pass(struct reader *reader, const struct key *key, struct 
 		       spelling_equal("auto", json_object_get_string(value));
 
 	*(double *)field = is_auto ? NAN : 0;
-	if (is_auto || is_false(value) || key_number.read(reader, key, value, field))
+	if (is_auto || key_is_false(value) || key_number.read(reader, key, value, field))
 		return true;
 	error_append(reader->error, ", \"auto\" or false");
 	return false;

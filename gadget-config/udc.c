@@ -76,6 +76,18 @@ bool udc_choose(char udc[TEXT_BYTES], const struct config *config, struct error 
 	return chosen;
 }
 
+bool udc_find_in_gadget(char path[PATH_MAX], const char *udc, const char *pattern)
+{
+	glob_t found;
+
+	snprintf(path, PATH_MAX, UDCS_PATH "/%s/device/gadget*/%s", udc, pattern);
+	if (glob(path, 0, NULL, &found))
+		return false;
+	snprintf(path, PATH_MAX, "%s", found.gl_pathv[0]);
+	globfree(&found);
+	return true;
+}
+
 enum speed udc_speed(const char *udc)
 {
 	char speed[32];

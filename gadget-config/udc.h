@@ -3,6 +3,8 @@
 #ifndef GADGET_CONFIG_UDC_H
 #define GADGET_CONFIG_UDC_H
 
+#include <limits.h>
+
 #include "descriptors/config.h"
 #include "support/error.h"
 
@@ -16,6 +18,9 @@ bool udc_choose(char udc[TEXT_BYTES], const struct config *config, struct error 
 
 /* False if something other than this program holds it. The error says how to free it. */
 bool udc_is_free(const char *udc, struct error *error);
+
+/* The first match of a pattern in the sysfs folder of the gadget that is bound to it. */
+bool udc_find_in_gadget(char path[PATH_MAX], const char *udc, const char *pattern);
 
 /* Of the present connection. */
 enum speed udc_speed(const char *udc);

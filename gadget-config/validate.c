@@ -222,11 +222,9 @@ static bool check_transport(const struct config *config, struct error *error)
 			    "which runs at high speed; use \"auto\" or \"high\"");
 	if (config->audio_class == CLASS_UAC1 && config->streams[SPEAKER].present &&
 	    config->streams[SPEAKER].sync == SYNC_ASYNCHRONOUS)
-		return fail(error,
-			    "speaker.sync: \"asynchronous\" is not allowed with the \"kernel\" "
-			    "transport in Class 1, as f_uac1 has no feedback endpoint; use "
-			    "\"adaptive\", "
-			    "or \"class\": \"uac2\"");
+		return fail(error, "speaker.sync: \"asynchronous\" is not allowed with the "
+				   "\"kernel\" transport in Class 1, as f_uac1 has no feedback "
+				   "endpoint; use \"adaptive\", or \"class\": \"uac2\"");
 	return true;
 }
 

@@ -6,6 +6,7 @@
 
 #include "daemon/buttons/inputs.h"
 #include "daemon/buttons/leds.h"
+#include "support/clock.h"
 #include "support/spelling.h"
 
 struct buttons {
@@ -15,7 +16,7 @@ struct buttons {
 	struct control_listener listener;
 	const struct control *override, *ringing;
 	const struct control *mute, *volume; /* Either may be NULL. */
-	struct port *port;
+	struct hid_port *port;
 	struct inputs *inputs;
 	struct leds leds;
 	ev_timer deadline;
@@ -125,12 +126,12 @@ static void on_touched(struct keypad_driver *driver)
 	double deadline_s = keypad_deadline_s(&driver->keypad);
 
 	if (buttons->port)
-		port_flush(buttons->port);
+		hid_port_flush(buttons->port);
 	update_controls(buttons);
 	show_call(buttons);
 	ev_timer_stop(driver->loop, &buttons->deadline);
 	if (deadline_s != NEVER_S)
-		timer_fire_in(driver->loop, &buttons->deadline, deadline_s - keypad_now_s());
+		timer_fire_in(driver->loop, &buttons->deadline, deadline_s - clock_now_s());
 }
 
 static void on_deadline(struct ev_loop *loop, ev_timer *timer, int events)
@@ -138,7 +139,7 @@ static void on_deadline(struct ev_loop *loop, ev_timer *timer, int events)
 	struct buttons *buttons = container_of(timer, struct buttons, deadline);
 
 	(void)loop, (void)events;
-	keypad_expire(&buttons->driver.keypad, keypad_now_s());
+	keypad_expire(&buttons->driver.keypad, clock_now_s());
 	on_touched(&buttons->driver);
 }
 
@@ -225,7 +226,7 @@ enum press_result buttons_press(struct buttons *buttons, const char *name, unsig
 		error_set(error, "%s, so the press is dropped", causes[keypad->link]);
 		return PRESS_FAILED;
 	}
-	keypad_press(keypad, button, hold_ms, keypad_now_s());
+	keypad_press(keypad, button, hold_ms, clock_now_s());
 	on_touched(&buttons->driver);
 	return PRESS_DONE;
 }
@@ -234,7 +235,7 @@ bool buttons_plug(struct buttons *buttons, struct gadget *gadget, struct error *
 {
 	if (!buttons)
 		return true;
-	buttons->port = port_new(&buttons->driver, gadget, error);
+	buttons->port = hid_port_new(&buttons->driver, gadget, error);
 	return buttons->port;
 }
 
@@ -242,7 +243,7 @@ void buttons_unplug(struct buttons *buttons)
 {
 	if (!buttons)
 		return;
-	port_free(buttons->port);
+	hid_port_free(buttons->port);
 	buttons->port = NULL;
 }
 
@@ -251,7 +252,7 @@ void buttons_prepare_change(struct buttons *buttons)
 	if (!buttons)
 		return;
 	inputs_stop(buttons->inputs);
-	keypad_release(&buttons->driver.keypad, keypad_now_s());
+	keypad_release(&buttons->driver.keypad, clock_now_s());
 	values_unlisten(buttons->context->values, &buttons->listener);
 	ev_timer_stop(buttons->driver.loop, &buttons->deadline);
 	leds_show(&buttons->leds, 0);

@@ -15,6 +15,7 @@
 #include <unistd.h>
 
 #include "daemon/log.h"
+#include "support/clock.h"
 #include "support/files.h"
 
 #define INPUT_DIRECTORY "/dev/input"
@@ -23,7 +24,7 @@
 #define WORD_BITS (CHAR_BIT * sizeof(long))
 #define KEY_REPEATED 2
 
-struct device {
+struct input_device {
 	ev_io events;
 	struct inputs *inputs;
 	dev_t number;
@@ -37,18 +38,18 @@ struct inputs {
 	const struct config *config;
 	ev_io changes;
 	int parent_watch;
-	struct device devices[MAX_DEVICES];
+	struct input_device devices[MAX_DEVICES];
 };
 
-static void let_go(struct device *device)
+static void let_go(struct input_device *device)
 {
 	for (unsigned int i = 0; i < MAX_BINDINGS; i++)
 		if (device->held >> i & 1)
-			keypad_lose_input(&device->inputs->driver->keypad, i, keypad_now_s());
+			keypad_lose_input(&device->inputs->driver->keypad, i, clock_now_s());
 	device->held = 0;
 }
 
-static void close_device(struct device *device)
+static void close_device(struct input_device *device)
 {
 	ev_io_stop(device->inputs->driver->loop, &device->events);
 	close(device->events.fd);
@@ -74,17 +75,17 @@ static uint32_t mapped_keys(int fd, const struct bindings *keys)
 	return found;
 }
 
-static void move_key(struct device *device, unsigned int binding, int value)
+static void move_key(struct input_device *device, unsigned int binding, int value)
 {
 	bool is_axis = device->inputs->config->buttons.keys.items[binding].type == EV_REL;
 
 	device->held &= ~(1u << binding);
 	device->held |= (uint32_t)(!is_axis && value) << binding;
-	keypad_input(&device->inputs->driver->keypad, binding, value, keypad_now_s());
+	keypad_input(&device->inputs->driver->keypad, binding, value, clock_now_s());
 }
 
 /* A switch sends no event for where it stood before we looked. */
-static void read_latches(struct device *device)
+static void read_latches(struct input_device *device)
 {
 	const struct bindings *keys = &device->inputs->config->buttons.keys;
 	uint32_t ours = mapped_keys(device->events.fd, keys);
@@ -101,7 +102,7 @@ static void read_latches(struct device *device)
 	}
 }
 
-static void dispatch(struct device *device, const struct input_event *event)
+static void dispatch(struct input_device *device, const struct input_event *event)
 {
 	const struct bindings *keys = &device->inputs->config->buttons.keys;
 
@@ -119,7 +120,7 @@ static void dispatch(struct device *device, const struct input_event *event)
 
 static void on_events(struct ev_loop *loop, ev_io *watcher, int revents)
 {
-	struct device *device = container_of(watcher, struct device, events);
+	struct input_device *device = container_of(watcher, struct input_device, events);
 	struct input_event events[32];
 	ssize_t length = read(watcher->fd, events, sizeof(events));
 
@@ -159,7 +160,7 @@ static bool is_candidate(const char *node, const struct config *config)
 
 static bool is_open(struct inputs *inputs, dev_t number)
 {
-	for (struct device *device = inputs->devices; device < inputs->devices + MAX_DEVICES;
+	for (struct input_device *device = inputs->devices; device < inputs->devices + MAX_DEVICES;
 	     device++)
 		if (ev_is_active(&device->events) && device->number == number)
 			return true;
@@ -168,7 +169,7 @@ static bool is_open(struct inputs *inputs, dev_t number)
 
 static void try_device(struct inputs *inputs, const char *path)
 {
-	struct device *device = inputs->devices;
+	struct input_device *device = inputs->devices;
 	struct stat status;
 	int fd;
 
@@ -190,7 +191,7 @@ static void try_device(struct inputs *inputs, const char *path)
 			    MAX_DEVICES);
 		close(fd);
 	} else {
-		*device = (struct device){ .inputs = inputs, .number = status.st_rdev };
+		*device = (struct input_device){ .inputs = inputs, .number = status.st_rdev };
 		ev_io_init(&device->events, on_events, fd, EV_READ);
 		ev_io_start(inputs->driver->loop, &device->events);
 		read_latches(device);
@@ -226,7 +227,7 @@ static void on_change(struct ev_loop *loop, ev_io *watcher, int events)
 	if (!relevant)
 		return;
 	/* A new device can take the number of one whose going we have not read yet. */
-	for (struct device *device = inputs->devices; device < inputs->devices + MAX_DEVICES;
+	for (struct input_device *device = inputs->devices; device < inputs->devices + MAX_DEVICES;
 	     device++)
 		if (ev_is_active(&device->events) &&
 		    ioctl(device->events.fd, EVIOCGID, &(struct input_id){ 0 }))
@@ -289,7 +290,7 @@ void inputs_start(struct inputs *inputs)
 
 void inputs_stop(struct inputs *inputs)
 {
-	for (struct device *device = inputs->devices; device < inputs->devices + MAX_DEVICES;
+	for (struct input_device *device = inputs->devices; device < inputs->devices + MAX_DEVICES;
 	     device++)
 		if (ev_is_active(&device->events))
 			close_device(device);

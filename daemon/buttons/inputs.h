@@ -3,7 +3,7 @@
 #ifndef BUTTONS_INPUTS_H
 #define BUTTONS_INPUTS_H
 
-#include "daemon/buttons/port.h"
+#include "daemon/buttons/hid-port.h"
 
 struct inputs;
 

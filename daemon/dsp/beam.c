@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "daemon/dsp/cross-fade.h"
+#include "daemon/dsp/crossfade.h"
 #include "daemon/dsp/lanes.h"
 #include "daemon/dsp/locator.h"
 #include "support/macros.h"
@@ -178,8 +178,8 @@ static void process_piece(struct beam *beam, float *to, const float *reference, 
 
 		beam->turn_frames_left -= turning;
 		sum(beam, &beam->before, before, turning);
-		cross_fade(now, before, turning, share,
-			   (float)beam->turn_frames_left / (float)beam->turn_frames);
+		crossfade_block(now, before, turning, share,
+				(float)beam->turn_frames_left / (float)beam->turn_frames);
 	}
 	memcpy(to, now, frames * sizeof(float));
 }

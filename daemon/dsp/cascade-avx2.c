@@ -96,18 +96,6 @@ ALWAYS_INLINE void run_block(vec *stages, size_t count, float *samples, size_t f
 	}
 }
 
-static void run_group(float *stages, size_t count, float *samples, size_t frames)
-{
-	if (count == 1)
-		run_block((vec *)stages, 1, samples, frames);
-	else if (count == 2)
-		run_block((vec *)stages, 2, samples, frames);
-	else if (count == 3)
-		run_block((vec *)stages, 3, samples, frames);
-	else
-		run_block((vec *)stages, MAX_STAGES, samples, frames);
-}
-
 const struct cascade_kernel cascade_avx2 = {
 	.sections = SECTIONS,
 	.max_stages = MAX_STAGES,

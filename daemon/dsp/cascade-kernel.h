@@ -14,8 +14,7 @@
 
 #define CASCADE_ALIGNMENT 32
 
-/* A state below this is cleared, or it would decay into denormals, which are slow. So is
- * NaN, which would stay for ever. */
+/* NaN is cleared, and so is a state below this, which would decay into slow denormals. */
 #define CASCADE_SILENT 1e-20f
 
 /*

@@ -1,6 +1,6 @@
 /*
  * One frame through a group's stages, for all the cascade's vector kernels. The including file
- * defines `vec`, MAX_STAGES and the vec_ operations.
+ * defines `vec`, MAX_STAGES and the vec_ operations before it, and run_block after it.
  */
 #include "daemon/dsp/cascade-kernel.h"
 
@@ -37,4 +37,21 @@ ALWAYS_INLINE vec run_stages(struct states *states, const vec *stages, size_t co
 		states->low[i] = vec_add(low, states->band[i]);
 	}
 	return x;
+}
+
+ALWAYS_INLINE void run_block(vec *stages, size_t count, float *samples, size_t frames);
+
+/* Each count gets a loop of its own. */
+static void run_group(float *stages, size_t count, float *samples, size_t frames)
+{
+	if (count == 1)
+		run_block((vec *)stages, 1, samples, frames);
+	else if (count == 2)
+		run_block((vec *)stages, 2, samples, frames);
+	else if (count == 3)
+		run_block((vec *)stages, 3, samples, frames);
+	else if (MAX_STAGES > 4 && count == 4)
+		run_block((vec *)stages, 4, samples, frames);
+	else
+		run_block((vec *)stages, MAX_STAGES, samples, frames);
 }

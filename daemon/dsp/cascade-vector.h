@@ -50,17 +50,3 @@ ALWAYS_INLINE void run_block(vec *stages, size_t count, float *samples, size_t f
 	run(stages, count, samples + 2 * lag, samples, frames - lag, BOTH);
 	run(stages, count, idle[1], samples + 2 * (frames - lag), lag, LATER);
 }
-
-static void run_group(float *stages, size_t count, float *samples, size_t frames)
-{
-	if (count == 1)
-		run_block((vec *)stages, 1, samples, frames);
-	else if (count == 2)
-		run_block((vec *)stages, 2, samples, frames);
-	else if (count == 3)
-		run_block((vec *)stages, 3, samples, frames);
-	else if (count == 4)
-		run_block((vec *)stages, 4, samples, frames);
-	else
-		run_block((vec *)stages, MAX_STAGES, samples, frames);
-}

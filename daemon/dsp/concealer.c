@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "daemon/dsp/crossfade.h"
 #include "support/macros.h"
 
 #define HISTORY CONCEALER_HISTORY_FRAMES
@@ -150,8 +151,9 @@ bool concealer_pass(struct concealer *concealer, float *samples, size_t frames)
 		return false;
 	concealer->in_gap = false;
 	for (; frames && concealer->blend_left; frames--, concealer->blend_left--) {
-		float t = (float)concealer->blend_left / (float)concealer->blend_frames;
-		float share = t * t * (3 - 2 * t), envelope = next_envelope(concealer);
+		float share =
+			s_curve((float)concealer->blend_left / (float)concealer->blend_frames);
+		float envelope = next_envelope(concealer);
 
 		for (size_t channel = 0; channel < concealer->channels; channel++, samples++)
 			*samples += share * (envelope * predict(&concealer->predictors[channel]) -

@@ -1,10 +1,17 @@
 /* SPDX-License-Identifier: MIT */
-/* Goes from one version of a sound to another without a click. All zeros is one that has ended. */
+/* Goes from one version of a sound to another without a click. */
 #ifndef DSP_CROSSFADE_H
 #define DSP_CROSSFADE_H
 
 #include <stddef.h>
 
+/* From 0 to 1 as `t` is, but with no corner at either end: a straight ramp's would each tick. */
+static inline float s_curve(float t)
+{
+	return t * t * (3 - 2 * t);
+}
+
+/* All zeros is one that has ended. */
 struct crossfade {
 	unsigned int frames, frames_left;
 };
@@ -19,12 +26,21 @@ static inline void crossfade_mix(struct crossfade *fade, float *fresh, const flo
 				 size_t frames, unsigned int channels)
 {
 	for (; frames && fade->frames_left; frames--, fade->frames_left--) {
-		float t = (float)fade->frames_left / (float)fade->frames;
-		float share = t * t * (3 - 2 * t);
+		float share = s_curve((float)fade->frames_left / (float)fade->frames);
 
 		for (unsigned int channel = 0; channel < channels; channel++, fresh++, old++)
 			*fresh += (*old - *fresh) * share;
 	}
+}
+
+/* Within one block of one channel. The share of `other` goes straight from `from` to `to`. */
+static inline void crossfade_block(float *samples, const float *other, size_t frames, float from,
+				   float to)
+{
+	const float slope = (to - from) / (float)frames;
+
+	for (size_t i = 0; i < frames; i++)
+		samples[i] += (from + slope * (float)i) * (other[i] - samples[i]);
 }
 
 #endif

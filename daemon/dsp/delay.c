@@ -7,6 +7,8 @@
 
 #include <stdlib.h>
 
+#include "daemon/dsp/crossfade.h"
+
 #define FADE_MS 20
 
 bool delay_init(struct delay *delay, unsigned int channels, unsigned int rate_hz, size_t max_frames)
@@ -68,8 +70,7 @@ static void record(struct delay *delay, const float *frame)
 static void mix_in_old_length(struct delay *delay, float *frame)
 {
 	const float *old = past_frame(delay, delay->old_length_frames);
-	float left = (float)--delay->fade_left / (float)delay->fade_frames;
-	float share = left * left * (3 - 2 * left); /* No corner at either end. */
+	float share = s_curve((float)--delay->fade_left / (float)delay->fade_frames);
 
 	for (size_t i = 0; i < delay->channels; i++)
 		frame[i] += share * ((old ? old[i] : 0) - frame[i]);

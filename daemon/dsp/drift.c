@@ -13,7 +13,7 @@
 #define FIRST_LATENESS_S 50e-6
 #define LATENESS_WINDOWS 16
 #define CENTRING_S 0.4 /* By then, the filter knows where the level began. */
-#define OFFSET_LEAK 1e-6
+#define OFFSET_LEAK 1e-6 /* Seconds of the accepted offset that are given back each second. */
 #define UNKNOWN_DRIFT 1500e-6
 #define MAX_ESTIMATE (3 * DRIFT_MAX_TRIM)
 #define WANDER 0.5e-6 /* How far a crystal strays in a second. */
@@ -22,11 +22,11 @@
 
 #define CALM_RAD_S 1.0
 #define FIRST_RAD_S 2.9 /* While the drift is unknown. */
-#define GENTLE_SLEW 135e-6 /* A second. At 1 kHz, it is heard as noise at -70 dB. */
+#define GENTLE_SLEW 135e-6 /* Change of the trim in a second: noise at -70 dB on a 1 kHz tone. */
 #define IDLE_SLEW 20e-6 /* The same, with the level at its target. */
 #define FULL_SLEW_S 35e-6 /* The level's excursion that calls for all of GENTLE_SLEW. */
 #define NARROWING 8.0 /* After a hurry, the loop's frequency is this over its age. */
-#define FORESIGHT_S 0.2
+#define FORESIGHT_S 0.2 /* The loop also heeds where the level will be by then. */
 #define DOUBT_S 0.45 /* The level may stray by the estimate's uncertainty over this time. */
 
 static double square(double value)

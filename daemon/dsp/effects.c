@@ -10,9 +10,7 @@
 #include "daemon/dsp/delay.h"
 #include "daemon/dsp/equalizer.h"
 #include "daemon/dsp/gain.h"
-
-#define MIN_RATE_HZ 8000
-#define MAX_RATE_HZ 192000
+#include "descriptors/config-types.h"
 
 #define BASS_BOOST_DB 9.0f
 

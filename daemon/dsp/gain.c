@@ -3,12 +3,11 @@
 
 #include <string.h>
 
-/* An S-curve: a straight ramp's two corners would each tick. */
+#include "daemon/dsp/crossfade.h"
+
 static float progress(const struct gain *gain)
 {
-	float t = 1 - (float)gain->frames_left / (float)gain->ramp_frames;
-
-	return t * t * (3 - 2 * t);
+	return s_curve(1 - (float)gain->frames_left / (float)gain->ramp_frames);
 }
 
 static float present_gain(const struct gain *gain, unsigned int channel)

@@ -3,6 +3,7 @@
 
 #include <math.h>
 
+#include "daemon/dsp/crossfade.h"
 #include "support/macros.h"
 
 #define ATTACK_MS 2 /* Keeps the start of a consonant. */
@@ -46,7 +47,7 @@ void gate_process(struct gate *gate, float *samples, size_t frames)
 			continue;
 		g.openness = g.held_frames ? MIN(g.openness + g.attack, 1) :
 					     MAX(g.openness - g.release, 0);
-		gain = g.openness * g.openness * (3 - 2 * g.openness);
+		gain = s_curve(g.openness);
 		for (unsigned int channel = 0; channel < g.channels; channel++)
 			samples[channel] *= gain;
 	}

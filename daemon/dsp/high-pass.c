@@ -9,12 +9,12 @@
 #include <string.h>
 
 #include "daemon/dsp/cascade.h"
+#include "daemon/dsp/crossfade.h"
 #include "support/macros.h"
 
 #define POLES 3
-#define POLE_HZ                                                                          \
-	8 /* They move 20 Hz by 0.5 dB, and find an offset to 60 dB in a quarter second. \
-	   */
+/* They move 20 Hz by 0.5 dB, and find an offset to 60 dB in a quarter second. */
+#define POLE_HZ 8
 #define OPENING_MS 40
 #define GUESS_MS 0.75
 #define GUESS_MARGIN 4
@@ -160,7 +160,7 @@ static void remove_offset(const struct high_pass *filter, float poles[POLES], fl
 	     at++, frames--, sample += stride) {
 		float x = (float)at / (float)filter->opening_frames;
 
-		follow(poles, filter->pace, x * x * (3 - 2 * x), sample, stride, 1);
+		follow(poles, filter->pace, s_curve(x), sample, stride, 1);
 	}
 	follow(poles, filter->pace, 1, sample, stride, frames);
 }

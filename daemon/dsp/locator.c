@@ -25,8 +25,8 @@
 #define SILENCE 1e-11f
 #define OVER_NOISE 2.5f /* Speech stands so far above the steady noise. */
 #define NOISE_RISE 1.007f /* In each window: 3 dB a second. */
-#define NEAR_TALKER \
-	0.3f /* A steady sound counts too, if it is nearly as loud as speech has been. */
+/* A steady sound counts too, if it is nearly as loud as speech has been. */
+#define NEAR_TALKER 0.3f
 #define NOT_FADING 0.8f /* What follows a sound is the room's, and comes from all sides. */
 #define LOUDSPEAKER_ON 1e-6f
 

@@ -16,7 +16,7 @@
 #define STRAY_S 0.001
 #define CALM_RAD_S 0.05
 #define WIDEST_RAD_S 1.0
-#define CALM_SLEW 40e-6 /* A second. */
+#define CALM_SLEW 40e-6 /* Change of the trim in a second. */
 
 void pacer_init(struct pacer *pacer, unsigned int rate_hz, double period_s, double now_s)
 {

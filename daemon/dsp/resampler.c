@@ -11,9 +11,8 @@
 #include <string.h>
 
 #include "daemon/dsp/resampler-kernel.h"
+#include "descriptors/config-types.h"
 
-#define MIN_RATE_HZ 8000
-#define MAX_RATE_HZ 192000
 #define MAX_TRIM 0.01
 
 /* Keeps every position, and any count of frames times the step, far within 64 bits. */

@@ -4,6 +4,8 @@
 #include <math.h>
 #include <stdint.h>
 
+#include "daemon/dsp/crossfade.h"
+
 /* Whole hertz, so that the notes run on smoothly from one period into the next. */
 #define LOW_HZ 660
 #define HIGH_HZ 880
@@ -45,7 +47,7 @@ void ring_tone_mix(struct ring_tone *tone, float *samples, size_t frames, unsign
 
 		level = tone->envelope = fminf(fmaxf(level, 0), 1);
 		if (level > 0) {
-			float sample = tone->peak * level * level * (3 - 2 * level) *
+			float sample = tone->peak * s_curve(level) *
 				       (note(tone, LOW_HZ) + note(tone, HIGH_HZ)) / 2;
 
 			for (unsigned int channel = 0; channel < channels; channel++)

@@ -8,7 +8,7 @@
 #include <stdint.h>
 #include <stdlib.h>
 
-#include "daemon/dsp/cross-fade.h"
+#include "daemon/dsp/crossfade.h"
 #include "daemon/dsp/voice-library.h"
 #include "support/macros.h"
 
@@ -139,7 +139,7 @@ static void process(void *state, unsigned int jobs, float *const *blocks, const 
 						out);
 		if (cancels != cancelled) {
 			to_floats(speex->cancelled, out, frames);
-			cross_fade(blocks[i], speex->cancelled, frames, cancelled, cancels);
+			crossfade_block(blocks[i], speex->cancelled, frames, cancelled, cancels);
 			to_integers(out, blocks[i], frames);
 		}
 		speex_preprocess_run(channel->preprocessor, out);

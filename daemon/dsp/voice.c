@@ -5,11 +5,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "daemon/dsp/cross-fade.h"
+#include "daemon/dsp/crossfade.h"
 #include "daemon/dsp/denormals.h"
+#include "descriptors/config-types.h"
 
-#define MIN_RATE_HZ 8000
-#define MAX_RATE_HZ 192000
 #define MAX_TAIL_MS 1000
 
 /* A stage that has rested still holds old sound. It is heard once that is out. */
@@ -113,7 +112,8 @@ static void run_stage(struct voice *voice, const struct voice_stage *stage, stru
 		const float *line = bypass->lines + channel * (delay + frames);
 
 		if (was_taken != bypass->is_taken)
-			cross_fade(voice->blocks[channel], line, frames, was_taken, !was_taken);
+			crossfade_block(voice->blocks[channel], line, frames, was_taken,
+					!was_taken);
 		else if (was_taken)
 			memcpy(voice->blocks[channel], line, frames * sizeof(float));
 	}

@@ -47,7 +47,7 @@ static void play_local_sound(struct parts *parts, const bool moved[STREAMS])
 	if (stream_is_flowing(speaker) ||
 	    !(moved[CHAT] || playback_has_local_sound(parts->playback)))
 		return;
-	/* It can start only once there is room for its packets below the target. */
+	/* A speaker that has packets waiting needs room for them, so the ring is filled less. */
 	playback_fill(parts->playback,
 		      speaker && moved[SPEAKER] ?
 			      speaker->slack_s + speaker->port->format.block_s / 2 :
@@ -102,7 +102,10 @@ static void follow(struct stream *stream, const struct stream *leader)
 		fifo_follow(&stream->fifo, stream_signed(stream, leader->history->drift.value));
 }
 
-/* A host with both kinds of feedback may ignore our pitch, and then the level tells no drift. */
+/*
+ * A host that is offered both kinds of feedback may follow the microphone's packets and ignore our
+ * pitch. The speaker's level then shows no drift, so its loop takes the microphone's estimate.
+ */
 static void borrow_estimate(struct stream *stream, const struct stream *lender)
 {
 	struct drift_estimate estimate;
@@ -153,7 +156,7 @@ static bool steer(struct cycle *cycle)
 	return to_write;
 }
 
-/* Some bits, and above them a count that only rises. */
+/* A number that changes whenever the control thread should read the status again. */
 static unsigned int summarise(const struct cycle *cycle)
 {
 	const struct parts *parts = &cycle->parts;

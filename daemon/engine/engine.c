@@ -13,8 +13,7 @@ struct engine {
 	uint64_t clipped[DIRECTIONS]; /* By devices that have gone. */
 	unsigned int channels[STREAMS];
 	struct clip *clips[MAX_CLIPS];
-	/* The audio thread's. Its parts change only in our own calls, so we may read which they
-	 * are. */
+	/* The audio thread's. Only our own calls change its parts, so we may read those. */
 	struct cycle cycle;
 };
 

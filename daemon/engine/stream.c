@@ -128,8 +128,11 @@ void stream_note_backlog(struct stream *stream, size_t frames)
 	const struct port_format *format = &stream->port->format;
 	double elapsed_s = stream->clock->now_s - stream->packets_s;
 
-	/* A long wait was our own doing if the packets came all the while, until the queue was
-	 * empty. */
+	/*
+	 * After a long wait, a backlog that is as long, or as long as the queue, means that the
+	 * host kept time and we did not. It may be almost a packet short, as the wait ends at any
+	 * moment.
+	 */
 	if (elapsed_s > format->block_s + stream->slack_s / 2 &&
 	    (double)frames / format->rate_hz >
 		    MIN(elapsed_s, format->block_s + stream->slack_s) - 0.95 * format->packet_s)

@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* Sends short messages on an interrupt IN endpoint, one at a time, without ever waiting for the
- * host. */
+/* Sends short messages on an interrupt IN endpoint, in turn, and never waits for the host. */
 #ifndef FFS_INTERRUPT_H
 #define FFS_INTERRUPT_H
 

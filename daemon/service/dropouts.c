@@ -16,11 +16,9 @@ static const struct {
 } causes[DROPOUT_CAUSES] = {
 	[DROPOUT_LATE] = { "late", "the board was too busy to move the audio in time; raise "
 				   "\"latency\", or give the board less to do" },
-	[DROPOUT_LOST_PACKETS] = { "lost_packets",
-				   "too many USB packets were lost to conceal; try another cable, "
-				   "a "
-				   "port without a hub, and less network or serial traffic on this "
-				   "one" },
+	[DROPOUT_LOST_PACKETS] = { "lost_packets", "too many USB packets were lost to conceal; try "
+						   "another cable, a port without a hub, and less "
+						   "network or serial traffic on this one" },
 	[DROPOUT_CODEC] = { "codec",
 			    "the codec stalled or went away; check its wiring and its clock, and "
 			    "see `dmesg`" },

@@ -43,8 +43,7 @@ void card_port_collect(struct card_port *port)
 	if (!port->running || device->failed)
 		return;
 	device->ops->sync(device);
-	/* After a stall the ring has lapped us. Go on from as near to now as shows that we were
-	 * late. */
+	/* After a stall the ring has lapped us. Skip ahead, but leave a backlog that shows it. */
 	if (sends(port) && device->application < device->hardware)
 		device_seek(device, device->hardware);
 	else if (device->hardware - device->application > (int64_t)device->buffer_frames / 2)

@@ -193,8 +193,7 @@ bool kernel_function_add(struct kernel_function *function, struct gadget *gadget
 		if (stream->present && !choose_format(function, stream, id))
 			return fail(error,
 				    "%s.channels: %u do not fit f_uac1's packets of %d bytes at "
-				    "any rate; "
-				    "use \"class\": \"uac2\"",
+				    "any rate; use \"class\": \"uac2\"",
 				    stream_name(id), stream->channels, UAC1_PACKET_BYTES);
 		/* f_uac2 lists them in the order given, and Class 2's ranges must rise. */
 		if (uac2)

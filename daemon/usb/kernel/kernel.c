@@ -4,7 +4,6 @@
  * host has set as the controls of a sound card: each direction's rate (0 when stopped), volume and
  * mute.
  */
-#include <glob.h>
 #include <math.h>
 
 #include "daemon/alsa/element.h"
@@ -189,16 +188,11 @@ static void on_review(struct ev_loop *loop, ev_timer *timer, int events)
 
 static int find_card(const char *udc)
 {
-	char pattern[256];
-	glob_t found;
-	int card;
+	char path[PATH_MAX];
 
-	snprintf(pattern, sizeof(pattern), UDCS_PATH "/%s/device/gadget*/sound/card*", udc);
-	if (glob(pattern, 0, NULL, &found))
+	if (!udc_find_in_gadget(path, udc, "sound/card*"))
 		return -1;
-	card = (int)strtol(strrchr(found.gl_pathv[0], '/') + strlen("/card"), NULL, 10);
-	globfree(&found);
-	return card;
+	return (int)strtol(strrchr(path, '/') + strlen("/card"), NULL, 10);
 }
 
 /* The card comes and goes with the binding. */
@@ -243,8 +237,10 @@ static void tune(struct transport *transport, const double pitches[STREAMS])
 			element_write(&self->elements[id][CARD_PITCH], pitch);
 		self->pitches[id] = pitch;
 	}
-	/* In Class 1 the host sets the rate after it has opened the stream, and the kernel sends no
-	 * event for that. But packets start only then, and that changes the engine's status. */
+	/*
+	 * In Class 1 the host sets the rate after it has opened the stream, and the kernel sends no
+	 * event for that. But packets start only then, and that changes the engine's status.
+	 */
 	follow_rates(self);
 }
 

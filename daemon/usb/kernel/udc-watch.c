@@ -2,7 +2,6 @@
 #include "daemon/usb/kernel/udc-watch.h"
 
 #include <fcntl.h>
-#include <glob.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/epoll.h>
@@ -13,15 +12,10 @@
 
 static bool is_suspended(const char *udc)
 {
-	char pattern[256], value[8] = "";
-	glob_t found;
+	char path[PATH_MAX], value[8];
 
-	snprintf(pattern, sizeof(pattern), UDCS_PATH "/%s/device/gadget*/suspended", udc);
-	if (glob(pattern, 0, NULL, &found))
-		return false;
-	file_read_line(value, sizeof(value), "%s", found.gl_pathv[0]);
-	globfree(&found);
-	return value[0] == '1';
+	return udc_find_in_gadget(path, udc, "suspended") &&
+	       file_read_line(value, sizeof(value), "%s", path) && value[0] == '1';
 }
 
 void udc_watch_look(struct udc_watch *watch)

@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: MIT
-#include "daemon/buttons/port.h"
+#include "daemon/buttons/hid-port.h"
 
 #include <endian.h>
 #include <stdlib.h>
-#include <time.h>
 
 #include "daemon/buttons/hid-request.h"
 #include "daemon/ffs/ffs.h"
 #include "daemon/ffs/interrupt.h"
+#include "support/clock.h"
 
 #define INSTANCE "headset-buttons"
 #define ENDPOINT (USB_DIR_IN | 1)
@@ -18,7 +18,7 @@
  */
 #define PATIENCE_S 0.1
 
-struct port {
+struct hid_port {
 	struct keypad_driver *driver;
 	struct ffs ffs;
 	struct interrupt *interrupt;
@@ -29,15 +29,7 @@ struct port {
 	bool refused; /* The controller has failed a report; trying again at once would spin. */
 };
 
-double keypad_now_s(void)
-{
-	struct timespec now;
-
-	clock_gettime(CLOCK_MONOTONIC, &now);
-	return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
-}
-
-void port_flush(struct port *port)
+void hid_port_flush(struct hid_port *port)
 {
 	struct keypad *keypad = &port->driver->keypad;
 	bool has_news = keypad->outbox.count;
@@ -56,7 +48,7 @@ void port_flush(struct port *port)
 
 static void on_sent(void *context, bool delivered)
 {
-	struct port *port = context;
+	struct hid_port *port = context;
 	struct keypad *keypad = &port->driver->keypad;
 
 	port->sending = false;
@@ -71,7 +63,7 @@ static void on_sent(void *context, bool delivered)
 	port->driver->touched(port->driver);
 }
 
-static void withdraw(struct port *port)
+static void withdraw(struct hid_port *port)
 {
 	ev_timer_stop(port->driver->loop, &port->patience);
 	port->withdrawn = true;
@@ -80,7 +72,7 @@ static void withdraw(struct port *port)
 
 static void on_impatience(struct ev_loop *loop, ev_timer *timer, int events)
 {
-	struct port *port = container_of(timer, struct port, patience);
+	struct hid_port *port = container_of(timer, struct hid_port, patience);
 
 	(void)loop, (void)events;
 	/* If it is we who were held up, the report has gone and the next ones are still good. */
@@ -91,7 +83,7 @@ static void on_impatience(struct ev_loop *loop, ev_timer *timer, int events)
 	port->driver->touched(port->driver);
 }
 
-static void on_setup(struct port *port, const struct usb_ctrlrequest *setup)
+static void on_setup(struct hid_port *port, const struct usb_ctrlrequest *setup)
 {
 	struct keypad *keypad = &port->driver->keypad;
 	uint8_t data[HID_REQUEST_MAX_BYTES];
@@ -102,13 +94,13 @@ static void on_setup(struct port *port, const struct usb_ctrlrequest *setup)
 	else if (!hid_request_accepts(setup))
 		ffs_stall(&port->ffs, setup);
 	else if (ffs_receive(&port->ffs, data, le16toh(setup->wLength)))
-		hid_request_set(keypad, setup, data, keypad_now_s());
+		hid_request_set(keypad, setup, data, clock_now_s());
 }
 
-static void on_link_event(struct port *port, unsigned int type)
+static void on_link_event(struct hid_port *port, unsigned int type)
 {
 	struct keypad *keypad = &port->driver->keypad;
-	double now_s = keypad_now_s();
+	double now_s = clock_now_s();
 
 	port->refused = false;
 	/* The kernel merges events, so an ENABLE may be all that is left of a reset. */
@@ -124,7 +116,7 @@ static void on_link_event(struct port *port, unsigned int type)
 
 static void on_event(struct ev_loop *loop, ev_io *watcher, int events)
 {
-	struct port *port = container_of(watcher, struct port, events);
+	struct hid_port *port = container_of(watcher, struct hid_port, events);
 	struct usb_functionfs_event event;
 
 	(void)loop, (void)events;
@@ -137,7 +129,7 @@ static void on_event(struct ev_loop *loop, ev_io *watcher, int events)
 	port->driver->touched(port->driver);
 }
 
-static bool open_instance(struct port *port, struct gadget *gadget, struct error *error)
+static bool open_instance(struct hid_port *port, struct gadget *gadget, struct error *error)
 {
 	const struct buttons_config *config = port->driver->keypad.sink.config;
 	struct writer full_speed = { 0 }, high_speed = { 0 };
@@ -153,9 +145,10 @@ static bool open_instance(struct port *port, struct gadget *gadget, struct error
 			error);
 }
 
-struct port *port_new(struct keypad_driver *driver, struct gadget *gadget, struct error *error)
+struct hid_port *hid_port_new(struct keypad_driver *driver, struct gadget *gadget,
+			      struct error *error)
 {
-	struct port *port = calloc(1, sizeof(*port));
+	struct hid_port *port = calloc(1, sizeof(*port));
 
 	if (!port) {
 		error_set(error, "out of memory");
@@ -176,7 +169,7 @@ struct port *port_new(struct keypad_driver *driver, struct gadget *gadget, struc
 	return port;
 }
 
-void port_free(struct port *port)
+void hid_port_free(struct hid_port *port)
 {
 	if (!port)
 		return;

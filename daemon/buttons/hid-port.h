@@ -3,8 +3,8 @@
  * The keypad's end of the cable: a FunctionFS instance of its own, which needs no kernel patch and
  * so serves both transports.
  */
-#ifndef BUTTONS_PORT_H
-#define BUTTONS_PORT_H
+#ifndef BUTTONS_HID_PORT_H
+#define BUTTONS_HID_PORT_H
 
 #include <ev.h>
 
@@ -20,16 +20,14 @@ struct keypad_driver {
 	void (*touched)(struct keypad_driver *driver);
 };
 
-/* The clock that the keypad is run by. */
-double keypad_now_s(void);
-
-struct port;
+struct hid_port;
 
 /* Adds the interface to each of the gadget's configurations. */
-struct port *port_new(struct keypad_driver *driver, struct gadget *gadget, struct error *error);
-void port_free(struct port *port);
+struct hid_port *hid_port_new(struct keypad_driver *driver, struct gadget *gadget,
+			      struct error *error);
+void hid_port_free(struct hid_port *port);
 
 /* Sends what waits in the keypad's outbox. */
-void port_flush(struct port *port);
+void hid_port_flush(struct hid_port *port);
 
 #endif
