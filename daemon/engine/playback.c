@@ -338,13 +338,16 @@ static void widen(float *block, size_t frames, unsigned int from, unsigned int t
 	}
 }
 
-/* A few frames that the monitors have no input for as yet can wait for the next block. */
-static size_t frames_to_write(struct playback *playback, const struct fifo *source)
+/*
+ * The most frames to write of those that last `wanted_s`. A few that the monitors have no input for
+ * as yet can wait for the next block.
+ */
+static size_t frames_to_write(struct playback *playback, double wanted_s)
 {
 	size_t ready = loopback_ready_frames(playback->loopback, playback->sound.target_s);
 
 	if (ready < playback->capacity_frames &&
-	    fifo_readable_s(source) - (double)ready * playback->clock->frame_s < MAX_WAITING_S)
+	    wanted_s - (double)ready * playback->clock->frame_s < MAX_WAITING_S)
 		return ready;
 	return playback->capacity_frames;
 }
@@ -353,7 +356,7 @@ void playback_play(struct playback *playback, const struct fifo *source, unsigne
 		   const int32_t *exact, size_t frames)
 {
 	size_t got = resampler_read(source->resampler, playback->block,
-				    frames_to_write(playback, source));
+				    frames_to_write(playback, fifo_readable_s(source)));
 
 	if (!got)
 		return;
@@ -383,12 +386,14 @@ static void restart(struct playback *playback, double level_s)
 
 void playback_fill(struct playback *playback, double level_s)
 {
-	int64_t frames;
+	int64_t frames, most;
+	double wanted_s;
 
 	if (playback_is_dry(playback))
 		restart(playback, MIN(level_s, playback->slack_s));
-	frames = NEAREST((level_s - playback_level_s(playback)) * playback->device->rate_hz);
-	frames = MIN(frames, (int64_t)playback->capacity_frames);
+	wanted_s = level_s - playback_level_s(playback);
+	most = (int64_t)frames_to_write(playback, wanted_s);
+	frames = MIN(NEAREST(wanted_s * playback->device->rate_hz), most);
 	if (frames <= 0)
 		return;
 	decay_fill(&playback->sound.decay, playback->block, frames, playback->channels);

@@ -120,6 +120,26 @@ static void sidetone_is_hardly_later_than_the_queue_and_never_breaks(void **stat
 	}
 }
 
+static void the_sidetone_alone_stays_clean_as_the_steps_of_the_position_slide(void **state)
+{
+	for (unsigned int seed = 1; seed <= 12; seed++) {
+		struct world *world = world_new("{'speaker': {'volume': {'default_db': 0}},"
+						" 'sidetone': {'volume': {'default_db': 0}}}",
+						seed);
+
+		world_set_crystal(world, seed % 2 ? 200 : -200);
+		world_set_step(world, 8);
+		world_open_device(world, PLAYBACK, false);
+		world_open_device(world, CAPTURE, false);
+		world_run(world, seed * 0.0101);
+		world_set_stream(world, MICROPHONE, 48000);
+		world_run(world, 0.05);
+		world_run(world, 1);
+		world_assert_clean(world, SPEAKER, TONE_AMPLITUDE);
+		world_free(world);
+	}
+}
+
 static void assert_first_second(struct world *world, double limit_db)
 {
 	static float recordings[MAIN_STREAMS][48000];
@@ -466,6 +486,7 @@ int main(int argc, char **argv)
 		cmocka_unit_test(a_call_is_clean_and_its_status_is_true),
 		cmocka_unit_test(the_minimum_latency_is_clean_and_conceals_a_lost_packet),
 		cmocka_unit_test(sidetone_is_hardly_later_than_the_queue_and_never_breaks),
+		cmocka_unit_test(the_sidetone_alone_stays_clean_as_the_steps_of_the_position_slide),
 		cmocka_unit_test(late_interrupts_do_not_spoil_the_first_second),
 		cmocka_unit_test(a_late_wake_up_at_the_start_leaves_the_microphone_its_margin),
 		cmocka_unit_test(a_crystal_that_runs_away_from_the_start_is_followed_smoothly),
