@@ -203,9 +203,15 @@ static bool blame_include(const struct stack *stack, const struct layer *include
 	return blame(stack, includer);
 }
 
-static void explain_unknown(const char *name, struct error *error)
+static void explain_unknown(const char *name, bool may_be_file, struct error *error)
 {
-	error_set(error, "there is no profile or file \"%.100s\". The profiles are", name);
+	if (may_be_file)
+		error_set(error, "there is no profile or file \"%.100s\".", name);
+	else
+		error_set(error,
+			  "there is no profile \"%.100s\", and only a file can include a file.",
+			  name);
+	error_append(error, " The profiles are");
 	for (const struct embedded *profile = embedded_profiles; profile->name; profile++)
 		error_append(error, "%s %s", profile == embedded_profiles ? "" : ",",
 			     profile->name);
@@ -237,7 +243,7 @@ static bool add_named(struct stack *stack, const struct layer *includer, const c
 		return blame_include(stack, includer);
 	}
 	if (!may_be_file || (!strchr(name, '/') && stat(path, &layer.file) && errno == ENOENT)) {
-		explain_unknown(name, stack->error);
+		explain_unknown(name, may_be_file, stack->error);
 		return blame_include(stack, includer);
 	}
 	layer.name = path;

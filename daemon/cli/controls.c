@@ -175,7 +175,7 @@ const struct command command_get = {
 const struct command command_set = {
 	.name = "set",
 	.synopsis = "CONTROL VALUE|toggle|up|down|default",
-	.summary = "Sets a control, tells the host, and keeps the value across restarts",
+	.summary = "Sets a control, tells the host, and keeps the value",
 	.details = "For example:\n\n"
 		   "  usb-headset set speaker.volume -20\n"
 		   "  usb-headset set speaker.volume up        (one step; also down)\n"
@@ -203,7 +203,7 @@ const struct command command_press = {
 const struct command command_events = {
 	.name = "events",
 	.synopsis = "[--follow]",
-	.summary = "Prints one JSON line for each change: streams, controls, call state",
+	.summary = "Prints a JSON line for each change of a stream, control or call",
 	.details = "It runs until it is interrupted, or fails when the headset stops.\n\n"
 		   "  --follow  begin with the present state, and outlast a restart\n",
 	.options = { [OPTION_FOLLOW] = { "follow" } },

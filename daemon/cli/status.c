@@ -96,7 +96,7 @@ static int status(const struct arguments *arguments)
 const struct command command_status = {
 	.name = "status",
 	.synopsis = "[--json] [--watch]",
-	.summary = "Shows the host, the codec, each stream's levels and faults, and any problem",
+	.summary = "Shows the host, the codec, the streams and any problem",
 	.details = "\n"
 		   "  --json   one JSON object on one line\n"
 		   "  --watch  again ten times a second, until interrupted. Without --json it\n"

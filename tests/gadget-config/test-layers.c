@@ -117,6 +117,9 @@ static void only_the_whole_must_make_sense(void **state)
 
 static void an_error_names_the_file_and_its_line_or_key(void **state)
 {
+	const char *piped = "{\"include\": \"key.json\"}";
+	struct error error;
+
 	put(state, "line.json", "{\n\n?}");
 	put(state, "key.json", "{'speaker': {'channels': 99}}");
 	assert_int_equal(mkfifo(PATH(state, "pipe"), 0600), 0);
@@ -128,6 +131,8 @@ static void an_error_names_the_file_and_its_line_or_key(void **state)
 			"top.json: include: there is no profile or file \"consol\"");
 	assert_contains(refusal(state, "{'include': 'consol'}").text, ", console, ");
 	assert_contains(refusal(state, "{'include': './absent'}").text, "/absent: No such file");
+	assert_null(layers_from_input(piped, strlen(piped), &error));
+	assert_contains(error.text, "only a file can include a file");
 	assert_contains(refusal(state, "{'include': 'pipe'}").text, "/pipe: is not a regular file");
 	assert_contains(refusal(state, "{'include': ['console', 1]}").text,
 			"include: 1 is not allowed");

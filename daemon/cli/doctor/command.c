@@ -65,7 +65,7 @@ static int doctor(const struct arguments *arguments)
 const struct command command_doctor = {
 	.name = "doctor",
 	.synopsis = "[CONFIG]",
-	.summary = "Checks this board, and names the fix for each thing that is missing",
+	.summary = "Checks this board, and names the fix for whatever is missing",
 	.details = "It needs root for some checks, and leaves a running headset undisturbed.\n"
 		   "The exit status is 1 if a check failed, and 0 after mere warnings.\n"
 		   "CONFIG defaults to " CONFIG_DEFAULT_PATH ".\n",
