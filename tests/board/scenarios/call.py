@@ -11,6 +11,10 @@ from vboard import bursts, tone
 PROFILES = Path(__file__).parents[3] / "gadget-config/profiles"
 SPEAKER_HZ, MICROPHONE_HZ = 997, 1499
 SETTLE_S = 0.3
+# What the host's drivers say of any device that goes away while they are using it.
+DEVICE_VANISHED = (
+    r"usb 1-1|usb usb1|usbhid|snd-usb-audio|hub 1-0|hid-generic|Error!|dummy_hcd dummy_hcd.0: timer"
+)
 
 # With these, the DAC should carry the host's tone at the host's level, and nothing else.
 FULL_VOLUME = {"volume": {"default_db": 0}}

@@ -3,7 +3,7 @@
 import json
 import signal
 
-from call import SETTLE_S, begin_call
+from call import DEVICE_VANISHED, SETTLE_S, begin_call
 from vboard import ROOT
 
 SWITCH = {"keys": {"SW_MUTE_DEVICE": {"set": "microphone.mute"}}, "leds": {"live": "hold"}}
@@ -44,6 +44,7 @@ def test_a_mute_switch_holds_whatever_the_host_says(board):
 
 
 def test_the_on_air_lamp_outlasts_a_restart(board):
+    board.expect_complaint(DEVICE_VANISHED)
     headset = board.start()
     board.host.record()
     lamp = board.spawn(f"exec {board.install(ROOT / 'systemd/examples/on-air')} ring")

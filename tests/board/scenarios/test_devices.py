@@ -113,6 +113,8 @@ def test_pipewire_on_the_board(board, figure, suite):
     server.admit_daemon()
     headset = board.start(plain(codec={"device": "pipewire"}))
     begin_call(board)
+    # PipeWire 0.3 adds 3 dB as it mixes the codec's two channels into one.
+    board.codec.hear(tone(MICROPHONE_HZ, level_db=-4))
     for signal, hz in both_ways(board.listen(2, after=1)):
         quality = signal.quality(hz)
         assert quality.glitch_times == []

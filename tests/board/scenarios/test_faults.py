@@ -7,15 +7,11 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from call import MICROPHONE_HZ, SETTLE_S, SPEAKER_HZ, both_transports
+from call import DEVICE_VANISHED, MICROPHONE_HZ, SETTLE_S, SPEAKER_HZ, both_transports
 from call import assert_clean, assert_tone, begin_call, both_ways, latencies_ms, plain
 from vboard import Format, tone
 
 GADGET = "/sys/kernel/config/usb_gadget/usb-headset"
-# What the host's drivers say of any device that goes away while they are using it.
-DEVICE_VANISHED = (
-    r"usb 1-1|usb usb1|usbhid|snd-usb-audio|hub 1-0|hid-generic|Error!|dummy_hcd dummy_hcd.0: timer"
-)
 
 
 @pytest.mark.both_kernels
@@ -216,8 +212,10 @@ def test_bad_packets_spoil_only_themselves(board):
         assert tap.dac.clean_after(SPEAKER_HZ) < 0.5
         assert_tone(tap.usb_in, MICROPHONE_HZ)
     speaker = headset.status()["speaker"]
-    assert speaker["dropouts"] - before["dropouts"] == 2
-    assert speaker["lost_packets"] - before["lost_packets"] == approx(232, abs=10)
+    # These packets never reach dwc2, so the 200 are a host that has paused, which is no fault.
+    dropouts, lost = (1, 32) if board.bus == "dwc2" else (2, 232)
+    assert speaker["dropouts"] - before["dropouts"] == dropouts
+    assert speaker["lost_packets"] - before["lost_packets"] == approx(lost, abs=10)
 
 
 @both_transports
