@@ -155,6 +155,9 @@ static bool next_to_send(struct port *port, struct packet *packet)
 			return false;
 		lost += slot->result < 0;
 	} while (!pipe_has_room(&self->pipe));
+	/* Just after a start the queue may be short. Empty packets after audio would be a gap. */
+	while (self->pipe.queued + 1 < self->pipe.depth)
+		pipe_add(&self->pipe, &self->iso->batch, 0);
 	self->owed_frames += self->frames_per_packet;
 	frames = (size_t)self->owed_frames;
 	self->owed_frames -= (double)frames;

@@ -92,6 +92,7 @@ def test_a_sound_server_is_named(board):
 
 
 def test_missing_rights(board):
+    board.add_keys("keys")
     # Root in a user namespace has no say over the scheduler.
     status, report = doctor(board, wrapper="unshare -r {}")
     assert re.match("warning: SCHED_FIFO is refused.*LimitRTPRIO", report["real time"])
