@@ -139,7 +139,9 @@ def test_requests_move_the_equalizer_and_the_delay(board, audio_class, delay):
 
 
 def test_a_new_recording_does_not_start_with_the_end_of_the_last(board):
-    headset = board.start({"microphone": {"effects": ["delay"], "noise_suppression": True}})
+    # The high-pass would remember the noise's offset, which is no sound.
+    microphone = {"effects": ["delay"], "noise_suppression": True, "high_pass_hz": False}
+    headset = board.start({"microphone": microphone})
     headset.command("set microphone.delay 100")
     board.codec.hear(noise())
     board.host.record()
