@@ -50,8 +50,10 @@ static void run_group(float *stages, size_t count, float *samples, size_t frames
 		run_block((vec *)stages, 2, samples, frames);
 	else if (count == 3)
 		run_block((vec *)stages, 3, samples, frames);
-	else if (MAX_STAGES > 4 && count == 4)
+#if MAX_STAGES > 4
+	else if (count == 4)
 		run_block((vec *)stages, 4, samples, frames);
+#endif
 	else
 		run_block((vec *)stages, MAX_STAGES, samples, frames);
 }

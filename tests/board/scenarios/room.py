@@ -79,5 +79,5 @@ def play_and_hear(
     wait = np.resize(quiet, (round((start - board.now) * rate), heard.shape[1]))
     before = board.now
     board.codec.hear(lambda _: np.concatenate([wait, heard]), rate)
-    assert board.now - before < 0.0005
+    assert board.now - before < 0.0005 * 2**board.shift, "the ADC's sound took too long to load"
     board.sleep(start - board.now)

@@ -7,6 +7,7 @@ from vboard import tone
 from vboard.host import DEVICE
 
 DEVICE_BYTES = 18
+OTG = 9
 
 
 def split(descriptors: bytes):
@@ -19,7 +20,12 @@ def split(descriptors: bytes):
 def test_the_wire_carries_what_descriptors_prints(board, config):
     board.start(config)
     board.sh("usb-headset descriptors --raw >/tmp/raw")
-    assert board.host.descriptors[DEVICE_BYTES:] == board.machine.read("/tmp/raw")
+    # A kernel with CONFIG_USB_OTG, as the Pi's is, adds a descriptor for the simulated port.
+    parts = list(split(board.host.descriptors[DEVICE_BYTES:]))
+    ours = bytearray(b"".join(part for part in parts if part[1] != OTG))
+    added = sum(len(part) for part in parts if part[1] == OTG)
+    ours[2:4] = (int.from_bytes(ours[2:4], "little") - added).to_bytes(2, "little")
+    assert ours == board.machine.read("/tmp/raw")
 
 
 @pytest.mark.parametrize("name, level_db", [("microchip", -1), ("nokia", -13), ("console", -13)])

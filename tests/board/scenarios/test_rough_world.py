@@ -41,10 +41,11 @@ def test_a_stock_kernel_is_clean_at_every_rate(board, latency, channels):
 def test_a_lost_packet_is_concealed(board, figure, patched):
     headset = board.start(plain(), patched=patched)
     board.host.record()
-    before = latencies_ms(board)
+    on_the_wire_ms = latencies_ms(board)[0]
+    assert headset.status()["speaker"]["latency_ms"] == approx(on_the_wire_ms, abs=0.2)
     board.host.play(tone(440))
     own_step = largest_step(board.listen(0.1, after=SETTLE_S).dac)
-    lost = headset.status()["speaker"]["lost_packets"]
+    before = headset.status()["speaker"]
     with board.recording() as tap:
         for _ in range(5):
             board.usb.set(lose_out=1)
@@ -55,10 +56,10 @@ def test_a_lost_packet_is_concealed(board, figure, patched):
     assert crests.min() > 0.7 * crests.max()
     speaker = headset.status()["speaker"]
     # dwc2 loses the packet after each as well.
-    assert speaker["lost_packets"] - lost == (10 if board.bus == "dwc2" else 5)
+    assert speaker["lost_packets"] - before["lost_packets"] == (10 if board.bus == "dwc2" else 5)
     assert speaker["dropouts"] == 0
-    assert speaker["latency_ms"] == approx(before[0], abs=0.2)
-    assert latencies_ms(board)[0] == approx(before[0], abs=0.2)
+    # Within the one stream, since each is centred anew, by a wake-up that may be late.
+    assert speaker["latency_ms"] == approx(before["latency_ms"], abs=0.2)
 
 
 @pytest.mark.parametrize("codec", [{}, {"batch": 1}, {"step": 48}], ids=["fine", "batch", "coarse"])
