@@ -6,6 +6,7 @@
 #include "daemon/dsp/resampler-table.h"
 
 #include <math.h>
+#include <stdint.h>
 #include <stdlib.h>
 
 #define CACHE_LINE_BYTES 64
@@ -131,10 +132,12 @@ bool resampler_table_init(struct resampler_table *table, const struct resampler_
 	table->phases = cubics;
 	if (linear)
 		table->phases *= (unsigned int)ceil(design->linear_phases / ratio / cubics);
-	table->rows = aligned_alloc(CACHE_LINE_BYTES,
-				    sizeof(float) * table->phases * table->taps * table->terms);
-	if (!table->rows)
+	/* Not aligned_alloc: glibc's cannot reuse the place that a freed table has left. */
+	table->memory = malloc(sizeof(float) * table->phases * table->taps * table->terms +
+			       CACHE_LINE_BYTES);
+	if (!table->memory)
 		return false;
+	table->rows = (void *)(table->memory + -(uintptr_t)table->memory % CACHE_LINE_BYTES);
 
 	prototype.half_width = table->taps / 2.0;
 	prototype.scale = 2 * prototype.cutoff / bessel(design->beta * design->beta / 4);
@@ -144,6 +147,6 @@ bool resampler_table_init(struct resampler_table *table, const struct resampler_
 
 void resampler_table_release(struct resampler_table *table)
 {
-	free(table->rows);
-	table->rows = NULL;
+	free(table->memory);
+	*table = (struct resampler_table){ 0 };
 }

@@ -22,6 +22,7 @@
 struct resampler_table {
 	float *rows;
 	unsigned int taps, phases, terms;
+	char *memory; /* The rows lie in it, from the start of a cache line. */
 };
 
 /* `small_cache` trades arithmetic for a table of a few KiB. False if memory is short. */
