@@ -298,6 +298,7 @@ def test_no_press_is_replayed_and_no_key_stays_down(board):
     board.sleep(0.15)
     # No press comes. Each is released, the withdrawn one in case it had left the board.
     assert board.host.poke(f"fetch {HID_INTERFACE} 0x{endpoint}").split() == ["010000", "0200"]
+    board.host.reclaim_hid()
 
     board.host.suspend()
     desk.keys.press("KEY_STOPCD")
@@ -321,6 +322,7 @@ def test_control_requests(board):
     headset = board.start()
     request = board.host.request
     board.sleep(0.1)
+    board.host.release_hid()  # Bound again after each request, Linux 7 would clear the LEDs.
     headset.command("press stop --hold 5000")
     assert request(0xA1, 0x01, 0x0101, HID_INTERFACE, 8) == bytes([1, 0x20, 0])
     assert request(0xA1, 0x01, 0x0102, HID_INTERFACE, 8) == bytes([TELEPHONY, 0])

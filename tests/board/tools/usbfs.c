@@ -63,10 +63,10 @@ void usbfs_claim(struct usbfs *usb, unsigned int interface)
 {
 	if (interface >= USBFS_MAX_INTERFACES)
 		errx(1, "there is no interface %u", interface);
-	driver_command(usb, interface, USBDEVFS_DISCONNECT); /* It may have no driver. */
+	usb->had_driver[interface] = !driver_command(usb, interface, USBDEVFS_DISCONNECT);
 	if (ioctl(usb->fd, USBDEVFS_CLAIMINTERFACE, &interface))
 		err(1, "claiming interface %u", interface);
-	usb->detached[interface] = true;
+	usb->claimed[interface] = true;
 }
 
 void usbfs_claim_all(struct usbfs *usb)
@@ -131,10 +131,10 @@ void usbfs_close(struct usbfs *usb)
 {
 	/* snd-usb-audio needs all of its interfaces free when it probes the first. */
 	for (unsigned int interface = 0; interface < USBFS_MAX_INTERFACES; interface++)
-		if (usb->detached[interface])
+		if (usb->claimed[interface])
 			ioctl(usb->fd, USBDEVFS_RELEASEINTERFACE, &interface);
 	for (unsigned int interface = 0; interface < USBFS_MAX_INTERFACES; interface++)
-		if (usb->detached[interface])
+		if (usb->had_driver[interface])
 			driver_command(usb, interface, USBDEVFS_CONNECT);
 	close(usb->fd);
 }

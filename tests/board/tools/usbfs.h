@@ -15,7 +15,8 @@ struct usbfs {
 	bool high_speed;
 	uint8_t config[4096]; /* The active configuration's descriptors. */
 	size_t config_bytes;
-	bool detached[USBFS_MAX_INTERFACES];
+	bool claimed[USBFS_MAX_INTERFACES];
+	bool had_driver[USBFS_MAX_INTERFACES];
 };
 
 /* One alternate setting's OUT endpoint, and what it takes to set its rate. */
