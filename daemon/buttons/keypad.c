@@ -220,6 +220,9 @@ void keypad_set_leds(struct keypad *keypad, unsigned int leds)
 {
 	unsigned int changed = (leds ^ keypad->host_leds) & ((1u << CALL_LEDS) - 1);
 
+	/* Linux 7 turns every LED off as its driver binds. That must not open the microphone. */
+	if (!changed && !keypad->host_leds)
+		return;
 	keypad->host_leds ^= changed;
 	/* A report about another LED may have crossed our press, and is no answer to it. */
 	if (!mute_is_pending(&keypad->mute) || !changed || changed & 1u << CALL_LED_MUTE)

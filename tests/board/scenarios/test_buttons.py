@@ -308,6 +308,18 @@ def test_no_press_is_replayed_and_no_key_stays_down(board):
     assert desk.new_keys() == taps("KEY_PLAYPAUSE")
 
 
+def test_the_buttons_mute_outlasts_a_reset_and_a_clearing_of_the_leds(board):
+    desk = Desk(board)
+    board.codec.hear(tone())
+    desk.keys.press("KEY_MICMUTE")
+    board.sleep(ANSWER_S)
+    board.host.reset()
+    desk.listen()
+    desk.show(0)
+    board.host.record()
+    assert board.listen(0.2).usb_in.silent
+
+
 def test_the_nokia_profile_sends_plain_buttons(board):
     desk = Desk(board, PROFILES / "nokia.json")
     desk.show(OFF_HOOK)

@@ -72,6 +72,21 @@ static void test_a_report_about_another_led_is_no_answer(void **state)
 	assert_true(is_muted(desk));
 }
 
+static void test_a_host_that_clears_dark_leds_undoes_no_mute(void **state)
+{
+	struct desk *desk = desk_start(state, "{}");
+
+	desk_press(desk, BUTTON_MUTE, 0);
+	keypad_set_leds(&desk->keypad, 0);
+	desk_wait(desk, 1000);
+	assert_true(is_muted(desk));
+
+	keypad_set_link(&desk->keypad, LINK_DOWN, 0);
+	keypad_set_link(&desk->keypad, LINK_UP, 0);
+	keypad_set_leds(&desk->keypad, 0);
+	assert_true(is_muted(desk));
+}
+
 static void test_an_app_undoes_the_buttons_mute_but_not_a_mixers(void **state)
 {
 	struct desk *desk = desk_start(state, "{}");
@@ -147,6 +162,7 @@ int main(void)
 		DESK_TEST(test_one_press_toggles_once_on_every_kind_of_host),
 		DESK_TEST(test_the_led_overrules_the_press),
 		DESK_TEST(test_a_report_about_another_led_is_no_answer),
+		DESK_TEST(test_a_host_that_clears_dark_leds_undoes_no_mute),
 		DESK_TEST(test_an_app_undoes_the_buttons_mute_but_not_a_mixers),
 		DESK_TEST(test_mute_through_sleep_and_without_a_host),
 		cmocka_unit_test(test_the_ring_has_its_cadence_and_no_click),
