@@ -94,6 +94,10 @@ BEAGLEBONE = Model(
     shared_bytes=256 * MIB,
 )
 
+# QEMU runs one core until its next timer is due, so a busy core would hold up the others for up to
+# a millisecond. This idle network filter is a timer of 100 µs that the guest cannot see.
+SHORT_TURNS = "-netdev hubport,id=idle,hubid=0 -object filter-buffer,id=t,netdev=idle,interval=100"
+
 ARM64 = Model(
     name="arm64",
     description="a board with the Pi Zero 2 W's cores (four Cortex-A53)",
@@ -101,7 +105,7 @@ ARM64 = Model(
     architecture="arm64",
     triplet="aarch64-linux-gnu",
     cpu_family="aarch64",
-    qemu="qemu-system-aarch64 -machine virt -cpu cortex-a53 -smp 4",
+    qemu=f"qemu-system-aarch64 -machine virt -cpu cortex-a53 -smp 4 {SHORT_TURNS}",
     kernel_arguments="console=ttyAMA0",
     ram_address=0x40000000,
     ram_bytes=1024 * MIB,
