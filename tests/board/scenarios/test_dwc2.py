@@ -253,6 +253,7 @@ def test_an_abandoned_request_holds_up_neither_the_daemon_nor_the_next(board):
 
 def test_a_suspend_that_the_daemon_never_hears_of(board):
     board.expect_complaint("Error!|error -11")
+    board.use_one_core()
     headset = settled_call(board, "full")
     # Only the audio thread outranks this script. It finds the bus asleep, and its pipes halt. The
     # control thread runs when the bus is awake again, and the kernel has dropped SUSPEND by then.

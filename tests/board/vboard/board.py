@@ -99,6 +99,11 @@ class Board:
     def sleep(self, seconds: float) -> None:
         self.machine.sleep(seconds)
 
+    def use_one_core(self) -> None:
+        """Takes the others offline, so that priority alone decides what runs."""
+        for core in range(1, int(self.sh("nproc"))):
+            self.write(f"/sys/devices/system/cpu/cpu{core}/online", "0")
+
     def wait_until(self, condition, timeout=5.0, what="a condition", every=0.02):
         deadline = self.now + timeout
         while not (result := condition()):
