@@ -25,41 +25,42 @@ profiles_inc = custom_target('profiles.inc', input: profiles, output: 'profiles.
                              command: [embed, '@INPUT@'])
 
 config_sources = [overlays_inc, profiles_inc] + files(
-  'advice.c',
-  'array-keys.c',
-  'binding-keys.c',
-  'buttons-keys.c',
-  'compare.c',
-  'config-file.c',
-  'defaults.c',
-  'embedded.c',
-  'dwc2-advice.c',
-  'eq-keys.c',
-  'eq-line.c',
-  'eq-text.c',
-  'input-keys.c',
-  'json-schema.c',
-  'json-text.c',
-  'keys.c',
-  'layers.c',
+  'file/advice.c',
+  'file/compare.c',
+  'file/config-file.c',
+  'file/dwc2-advice.c',
+  'file/embedded.c',
+  'file/eq-line.c',
+  'file/eq-text.c',
+  'file/json-text.c',
+  'file/keys/array-keys.c',
+  'file/keys/binding-keys.c',
+  'file/keys/buttons-keys.c',
+  'file/keys/defaults.c',
+  'file/keys/eq-keys.c',
+  'file/keys/input-keys.c',
+  'file/keys/json-schema.c',
+  'file/keys/keys.c',
+  'file/keys/overlay-keys.c',
+  'file/keys/preset-keys.c',
+  'file/keys/schema.c',
+  'file/keys/special-keys.c',
+  'file/layers.c',
+  'file/validate.c',
   'nhlt/choose.c',
   'nhlt/export.c',
   'nhlt/import.c',
   'nhlt/print.c',
   'nhlt/read.c',
   'nhlt/text.c',
-  'overlay-keys.c',
-  'preset-keys.c',
-  'schema.c',
-  'special-keys.c',
-  'validate.c',
 )
 config_dep = declare_dependency(
   link_with: static_library('config', config_sources, dependencies: [descriptors_dep, json_c]),
   dependencies: [descriptors_dep, json_c])
 
 # These touch the system, and go into the daemon alone.
-gadget_sources = files('configfs.c', 'ffs-function.c', 'gadget.c', 'udc.c')
+gadget_sources = files('gadget/configfs.c', 'gadget/ffs-function.c', 'gadget/gadget.c',
+                       'gadget/udc.c')
 
 profiles_dir = meson.current_source_dir() / 'profiles'
 install_subdir('profiles', install_dir: get_option('datadir') / 'usb-headset')

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "gadget-config/schema.h"
+#include "gadget-config/file/keys/schema.h"
 
 static const char *text(struct json_object *form, const char *key)
 {

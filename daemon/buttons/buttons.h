@@ -4,7 +4,7 @@
 #define BUTTONS_BUTTONS_H
 
 #include "daemon/context.h"
-#include "gadget-config/gadget.h"
+#include "gadget-config/gadget/gadget.h"
 
 struct buttons;
 

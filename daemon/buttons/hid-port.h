@@ -9,7 +9,7 @@
 #include <ev.h>
 
 #include "daemon/buttons/keypad.h"
-#include "gadget-config/gadget.h"
+#include "gadget-config/gadget/gadget.h"
 
 /* The keypad, and who looks after it. */
 struct keypad_driver {

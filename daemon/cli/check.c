@@ -11,8 +11,8 @@
 #include "daemon/dsp/parametric.h"
 #include "daemon/dsp/voice-choice.h"
 #include "daemon/log.h"
-#include "gadget-config/config-file.h"
-#include "gadget-config/schema.h"
+#include "gadget-config/file/config-file.h"
+#include "gadget-config/file/keys/schema.h"
 
 bool command_check_build(const struct config *config, const char *path, struct error *error)
 {

@@ -7,7 +7,7 @@
 #include "descriptors/device.h"
 #include "descriptors/hid.h"
 #include "descriptors/model.h"
-#include "gadget-config/config-file.h"
+#include "gadget-config/file/config-file.h"
 #include "support/bytes.h"
 #include "support/files.h"
 #include "support/spelling.h"

@@ -7,7 +7,7 @@
 #include "daemon/cli/commands.h"
 #include "daemon/cli/doctor/doctor.h"
 #include "daemon/cli/status-view.h"
-#include "gadget-config/config-file.h"
+#include "gadget-config/file/config-file.h"
 #include "support/files.h"
 
 static void print_heading(const char *title)

@@ -15,8 +15,8 @@
 #include "daemon/service/headset.h"
 #include "daemon/service/memory.h"
 #include "daemon/service/notify.h"
-#include "gadget-config/config-file.h"
-#include "gadget-config/gadget.h"
+#include "gadget-config/file/config-file.h"
+#include "gadget-config/gadget/gadget.h"
 #include "support/files.h"
 
 #define CONTROL_NICENESS (-15) /* Hosts and fingers expect prompt answers under load too. */

@@ -6,8 +6,8 @@
 #include "daemon/cli/commands.h"
 #include "daemon/log.h"
 #include "daemon/setup/plan.h"
-#include "gadget-config/config-file.h"
-#include "gadget-config/layers.h"
+#include "gadget-config/file/config-file.h"
+#include "gadget-config/file/layers.h"
 
 enum {
 	OPTION_ROOT,

@@ -11,7 +11,7 @@
 #include <unistd.h>
 
 #include "daemon/control/protocol.h"
-#include "gadget-config/ffs-function.h"
+#include "gadget-config/gadget/ffs-function.h"
 #include "support/bytes.h"
 #include "support/files.h"
 

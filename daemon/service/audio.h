@@ -9,7 +9,7 @@
 
 #include "daemon/service/clip-clients.h"
 #include "daemon/usb/transport.h"
-#include "gadget-config/compare.h"
+#include "gadget-config/file/compare.h"
 
 struct audio;
 

@@ -10,7 +10,7 @@
 #include "daemon/context.h"
 #include "daemon/control/volume-ramp.h"
 #include "daemon/engine/engine.h"
-#include "gadget-config/compare.h"
+#include "gadget-config/file/compare.h"
 
 struct keeper_owner {
 	void (*state_changed)(struct keeper_owner *owner);

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "daemon/log.h"
-#include "gadget-config/udc.h"
+#include "gadget-config/gadget/udc.h"
 
 /* Someone who unbinds the gadget on purpose has this long to bind it again themselves. */
 #define REBIND_S 1.0

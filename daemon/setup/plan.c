@@ -8,7 +8,7 @@
 #include <sys/stat.h>
 
 #include "daemon/setup/boot-text.h"
-#include "gadget-config/embedded.h"
+#include "gadget-config/file/embedded.h"
 #include "support/files.h"
 
 #define MODEL_PATH "/sys/firmware/devicetree/base/model"

@@ -4,7 +4,7 @@
 #define SETUP_PLAN_H
 
 #include "daemon/setup/changes.h"
-#include "gadget-config/overlay-keys.h"
+#include "gadget-config/file/keys/overlay-keys.h"
 
 /* The boot file, and those of the overlays that this program carries. */
 bool plan_overlays(struct changes *changes, const struct overlays *overlays,

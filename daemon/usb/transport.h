@@ -8,7 +8,7 @@
 
 #include "daemon/context.h"
 #include "daemon/engine/port.h"
-#include "gadget-config/gadget.h"
+#include "gadget-config/gadget/gadget.h"
 
 enum host_state {
 	HOST_ABSENT,

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: MIT
 /* Turns two of a table's endpoints into a configuration. */
 #include "descriptors/packet.h"
-#include "gadget-config/config-file.h"
+#include "gadget-config/file/config-file.h"
+#include "gadget-config/file/keys/schema.h"
 #include "gadget-config/nhlt/table.h"
-#include "gadget-config/schema.h"
 
 struct import {
 	const struct nhlt_table *table;

@@ -2,10 +2,10 @@
 /* What the nhlt command prints: a table's endpoints, those it took, and the JSON made from them. */
 #include <string.h>
 
-#include "gadget-config/array-keys.h"
-#include "gadget-config/config-file.h"
+#include "gadget-config/file/config-file.h"
+#include "gadget-config/file/keys/array-keys.h"
+#include "gadget-config/file/keys/schema.h"
 #include "gadget-config/nhlt/table.h"
-#include "gadget-config/schema.h"
 
 #define NAMES(...) ((const char *const[]){ __VA_ARGS__, NULL })
 

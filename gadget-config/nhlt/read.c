@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "gadget-config/array-keys.h"
+#include "gadget-config/file/keys/array-keys.h"
 #include "gadget-config/nhlt/table.h"
 #include "support/bytes.h"
 

@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "daemon/dsp/parametric.h"
-#include "gadget-config/eq-text.h"
+#include "gadget-config/file/eq-text.h"
 #include "support/utf8.h"
 #include "tests/fuzz/fuzz.h"
 

@@ -10,7 +10,7 @@
 #include <string.h>
 
 #include "daemon/control/values.h"
-#include "gadget-config/config-file.h"
+#include "gadget-config/file/config-file.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 

@@ -5,7 +5,7 @@
 
 #include <stdio.h>
 
-#include "gadget-config/config-file.h"
+#include "gadget-config/file/config-file.h"
 
 /* What `check` prints, to be freed. */
 static inline char *unit_print(const struct config *config)

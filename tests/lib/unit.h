@@ -8,7 +8,7 @@
 
 #include "descriptors/model.h"
 #include "descriptors/writer.h"
-#include "gadget-config/config-file.h"
+#include "gadget-config/file/config-file.h"
 #include "tests/lib/print.h"
 
 #undef fail /* cmocka has one of its own. */

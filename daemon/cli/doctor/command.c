@@ -5,7 +5,7 @@
 #include "daemon/alsa/cards.h"
 #include "daemon/cli/client.h"
 #include "daemon/cli/commands.h"
-#include "gadget-config/config-file.h"
+#include "gadget-config/file/config-file.h"
 
 #define LINE "%-8s %-13s %s\n"
 

@@ -6,8 +6,8 @@
 #include <unistd.h>
 
 #include "daemon/cli/doctor/doctor.h"
-#include "gadget-config/dwc2-advice.h"
-#include "gadget-config/udc.h"
+#include "gadget-config/file/dwc2-advice.h"
+#include "gadget-config/gadget/udc.h"
 
 static bool find_driver(const char *udc, char driver[TEXT_BYTES])
 {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: MIT
 /* Checks the device controller, who holds it, and ConfigFS. */
-#include "gadget-config/gadget.h"
+#include "gadget-config/gadget/gadget.h"
 
 #include <glob.h>
 #include <stdio.h>
@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 #include "daemon/cli/doctor/doctor.h"
-#include "gadget-config/udc.h"
+#include "gadget-config/gadget/udc.h"
 #include "support/files.h"
 
 #define MODEL_PATH "/sys/firmware/devicetree/base/model"

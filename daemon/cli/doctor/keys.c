@@ -6,7 +6,7 @@
 #include "daemon/buttons/inputs.h"
 #include "daemon/buttons/leds.h"
 #include "daemon/cli/doctor/doctor.h"
-#include "gadget-config/buttons-keys.h"
+#include "gadget-config/file/keys/buttons-keys.h"
 #include "support/files.h"
 
 /* A board need not have any of the default keys. */

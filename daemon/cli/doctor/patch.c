@@ -14,8 +14,8 @@
 
 #include "daemon/cli/doctor/doctor.h"
 #include "daemon/ffs/ffs.h"
-#include "gadget-config/ffs-function.h"
-#include "gadget-config/udc.h"
+#include "gadget-config/gadget/ffs-function.h"
+#include "gadget-config/gadget/udc.h"
 
 enum functionfs {
 	FUNCTIONFS_MISSING,

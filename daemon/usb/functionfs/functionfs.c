@@ -9,13 +9,13 @@
 #include <string.h>
 
 #include "daemon/control/request.h"
-#include "daemon/log.h"
 #include "daemon/ffs/ffs.h"
 #include "daemon/ffs/interrupt.h"
+#include "daemon/log.h"
 #include "daemon/usb/functionfs/iso.h"
 #include "daemon/usb/transport.h"
 #include "descriptors/audio.h"
-#include "gadget-config/udc.h"
+#include "gadget-config/gadget/udc.h"
 
 /* A stream also halts when the host closes it, which we hear within this time. */
 #define REOPEN_S 0.02

@@ -5,7 +5,7 @@
 #define USB_KERNEL_FUNCTION_H
 
 #include "descriptors/controls.h"
-#include "gadget-config/gadget.h"
+#include "gadget-config/gadget/gadget.h"
 
 struct kernel_function {
 	enum audio_class audio_class;

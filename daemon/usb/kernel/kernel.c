@@ -9,9 +9,9 @@
 #include "daemon/alsa/element.h"
 #include "daemon/usb/kernel/card-port.h"
 #include "daemon/usb/kernel/function.h"
-#include "daemon/usb/transport.h"
 #include "daemon/usb/kernel/udc-watch.h"
-#include "gadget-config/udc.h"
+#include "daemon/usb/transport.h"
+#include "gadget-config/gadget/udc.h"
 
 #define PITCH_UNITY 1000000
 #define REVIEW_S 0.25 /* After a stream opens, when its rate is surely settled. */

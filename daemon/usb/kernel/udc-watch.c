@@ -7,7 +7,7 @@
 #include <sys/epoll.h>
 #include <unistd.h>
 
-#include "gadget-config/udc.h"
+#include "gadget-config/gadget/udc.h"
 #include "support/files.h"
 
 static bool is_suspended(const char *udc)

@@ -4,7 +4,7 @@
 
 #include "daemon/control/request.h"
 #include "descriptors/device.h"
-#include "gadget-config/config-file.h"
+#include "gadget-config/file/config-file.h"
 #include "support/bytes.h"
 #include "tests/gadget-config/nhlt/tables.h"
 

@@ -2,9 +2,9 @@
 /* What export writes: its exact bytes, and that import recovers any configuration from them. */
 #include <stdlib.h>
 
-#include "gadget-config/array-keys.h"
-#include "gadget-config/config-file.h"
-#include "gadget-config/schema.h"
+#include "gadget-config/file/config-file.h"
+#include "gadget-config/file/keys/array-keys.h"
+#include "gadget-config/file/keys/schema.h"
 #include "tests/gadget-config/nhlt/tables.h"
 
 #define CASES 1000

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "gadget-config/config-file.h"
+#include "gadget-config/file/config-file.h"
 #include "gadget-config/nhlt/table.h"
 
 static void collect(void *context, const char *text)

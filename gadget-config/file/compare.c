@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: MIT
+#include "gadget-config/file/compare.h"
+
+#include "descriptors/device.h"
+#include "gadget-config/file/keys/schema.h"
+
+/* What the rows say of the keys whose values differ. A part that is left out has no members. */
+static unsigned int disturbances(const struct key *keys, struct json_object *before,
+				 struct json_object *after)
+{
+	unsigned int found = 0;
+
+	for (const struct key *key = keys; key->name; key++) {
+		struct json_object *old = NULL, *new = NULL;
+
+		json_object_object_get_ex(before, key->name, &old);
+		json_object_object_get_ex(after, key->name, &new);
+		if (json_object_equal(old, new))
+			continue;
+		found |= key->change;
+		if (key->children)
+			found |= disturbances(key->children, old, new);
+	}
+	return found;
+}
+
+/* The kernel's own functions are given these as they are made. */
+static bool ranges_differ(const struct config *before, const struct config *after)
+{
+	for (enum unit unit = 0; unit <= UNIT_MICROPHONE; unit++) {
+		const struct control *a = control_find(&before->controls, unit, FEATURE_VOLUME, 0);
+		const struct control *b = control_find(&after->controls, unit, FEATURE_VOLUME, 0);
+
+		if (a && b &&
+		    (a->min != b->min || a->host_max != b->host_max || a->step != b->step))
+			return true;
+	}
+	return false;
+}
+
+struct config_change config_compare(const struct config *before, const struct config *after,
+				    enum transport_kind transport)
+{
+	struct json_object *old = key_object.write(&schema_root, before);
+	struct json_object *new = key_object.write(&schema_root, after);
+	unsigned int found = disturbances(schema_root.children, old, new);
+
+	json_object_put(old);
+	json_object_put(new);
+	if (device_digest(before, transport) != device_digest(after, transport) ||
+	    config_speed(before) != config_speed(after) ||
+	    (transport == TRANSPORT_KERNEL && ranges_differ(before, after)))
+		found |= REPLUGS;
+	return (struct config_change){
+		.gadget = found & REPLUGS,
+		.timing = found & REOPENS_STREAMS,
+		.codec = found & REOPENS_CODEC,
+		.mixer = found & REWRITES_MIXER,
+	};
+}

@@ -1,0 +1,290 @@
+// SPDX-License-Identifier: MIT
+#include "gadget-config/file/layers.h"
+
+#include <errno.h>
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#include "gadget-config/file/embedded.h"
+#include "gadget-config/file/json-text.h"
+#include "gadget-config/file/keys/eq-keys.h"
+#include "gadget-config/file/keys/schema.h"
+#include "support/files.h"
+#include "support/spelling.h"
+
+/* What has been read so far. */
+struct stack {
+	struct json_object *merged;
+	unsigned int count;
+	size_t file_bytes;
+	struct error *error;
+};
+
+struct layer {
+	const struct layer *includer;
+	unsigned int depth;
+	const char *name; /* NULL for text that comes from no file. */
+	bool is_file;
+	struct stat file;
+	const char *eq_beside; /* As eq_keys_load takes it. */
+};
+
+static bool add_named(struct stack *stack, const struct layer *includer, const char *name);
+
+static bool read_include(struct reader *reader, const struct key *key, struct json_object *value,
+			 void *field)
+{
+	bool is_list = json_object_is_type(value, json_type_array);
+
+	(void)key, (void)field;
+	for (size_t i = 0; i < key_list_length(value); i++) {
+		struct json_object *item = is_list ? json_object_array_get_idx(value, i) : value;
+
+		if (!json_object_is_type(item, json_type_string) ||
+		    !json_object_get_string_len(item))
+			return reader_fail(
+				reader,
+				"%s is not allowed; use a profile's name or a path, in quotes",
+				reader_quote(item));
+	}
+	return true;
+}
+
+const struct key_type key_include = {
+	.read = read_include,
+	.write = key_write_nothing,
+	.form = FORM_LIST(FORM_TEXT),
+};
+
+/* The key as `object` spells it, or NULL. */
+static const char *find_key(struct json_object *object, const char *wanted)
+{
+	json_object_object_foreach(object, name, member) {
+		(void)member;
+		if (spelling_equal(name, wanted))
+			return name;
+	}
+	return NULL;
+}
+
+/* Takes a key out of `object`. Its value is the caller's to free. */
+static struct json_object *take_key(struct json_object *object, const char *wanted)
+{
+	const char *name = find_key(object, wanted);
+	struct json_object *value =
+		name ? json_object_get(json_object_object_get(object, name)) : NULL;
+
+	if (name)
+		json_object_object_del(object, name);
+	return value;
+}
+
+static void merge(struct json_object *earlier, struct json_object *later)
+{
+	json_object_object_foreach(later, name, value) {
+		const char *old_name = find_key(earlier, name);
+		struct json_object *old =
+			old_name ? json_object_object_get(earlier, old_name) : NULL;
+		bool was_object = json_object_is_type(old, json_type_object);
+		/* `true` only says that a part is there, so the part keeps its settings. */
+		bool is_true = json_object_is_type(value, json_type_boolean) &&
+			       json_object_get_boolean(value);
+
+		if (was_object && json_object_is_type(value, json_type_object))
+			merge(old, value);
+		else if (!was_object || !is_true)
+			json_object_object_add(earlier, old_name ? old_name : name,
+					       json_object_get(value));
+	}
+}
+
+/* Says where the error is: in this layer, and by which includes it was reached. */
+static bool blame(const struct stack *stack, const struct layer *layer)
+{
+	if (layer->name)
+		error_prefix(stack->error, layer->name);
+	for (layer = layer->includer; layer && layer->name; layer = layer->includer)
+		error_append(stack->error, " (included from %s)", layer->name);
+	return false;
+}
+
+/* Each layer's keys are checked by themselves, while it is still known whose they are. */
+static bool check_keys(struct json_object *root, struct error *error)
+{
+	struct config *scratch = malloc(sizeof(*scratch));
+	bool ok = scratch ? schema_read(scratch, root, error) : fail(error, "out of memory");
+
+	free(scratch);
+	return ok;
+}
+
+static bool add_text(struct stack *stack, const struct layer *layer, const char *text,
+		     size_t length)
+{
+	struct json_object *root = json_text_parse(text, length, stack->error), *include;
+	bool ok = true;
+
+	if (!root || !check_keys(root, stack->error) ||
+	    !eq_keys_load(root, layer->eq_beside, stack->error)) {
+		json_object_put(root);
+		return blame(stack, layer);
+	}
+	json_object_put(take_key(root, "$schema"));
+	include = take_key(root, "include");
+	for (size_t i = 0; ok && include && i < key_list_length(include); i++) {
+		bool is_list = json_object_is_type(include, json_type_array);
+
+		ok = add_named(stack, layer,
+			       json_object_get_string(
+				       is_list ? json_object_array_get_idx(include, i) : include));
+	}
+	if (ok)
+		merge(stack->merged, root);
+	json_object_put(include);
+	json_object_put(root);
+	return ok;
+}
+
+static bool includes_itself(const struct layer *layer)
+{
+	for (const struct layer *outer = layer->includer; outer; outer = outer->includer)
+		if (outer->is_file && outer->file.st_dev == layer->file.st_dev &&
+		    outer->file.st_ino == layer->file.st_ino)
+			return true;
+	return false;
+}
+
+/* The text is the caller's to free. */
+static char *read_file(struct stack *stack, struct layer *layer, size_t *length)
+{
+	char *text = NULL;
+
+	if (stat(layer->name, &layer->file)) {
+		error_set(stack->error, "%s", strerror(errno));
+	} else if (layer->includer && !S_ISREG(layer->file.st_mode)) {
+		/* A pipe or a terminal would keep the daemon waiting. */
+		error_set(stack->error, "is not a regular file");
+	} else if (includes_itself(layer)) {
+		error_set(stack->error, "includes itself, in a cycle");
+	} else {
+		text = file_read_all(layer->name, JSON_TEXT_MAX_BYTES - stack->file_bytes, length);
+		if (text)
+			stack->file_bytes += *length;
+		else if (errno == EFBIG)
+			error_set(stack->error, "is larger than the 1 MiB allowed%s",
+				  stack->file_bytes ? " for all the files together" : "");
+		else
+			error_set(stack->error, "%s", strerror(errno));
+	}
+	return text;
+}
+
+static bool add_file(struct stack *stack, struct layer *layer)
+{
+	size_t length = 0;
+	char *text = read_file(stack, layer, &length);
+	bool ok;
+
+	layer->is_file = true;
+	layer->eq_beside = layer->name;
+	ok = text ? add_text(stack, layer, text, length) : blame(stack, layer);
+	free(text);
+	return ok;
+}
+
+static bool blame_include(const struct stack *stack, const struct layer *includer)
+{
+	if (!includer)
+		return false;
+	error_prefix(stack->error, "include");
+	return blame(stack, includer);
+}
+
+static void explain_unknown(const char *name, bool may_be_file, struct error *error)
+{
+	if (may_be_file)
+		error_set(error, "there is no profile or file \"%.100s\".", name);
+	else
+		error_set(error,
+			  "there is no profile \"%.100s\", and only a file can include a file.",
+			  name);
+	error_append(error, " The profiles are");
+	for (const struct embedded *profile = embedded_profiles; profile->name; profile++)
+		error_append(error, "%s %s", profile == embedded_profiles ? "" : ",",
+			     profile->name);
+}
+
+static bool add_named(struct stack *stack, const struct layer *includer, const char *name)
+{
+	const struct embedded *profile = embedded_find(embedded_profiles, name);
+	struct layer layer = {
+		.includer = includer,
+		.depth = includer ? includer->depth + 1 : 0,
+		.name = name,
+	};
+	bool may_be_file = !includer || includer->is_file;
+	char path[PATH_MAX];
+
+	if (layer.depth > LAYERS_MAX_DEPTH) {
+		error_set(stack->error, "nested more than %d deep", LAYERS_MAX_DEPTH);
+		return blame_include(stack, includer);
+	}
+	if (++stack->count > LAYERS_MAX_COUNT) {
+		error_set(stack->error, "more than %d profiles and files in all", LAYERS_MAX_COUNT);
+		return blame_include(stack, includer);
+	}
+	if (profile)
+		return add_text(stack, &layer, profile->bytes, profile->length);
+	if (!path_beside(path, sizeof(path), includer && may_be_file ? includer->name : "", name)) {
+		error_set(stack->error, "the path is too long");
+		return blame_include(stack, includer);
+	}
+	if (!may_be_file || (!strchr(name, '/') && stat(path, &layer.file) && errno == ENOENT)) {
+		explain_unknown(name, may_be_file, stack->error);
+		return blame_include(stack, includer);
+	}
+	layer.name = path;
+	return add_file(stack, &layer);
+}
+
+static struct json_object *finish(struct stack *stack, bool ok)
+{
+	if (ok)
+		return stack->merged;
+	json_object_put(stack->merged);
+	return NULL;
+}
+
+struct json_object *layers_from_text(const char *text, size_t length, struct error *error)
+{
+	struct stack stack = { .merged = json_object_new_object(), .error = error };
+
+	return finish(&stack, add_text(&stack, &(struct layer){ 0 }, text, length));
+}
+
+struct json_object *layers_from_input(const char *text, size_t length, struct error *error)
+{
+	struct stack stack = { .merged = json_object_new_object(), .error = error };
+
+	return finish(&stack, add_text(&stack, &(struct layer){ .eq_beside = "" }, text, length));
+}
+
+struct json_object *layers_from_file(const char *path, struct error *error)
+{
+	struct stack stack = { .merged = json_object_new_object(), .error = error };
+
+	return finish(&stack, add_file(&stack, &(struct layer){ .name = path }));
+}
+
+struct json_object *layers_from_names(char *const *names, size_t count, struct error *error)
+{
+	struct stack stack = { .merged = json_object_new_object(), .error = error };
+	bool ok = true;
+
+	for (size_t i = 0; ok && i < count; i++)
+		ok = add_named(&stack, NULL, names[i]);
+	return finish(&stack, ok);
+}
