@@ -68,6 +68,8 @@ static bool monitor_sounds(const struct config *config, const struct control_val
 {
 	if (!unit_volume(config, unit) || is_on(values, unit, FEATURE_MUTE))
 		return false;
+	if (unit == UNIT_SIDETONE && context->hushed[CAPTURE])
+		return false;
 	if (unit == UNIT_AUXILIARY || config->sidetone.always)
 		return true;
 	/* Otherwise room noise would be heard under music. */
@@ -112,7 +114,7 @@ static void compute_mixer(struct mix *mix, const struct config *config,
 	if (!is_on(values, UNIT_SPEAKER, FEATURE_POWER))
 		mix->stream[side] =
 			crosspoint_gain(values, UNIT_SPEAKER, side) * balance_gain(values, -1);
-	if (config->streams[CHAT].present && !mix->muted[CHAT])
+	if (config->streams[CHAT].present && !mix->muted[CHAT] && !context->hushed[PLAYBACK])
 		mix->chat[side] =
 			volume_gain(config, values, UNIT_CHAT, side, 0) * balance_gain(values, 1);
 	for (enum monitor_kind monitor = 0; monitor < MONITORS; monitor++) {
@@ -147,12 +149,14 @@ void mix_compute(struct mix *mix, const struct config *config, const struct cont
 	memset(mix, 0, sizeof(*mix));
 	for (enum stream_id id = 0; id < STREAMS; id++)
 		mix->muted[id] = mix_is_muted(values, (enum unit)id);
+	mix->muted[MICROPHONE] |= context->hushed[CAPTURE];
 	for (unsigned int side = 0; side < 2; side++)
 		compute_mixer(mix, config, values, context, side);
 	for (enum direction d = 0; d < DIRECTIONS; d++) {
 		enum unit unit = (enum unit)direction_stream(d);
 
-		if (mix->muted[unit] || (d == CAPTURE && is_on(values, unit, FEATURE_POWER)))
+		if (mix->muted[unit] || context->hushed[d] ||
+		    (d == CAPTURE && is_on(values, unit, FEATURE_POWER)))
 			continue;
 		for (unsigned int channel = 0; channel < MAX_CHANNELS; channel++)
 			mix->volumes[d][channel] =

@@ -37,6 +37,8 @@ struct mix_context {
 	double hardware_db[DIRECTIONS];
 	double highest_hardware_db[DIRECTIONS]; /* The most that it may be applying just now. */
 	int input; /* The one that the codec is set to; negative while that changes. */
+	/* Silences all that the ear gets; or the microphone, as a mute would, and its sidetone. */
+	bool hushed[DIRECTIONS];
 };
 
 void mix_compute(struct mix *mix, const struct config *config, const struct control_values *values,

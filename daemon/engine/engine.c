@@ -275,18 +275,20 @@ bool engine_set_clip(struct engine *engine, const struct config *config, unsigne
 	return made;
 }
 
-bool engine_reconfigure(struct engine *engine, const struct config *config)
+bool engine_reconfigure(struct engine *engine, const struct config *config, const struct mix *mix)
 {
 	struct parts parts = engine->cycle.parts;
-	bool whole = make_side(engine, config, &parts, PLAYBACK, NULL) &&
-		     make_side(engine, config, &parts, CAPTURE, parts.capture) &&
-		     make_loopback(engine, config, &parts);
 
-	if (whole)
-		install(engine, &parts, adopt_parts);
-	else
+	if (!make_side(engine, config, &parts, PLAYBACK, NULL) ||
+	    !make_side(engine, config, &parts, CAPTURE, parts.capture) ||
+	    !make_loopback(engine, config, &parts)) {
 		free_unused(engine, &parts);
-	return whole;
+		return false;
+	}
+	engine->mix = *mix;
+	engine->ramp_s = ENGINE_RAMP_S;
+	install(engine, &parts, adopt_parts);
+	return true;
 }
 
 void engine_set_mix(struct engine *engine, const struct mix *mix, double ramp_s)

@@ -47,10 +47,10 @@ bool engine_set_clip(struct engine *engine, const struct config *config, unsigne
 		     struct clip *clip);
 
 /*
- * Changes to a configuration with the same streams, latency and devices, with no gap. If memory is
- * short, it changes nothing.
+ * Changes to a configuration with the same streams, latency and devices, and at the same instant to
+ * its mix, with no gap. If memory is short, it changes nothing.
  */
-bool engine_reconfigure(struct engine *engine, const struct config *config);
+bool engine_reconfigure(struct engine *engine, const struct config *config, const struct mix *mix);
 
 void engine_set_mix(struct engine *engine, const struct mix *mix, double ramp_s);
 void engine_read_status(struct engine *engine, struct engine_status *status);

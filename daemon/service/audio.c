@@ -154,7 +154,7 @@ static double volume_db(const struct audio *audio, enum direction direction)
 			     (enum unit)direction_stream(direction), ALL_CHANNELS);
 }
 
-static void update_mix(struct audio *audio, double ramp_s)
+static struct mix compute_mix(const struct audio *audio)
 {
 	struct mix_context context = {
 		.microphone_open = audio->ports[MICROPHONE],
@@ -171,6 +171,13 @@ static void update_mix(struct audio *audio, double ramp_s)
 		context.highest_hardware_db[d] = report->highest_db;
 	}
 	mix_compute(&mix, audio->context->config, &audio->applied, &context);
+	return mix;
+}
+
+static void update_mix(struct audio *audio, double ramp_s)
+{
+	const struct mix mix = compute_mix(audio);
+
 	engine_set_mix(audio->engine, &mix, ramp_s);
 	keeper_set_sidetone(audio->keeper, mix.analogue_sidetone);
 	audio->has_local_sound = mix_has_local_sound(&mix);
@@ -366,10 +373,12 @@ void audio_prepare_change(struct audio *audio, const struct config *next,
 bool audio_finish_change(struct audio *audio, struct config_change change, struct error *error)
 {
 	const struct config *config = audio->context->config;
+	struct mix mix;
 
 	audio->applied = *audio->context->values; /* The table's rows may have moved. */
 	audio->idle.repeat = config->codec.idle_seconds;
-	if (!engine_reconfigure(audio->engine, config))
+	mix = compute_mix(audio);
+	if (!engine_reconfigure(audio->engine, config, &mix))
 		return fail(error, "out of memory");
 	follow_rate(audio);
 	apply_controls(audio);

@@ -92,6 +92,21 @@ static void a_powered_down_domain_is_silent(void **state)
 	assert_near(mix.volumes[CAPTURE][0], 1, 0);
 }
 
+static void a_hush_silences_all_of_its_direction(void **state)
+{
+	struct rig rig;
+	struct mix mix;
+
+	rig_start(&rig, "{'chat': {}, 'sidetone': {'always': true}}");
+	mix = mix_of(&rig, (struct mix_context){ .hushed[PLAYBACK] = true });
+	assert_near(mix.volumes[PLAYBACK][0] + mix.chat[0] + mix.chat[1], 0, 0);
+	assert_false(mix.muted[MICROPHONE]);
+	mix = mix_of(&rig, (struct mix_context){ .hushed[CAPTURE] = true });
+	assert_true(mix.muted[MICROPHONE]);
+	assert_near(mix.monitors[MONITOR_SIDETONE][0], 0, 0);
+	assert_above(mix.volumes[PLAYBACK][0], 0.1);
+}
+
 /* No control is advertised that does nothing. */
 static void every_control_changes_the_mix(void **state)
 {
@@ -148,6 +163,7 @@ int main(void)
 		cmocka_unit_test(the_codecs_share_of_a_volume_is_not_applied_twice),
 		cmocka_unit_test(sidetone_sounds_only_in_a_call),
 		cmocka_unit_test(a_powered_down_domain_is_silent),
+		cmocka_unit_test(a_hush_silences_all_of_its_direction),
 		cmocka_unit_test(every_control_changes_the_mix),
 	};
 

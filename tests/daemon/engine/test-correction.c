@@ -52,24 +52,12 @@ static void a_boost_of_a_loud_tone_leaves_the_limiter_idle(void **state)
 	world_free(world);
 }
 
-static void reconfigure(struct world *world, const char *json)
-{
-	const struct control_table old = world->config.controls;
-
-	unit_config(&world->config, json);
-	values_carry_over(&world->values, &old);
-	assert_true(engine_reconfigure(world->engine, &world->config));
-	/* The engine may run before it has the new mix. */
-	world_advance(world, 0.005);
-	world_set_control(world, "speaker.mute", 0);
-}
-
 static void presets_and_configurations_change_without_a_click(void **state)
 {
 	struct world *world = begin("{" SPEAKER_WITH("'limit_db': 0") "}");
 	const struct control *preset;
 
-	reconfigure(world, "{" SPEAKER_WITH(BELL(-6)) ", 'presets': {'usual': {}, " CUT "}}");
+	world_reload(world, "{" SPEAKER_WITH(BELL(-6)) ", 'presets': {'usual': {}, " CUT "}}");
 	assert_settles_at(world, -6, -6);
 	preset = control_named(world->values.table, "speaker.preset");
 	values_set(&world->values, preset, ALL_CHANNELS, 1, ORIGIN_SET);
@@ -79,12 +67,12 @@ static void presets_and_configurations_change_without_a_click(void **state)
 
 	/* The same preset in another place. */
 	world_run(world, 0);
-	reconfigure(world,
-		    "{" SPEAKER_WITH("'limit_db': 0") ", 'presets': {" CUT ", 'usual': {}}}");
+	world_reload(world,
+		     "{" SPEAKER_WITH("'limit_db': 0") ", 'presets': {" CUT ", 'usual': {}}}");
 	world_advance(world, 0.1);
 	assert_below(world->sinks[SPEAKER].heard.peak, TONE_AMPLITUDE / 4);
 
-	reconfigure(world, "{" SPEAKER_WITH("'limit_db': 0") "}");
+	world_reload(world, "{" SPEAKER_WITH("'limit_db': 0") "}");
 	assert_settles_at(world, 0, 0);
 	world_free(world);
 }

@@ -450,16 +450,13 @@ static void a_new_configuration_is_taken_without_a_gap(void **state)
 	world_run(world, 2);
 	world_measure_delays(world, delays_s);
 	for (int i = 0; i < 6; i++) {
-		unit_config(&world->config,
-			    i % 2 ? "{" PLAIN "}" : "{" PLAIN ", 'socket_group': 'video'}");
-		assert_true(engine_reconfigure(world->engine, &world->config));
+		world_reload(world, i % 2 ? "{" PLAIN "}" : "{" PLAIN ", 'socket_group': 'video'}");
 		assert_both_clean(world, 0.0503);
 	}
 	assert_same_delays(world, delays_s);
-	unit_config(&world->config, "{'sidetone': false, 'microphone': {'slots': [1]},"
-				    " 'speaker': {'volume': {'default_db': 0}, 'limit_db': -12}}");
 	world_run(world, 0);
-	assert_true(engine_reconfigure(world->engine, &world->config));
+	world_reload(world, "{'sidetone': false, 'microphone': {'slots': [1]},"
+			    " 'speaker': {'volume': {'default_db': 0}, 'limit_db': -12}}");
 	world_advance(world, 0.1);
 	assert_below(world->sinks[MICROPHONE].heard.step, 0.03);
 	world_run(world, 0.1);

@@ -25,8 +25,7 @@ static struct world *begin(const char *keys, double amplitude, double offset)
 
 static void reload(struct world *world, const char *keys)
 {
-	unit_config(&world->config, json_with(keys, (char[256]){ 0 }));
-	assert_true(engine_reconfigure(world->engine, &world->config));
+	world_reload(world, json_with(keys, (char[256]){ 0 }));
 }
 
 static double peak_after(struct world *world, double seconds)

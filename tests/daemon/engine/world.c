@@ -33,13 +33,34 @@ static void call(struct engine_caller *caller, void (*function)(void *), void *a
 	run_engine(world, false);
 }
 
-static void update_mix(struct world *world)
+static struct mix compute_mix(const struct world *world)
 {
-	const struct mix_context context = { world->ports[MICROPHONE].port.ops };
+	const struct mix_context context = {
+		.microphone_open = world->ports[MICROPHONE].port.ops,
+		.hushed = { world->hushed[PLAYBACK], world->hushed[CAPTURE] },
+	};
 	struct mix mix;
 
 	mix_compute(&mix, &world->config, &world->values, &context);
+	return mix;
+}
+
+void world_update_mix(struct world *world)
+{
+	const struct mix mix = compute_mix(world);
+
 	engine_set_mix(world->engine, &mix, ENGINE_RAMP_S);
+}
+
+void world_reload(struct world *world, const char *json)
+{
+	const struct control_table old = world->config.controls;
+	struct mix mix;
+
+	unit_config(&world->config, json);
+	values_carry_over(&world->values, &old);
+	mix = compute_mix(world);
+	assert_true(engine_reconfigure(world->engine, &world->config, &mix));
 }
 
 struct world *world_new(const char *json, uint64_t seed)
@@ -67,7 +88,7 @@ struct world *world_new(const char *json, uint64_t seed)
 		world->devices[d].random = unit_random(&world->random, UINT32_MAX);
 	}
 	world_set_step(world, 1);
-	update_mix(world);
+	world_update_mix(world);
 	return world;
 }
 
@@ -121,7 +142,7 @@ void world_set_stream(struct world *world, enum stream_id id, unsigned int rate_
 				  stream->sync == SYNC_ASYNCHRONOUS, world->config.latency);
 	world->ports[id].port.format.follows_capture =
 		world->config.streams[id].feedback != FEEDBACK_EXPLICIT;
-	update_mix(world);
+	world_update_mix(world);
 	if (rate_hz)
 		assert_true(engine_set_port(world->engine, &world->config, id, &fake->port));
 }
@@ -143,7 +164,7 @@ void world_set_control(struct world *world, const char *name, double number)
 	assert_non_null(control);
 	assert_true(control_from_number(control, number, &value, &error));
 	values_set(&world->values, control, ALL_CHANNELS, value, ORIGIN_HOST);
-	update_mix(world);
+	world_update_mix(world);
 }
 
 /* The service's part: it writes the trim to the codec. */

@@ -27,6 +27,7 @@ struct world {
 	double held_until_s; /* The thread does not run before this. */
 	double crystal_ppm;
 	double now_s, frame_s, wake_s, timeout_s;
+	bool hushed[DIRECTIONS];
 	bool signalled, status_changed;
 };
 
@@ -48,6 +49,12 @@ void world_set_stream(struct world *world, enum stream_id id, unsigned int rate_
 /* Opens the codec, and the speaker and the microphone at its rate. */
 void world_begin_call(struct world *world);
 void world_set_control(struct world *world, const char *name, double number);
+
+/* After a change of `values` or `hushed`. */
+void world_update_mix(struct world *world);
+
+/* The controls keep their values. */
+void world_reload(struct world *world, const char *json);
 
 /* Only lets time pass. */
 void world_advance(struct world *world, double seconds);
