@@ -15,10 +15,10 @@ core_tests = [
   'daemon/control/request-sweep',
   'daemon/control/values',
   'daemon/control/volume-ramp',
-  'daemon/dsp/cascade',
-  'daemon/dsp/beam',
+  'daemon/dsp/filter/cascade',
+  'daemon/dsp/beam/beam',
   'daemon/dsp/concealer',
-  'daemon/dsp/drift',
+  'daemon/dsp/clock/drift',
   'daemon/dsp/effects-changes',
   'daemon/dsp/effects-response',
   'daemon/dsp/gain',
@@ -26,12 +26,12 @@ core_tests = [
   'daemon/dsp/high-pass',
   'daemon/dsp/limiter',
   'daemon/dsp/meter',
-  'daemon/dsp/pacer',
-  'daemon/dsp/parametric',
-  'daemon/dsp/resampler-fifo',
-  'daemon/dsp/resampler-filter',
+  'daemon/dsp/clock/pacer',
+  'daemon/dsp/filter/parametric',
+  'daemon/dsp/resampler/resampler-fifo',
+  'daemon/dsp/resampler/resampler-filter',
   'daemon/dsp/samples',
-  'daemon/dsp/timebase',
+  'daemon/dsp/clock/timebase',
   'daemon/engine/calls',
   'daemon/engine/chat',
   'daemon/engine/clips',
@@ -60,7 +60,7 @@ if bs2b.found()
   core_tests += ['daemon/dsp/crossfeed', 'daemon/engine/correction']
 endif
 if speexdsp.found()
-  core_tests += ['daemon/dsp/voice', 'daemon/engine/voice-worker']
+  core_tests += ['daemon/dsp/voice/voice', 'daemon/engine/voice-worker']
 endif
 
 # These link the daemon.

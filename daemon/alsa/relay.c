@@ -4,7 +4,7 @@
 #include <math.h>
 #include <stdatomic.h>
 
-#include "daemon/dsp/pacer.h"
+#include "daemon/dsp/clock/pacer.h"
 #include "support/clock.h"
 #include "support/macros.h"
 #include "support/thread.h"

@@ -8,7 +8,7 @@
 #include "daemon/cli/commands.h"
 #include "daemon/cli/sound-file.h"
 #include "daemon/control/protocol.h"
-#include "daemon/dsp/resampler.h"
+#include "daemon/dsp/resampler/resampler.h"
 #include "daemon/dsp/samples.h"
 #include "support/spelling.h"
 

@@ -4,7 +4,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "daemon/dsp/parametric.h"
+#include "daemon/dsp/filter/parametric.h"
 
 #define LOWEST_HZ 20.0
 #define HIGHEST_HZ 20000.0

@@ -7,7 +7,7 @@
 #include "daemon/cli/client.h"
 #include "daemon/cli/commands.h"
 #include "daemon/cli/wiring.h"
-#include "daemon/dsp/drift.h"
+#include "daemon/dsp/clock/drift.h"
 #include "daemon/service/audio-status.h"
 #include "support/clock.h"
 

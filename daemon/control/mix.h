@@ -5,7 +5,7 @@
 
 #include "daemon/control/values.h"
 #include "daemon/dsp/effects.h"
-#include "daemon/dsp/voice-library.h"
+#include "daemon/dsp/voice/library.h"
 
 enum monitor_kind {
 	MONITOR_SIDETONE,

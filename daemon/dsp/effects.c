@@ -6,9 +6,9 @@
 #include <stdlib.h>
 
 #include "daemon/dsp/agc.h"
-#include "daemon/dsp/bank.h"
+#include "daemon/dsp/filter/biquad-series.h"
 #include "daemon/dsp/delay.h"
-#include "daemon/dsp/equalizer.h"
+#include "daemon/dsp/filter/equalizer.h"
 #include "daemon/dsp/gain.h"
 #include "descriptors/config-types.h"
 
@@ -35,7 +35,7 @@ enum {
 	FIRST_BAND,
 	FILTER_COUNT = FIRST_BAND + EQUALIZER_BANDS
 };
-_Static_assert(FILTER_COUNT == BANK_LENGTH, "the bank has every filter");
+_Static_assert(FILTER_COUNT == SERIES_LENGTH, "the series has every filter");
 
 /* The tone controls all lie below 4 kHz, so that they work at every rate. */
 static const struct biquad_design designs[FIRST_BAND] = {
@@ -52,7 +52,7 @@ struct effects {
 	unsigned int channels, rate_hz;
 	struct agc agc;
 	struct gain headroom;
-	struct bank bank;
+	struct biquad_series series;
 	struct equalizer equalizer;
 	struct delay delay;
 };
@@ -77,9 +77,10 @@ struct effects *effects_new(unsigned int channels, unsigned int rate_hz, bool wi
 	effects->headroom = gain_unity();
 	agc_init(&effects->agc, channels, rate_hz);
 	for (int i = 0; i < FIRST_BAND; i++)
-		biquad_init(&effects->bank.biquads[i], &designs[i], channels, rate_hz);
-	equalizer_init(&effects->equalizer, &effects->bank.biquads[FIRST_BAND], channels, rate_hz);
-	if (!bank_init(&effects->bank, channels) ||
+		biquad_init(&effects->series.biquads[i], &designs[i], channels, rate_hz);
+	equalizer_init(&effects->equalizer, &effects->series.biquads[FIRST_BAND], channels,
+		       rate_hz);
+	if (!biquad_series_init(&effects->series, channels) ||
 	    (with_delay && !delay_init(&effects->delay, channels, rate_hz,
 				       frames_in(effects, EFFECTS_MAX_DELAY_MS)))) {
 		effects_free(effects);
@@ -92,7 +93,7 @@ void effects_free(struct effects *effects)
 {
 	if (!effects)
 		return;
-	bank_release(&effects->bank);
+	biquad_series_release(&effects->series);
 	delay_release(&effects->delay);
 	free(effects);
 }
@@ -100,7 +101,8 @@ void effects_free(struct effects *effects)
 static void note_activity(struct effects *effects)
 {
 	effects->active = agc_active(&effects->agc) || delay_active(&effects->delay) ||
-			  bank_active(&effects->bank) || !gain_rests_at(&effects->headroom, 1);
+			  biquad_series_active(&effects->series) ||
+			  !gain_rests_at(&effects->headroom, 1);
 }
 
 static float clamp(float value, float low, float high)
@@ -145,12 +147,12 @@ void effects_set(struct effects *effects, const struct effect_settings *settings
 	float slider_db[EQUALIZER_BANDS];
 
 	for (int i = 0; i < FIRST_BAND; i++)
-		biquad_set(&effects->bank.biquads[i], clamp_gain(gain_db[i]));
+		biquad_set(&effects->series.biquads[i], clamp_gain(gain_db[i]));
 	for (int i = 0; i < EQUALIZER_BANDS; i++)
 		slider_db[i] = clamp_gain(settings->band_db[i]);
 	equalizer_set(&effects->equalizer, slider_db);
-	bank_notice_changes(&effects->bank);
-	set_headroom(effects, settings->headroom ? bank_peak_db(&effects->bank) : 0);
+	biquad_series_notice_changes(&effects->series);
+	set_headroom(effects, settings->headroom ? biquad_series_peak_db(&effects->series) : 0);
 	agc_set(&effects->agc, settings->agc);
 	delay_set(&effects->delay,
 		  frames_in(effects, clamp(settings->delay_ms, 0, EFFECTS_MAX_DELAY_MS)));
@@ -161,7 +163,7 @@ void effects_reset(struct effects *effects)
 {
 	agc_reset(&effects->agc);
 	gain_finish(&effects->headroom);
-	bank_reset(&effects->bank);
+	biquad_series_reset(&effects->series);
 	delay_reset(&effects->delay);
 	note_activity(effects);
 }
@@ -178,7 +180,7 @@ void effects_process(struct effects *effects, float *samples, size_t frames)
 	agc_process(&effects->agc, samples, frames);
 	if (!gain_rests_at(&effects->headroom, 1))
 		gain_apply(&effects->headroom, samples, frames, effects->channels);
-	bank_process(&effects->bank, samples, frames);
+	biquad_series_process(&effects->series, samples, frames);
 	delay_process(&effects->delay, samples, frames);
 	note_activity(effects);
 }

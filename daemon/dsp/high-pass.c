@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "daemon/dsp/cascade.h"
+#include "daemon/dsp/filter/cascade.h"
 #include "daemon/dsp/crossfade.h"
 #include "support/macros.h"
 

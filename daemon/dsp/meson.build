@@ -1,33 +1,34 @@
 dsp_sources = files(
   'agc.c',
-  'bank.c',
-  'beam.c',
-  'bearings.c',
-  'biquad.c',
-  'cascade.c',
   'concealer.c',
   'delay.c',
-  'drift.c', 'pacer.c',
   'effects.c',
-  'equalizer.c',
-  'filter.c',
   'gate.c',
   'high-pass.c',
   'limiter.c',
-  'locator.c',
-  'parametric.c',
-  'resampler.c',
-  'resampler-kernel.c',
-  'resampler-plain.c',
-  'resampler-table.c',
   'ring-tone.c',
-  'timebase.c',
-  'voice.c',
+  'beam/beam.c',
+  'beam/bearings.c',
+  'beam/locator.c',
+  'clock/drift.c',
+  'clock/pacer.c',
+  'clock/timebase.c',
+  'filter/biquad-series.c',
+  'filter/biquad.c',
+  'filter/cascade.c',
+  'filter/equalizer.c',
+  'filter/filter.c',
+  'filter/parametric.c',
+  'resampler/kernel.c',
+  'resampler/plain.c',
+  'resampler/resampler.c',
+  'resampler/table.c',
+  'voice/voice.c',
 )
 
 speexdsp = dependency('speexdsp', required: get_option('voice'))
 if speexdsp.found()
-  dsp_sources += files('voice-speex.c')
+  dsp_sources += files('voice/speex.c')
 endif
 
 # Version 1 has a name of its own. daemon/meson.build makes the plugin.
@@ -44,12 +45,12 @@ webrtc_major = '-DWEBRTC_MAJOR=' + (with_webrtc ? webrtc.version().split('.')[0]
 webrtc_libs = []
 if with_webrtc
   # Its symbols must stay visible: version 0.3 knows an option by the address of one.
-  webrtc_libs += static_library('voice-webrtc', 'voice-webrtc.cc', include_directories: root,
+  webrtc_libs += static_library('voice-webrtc', 'voice/webrtc.cc', include_directories: root,
                                 cpp_args: webrtc_major, dependencies: webrtc, pic: true,
                                 override_options: ['cpp_std=gnu++17'])
 endif
 plugin_directory = get_option('prefix') / get_option('libdir') / 'usb-headset'
-dsp_choice = static_library('voice-choice', 'voice-choice.c', include_directories: root, c_args: [
+dsp_choice = static_library('voice-choice', 'voice/choice.c', include_directories: root, c_args: [
   '-DWITH_SPEEX=@0@'.format(speexdsp.found().to_int()),
   '-DWITH_WEBRTC=@0@'.format((with_webrtc and get_option('programs')).to_int()),
   '-DWEBRTC_PLUGIN="usb-headset-webrtc.so"',
@@ -63,7 +64,7 @@ if not bs2b.found() or get_option('crossfeed').disabled()
 endif
 dsp_sources += files(bs2b.found() ? 'crossfeed.c' : 'crossfeed-absent.c')
 
-# Only these files may use instructions beyond the baseline. resampler-kernel.c checks the processor
+# Only these files may use instructions beyond the baseline. resampler/kernel.c checks the processor
 # before it hands one out.
 dsp_kernel_flags = {}
 if host_machine.cpu_family() in ['x86', 'x86_64']
@@ -76,9 +77,9 @@ endif
 
 dsp_kernels = []
 foreach name, flags : dsp_kernel_flags
-  sources = ['resampler-@0@.c'.format(name)]
+  sources = ['resampler/@0@.c'.format(name)]
   if name != 'armv6'
-    sources += 'cascade-@0@.c'.format(name)
+    sources += 'filter/cascade-@0@.c'.format(name)
   endif
   dsp_kernels += static_library('kernels-' + name, sources,
                                 c_args: flags, include_directories: root,

@@ -5,12 +5,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "daemon/dsp/beam.h"
+#include "daemon/dsp/beam/beam.h"
 #include "daemon/dsp/gain.h"
 #include "daemon/dsp/gate.h"
 #include "daemon/dsp/high-pass.h"
 #include "daemon/dsp/limiter.h"
-#include "daemon/dsp/voice-choice.h"
+#include "daemon/dsp/voice/choice.h"
 #include "daemon/engine/timing.h"
 #include "daemon/engine/voice-worker.h"
 
@@ -41,7 +41,7 @@ struct capture {
 	size_t capacity_frames;
 	unsigned int channels; /* Of the stream. */
 	double interval_s;
-	struct loopback *loopback;
+	struct duplex *duplex;
 	const struct clips *clips;
 
 	/* The chain, in its order. What is not configured is NULL, or all zeros. */
@@ -209,9 +209,9 @@ void capture_set_mix(struct capture *capture, const struct mix *mix, double ramp
 		effects_set(capture->sound.effects, &mix->effects[CAPTURE]);
 }
 
-void capture_set_loopback(struct capture *capture, struct loopback *loopback)
+void capture_set_duplex(struct capture *capture, struct duplex *duplex)
 {
-	capture->loopback = loopback;
+	capture->duplex = duplex;
 }
 
 struct meter *capture_meter(struct capture *capture)
@@ -282,8 +282,8 @@ size_t capture_read(struct capture *capture)
 		gain_apply(&capture->sound.input_gain, capture->microphone.block, frames,
 			   capture->microphone.slots.count);
 	for (enum monitor_kind kind = 0; kind < MONITORS; kind++)
-		loopback_feed(capture->loopback, kind, sources[kind]->block, frames,
-			      sources[kind]->slots.count);
+		duplex_feed(capture->duplex, kind, sources[kind]->block, frames,
+			    sources[kind]->slots.count);
 	return frames;
 }
 
@@ -322,7 +322,7 @@ static void clean(struct capture *capture, size_t frames, bool exact)
 	high_pass_process(capture->high_pass, block, frames,
 			  !(capture->spares_exact && exact && is_transparent(capture)));
 	if (reference && !capture->reference.slots.count)
-		loopback_recall(capture->loopback, reference, frames);
+		duplex_recall(capture->duplex, reference, frames);
 	if (capture->beam)
 		beam_process(capture->beam, block, reference, frames);
 	if (capture->voice)

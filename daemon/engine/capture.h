@@ -5,7 +5,7 @@
 
 #include "daemon/dsp/meter.h"
 #include "daemon/engine/clips.h"
-#include "daemon/engine/loopback.h"
+#include "daemon/engine/duplex.h"
 #include "daemon/engine/status.h"
 
 struct capture;
@@ -20,7 +20,7 @@ void capture_adopt(struct capture *capture, struct capture *old);
 void capture_set_mix(struct capture *capture, const struct mix *mix, double ramp_s);
 
 /* Borrows it. NULL while there is no playback. */
-void capture_set_loopback(struct capture *capture, struct loopback *loopback);
+void capture_set_duplex(struct capture *capture, struct duplex *duplex);
 
 struct meter *capture_meter(struct capture *capture);
 

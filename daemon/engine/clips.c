@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "daemon/dsp/gain.h"
-#include "daemon/dsp/resampler.h"
+#include "daemon/dsp/resampler/resampler.h"
 #include "daemon/engine/timing.h"
 
 #define PIECE_FRAMES 128

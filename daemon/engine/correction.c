@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "daemon/dsp/crossfeed.h"
-#include "daemon/dsp/parametric.h"
+#include "daemon/dsp/filter/parametric.h"
 
 struct correction {
 	struct crossfeed *crossfeed; /* NULL without its control. */

@@ -26,7 +26,7 @@ static bool sync_device(struct parts *parts, enum direction direction, double no
 		return false;
 	used = direction == PLAYBACK ?
 		       playback_has_local_sound(parts->playback) :
-		       loopback_is_audible(parts->loopback) || parts->clips.any[CAPTURE];
+		       duplex_is_audible(parts->duplex) || parts->clips.any[CAPTURE];
 	for (enum stream_id id = 0; id < STREAMS; id++)
 		used |= parts->streams[id] && stream_direction(id) == direction;
 	if (!used && now_s - clock->now_s < UNUSED_TIMEOUT_S / 2)

@@ -12,7 +12,7 @@ struct parts {
 	struct device_clock *clocks[DIRECTIONS];
 	struct playback *playback;
 	struct capture *capture;
-	struct loopback *loopback;
+	struct duplex *duplex;
 	struct stream *streams[STREAMS];
 	struct clips clips;
 };

@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-#include "daemon/dsp/drift.h"
+#include "daemon/dsp/clock/drift.h"
 #include "support/macros.h"
 
 #define TRIMMED_MEMORY_EDGES 4

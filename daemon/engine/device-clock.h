@@ -3,7 +3,7 @@
 #ifndef ENGINE_DEVICE_CLOCK_H
 #define ENGINE_DEVICE_CLOCK_H
 
-#include "daemon/dsp/timebase.h"
+#include "daemon/dsp/clock/timebase.h"
 #include "daemon/engine/device.h"
 
 struct device_clock {

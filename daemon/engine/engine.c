@@ -90,7 +90,7 @@ static void apply_mix(void *argument)
 		playback_set_mix(parts->playback, &engine->mix, engine->ramp_s);
 	if (parts->capture)
 		capture_set_mix(parts->capture, &engine->mix, engine->ramp_s);
-	loopback_set_mix(parts->loopback, &engine->mix, engine->ramp_s);
+	duplex_set_mix(parts->duplex, &engine->mix, engine->ramp_s);
 	clips_set_mix(&parts->clips, &engine->mix, engine->ramp_s);
 }
 
@@ -102,9 +102,9 @@ static void swap_parts(void *argument)
 
 	SWAP(*parts, *old);
 	if (parts->playback)
-		playback_set_loopback(parts->playback, parts->loopback);
+		playback_set_duplex(parts->playback, parts->duplex);
 	if (parts->capture)
-		capture_set_loopback(parts->capture, parts->loopback);
+		capture_set_duplex(parts->capture, parts->duplex);
 	for (enum stream_id id = 0; id < STREAMS; id++)
 		if (parts->streams[id] != old->streams[id])
 			hand_over_stream(cycle, id, old->streams[id]);
@@ -119,7 +119,7 @@ static void adopt_parts(void *argument)
 		playback_adopt(call->parts->playback, old->playback);
 	if (old->capture)
 		capture_adopt(call->parts->capture, old->capture);
-	loopback_adopt(call->parts->loopback, old->loopback);
+	duplex_adopt(call->parts->duplex, old->duplex);
 	swap_parts(argument);
 	apply_mix(call->engine);
 }
@@ -143,8 +143,8 @@ static void free_unused(struct engine *engine, const struct parts *parts)
 		if (parts->clocks[d] != used->clocks[d])
 			free(parts->clocks[d]);
 	}
-	if (parts->loopback != used->loopback)
-		loopback_free(parts->loopback);
+	if (parts->duplex != used->duplex)
+		duplex_free(parts->duplex);
 	if (parts->playback != used->playback)
 		playback_free(parts->playback);
 	if (parts->capture != used->capture)
@@ -203,15 +203,14 @@ static bool make_side(struct engine *engine, const struct config *config, struct
 	return parts->capture || !clock;
 }
 
-static bool make_loopback(struct engine *engine, const struct config *config, struct parts *parts)
+static bool make_duplex(struct engine *engine, const struct config *config, struct parts *parts)
 {
 	bool wanted = parts->playback && parts->capture;
 
-	parts->loopback =
-		wanted ? loopback_new(config, parts->clocks[PLAYBACK], parts->clocks[CAPTURE]) :
-			 NULL;
-	loopback_set_mix(parts->loopback, &engine->mix, 0);
-	return parts->loopback || !wanted;
+	parts->duplex =
+		wanted ? duplex_new(config, parts->clocks[PLAYBACK], parts->clocks[CAPTURE]) : NULL;
+	duplex_set_mix(parts->duplex, &engine->mix, 0);
+	return parts->duplex || !wanted;
 }
 
 /* All that depends on one direction's device. */
@@ -225,7 +224,7 @@ static bool make_direction(struct engine *engine, const struct config *config, s
 	if (parts->clocks[direction])
 		device_clock_init(parts->clocks[direction], device, config->codec.clock_control[0]);
 	whole &= make_side(engine, config, parts, direction, NULL);
-	whole &= make_loopback(engine, config, parts);
+	whole &= make_duplex(engine, config, parts);
 	for (enum stream_id id = 0; id < STREAMS; id++)
 		if (parts->streams[id] && stream_direction(id) == direction)
 			whole &= make_stream(engine, config, parts, id, parts->streams[id]->port);
@@ -281,7 +280,7 @@ bool engine_reconfigure(struct engine *engine, const struct config *config, cons
 
 	if (!make_side(engine, config, &parts, PLAYBACK, NULL) ||
 	    !make_side(engine, config, &parts, CAPTURE, parts.capture) ||
-	    !make_loopback(engine, config, &parts)) {
+	    !make_duplex(engine, config, &parts)) {
 		free_unused(engine, &parts);
 		return false;
 	}

@@ -6,8 +6,8 @@
 #ifndef ENGINE_FIFO_H
 #define ENGINE_FIFO_H
 
-#include "daemon/dsp/drift.h"
-#include "daemon/dsp/resampler.h"
+#include "daemon/dsp/clock/drift.h"
+#include "daemon/dsp/resampler/resampler.h"
 #include "descriptors/config.h"
 
 enum steering {

@@ -33,7 +33,7 @@ struct playback {
 	unsigned int channels;
 	double slack_s;
 	float ceiling; /* The limiter's, as configured. */
-	struct loopback *loopback;
+	struct duplex *duplex;
 	const struct clips *clips;
 	struct sound sound;
 	struct correction *correction;
@@ -133,9 +133,9 @@ void playback_set_mix(struct playback *playback, const struct mix *mix, double r
 	playback->corrects = correction_active(playback->correction);
 }
 
-void playback_set_loopback(struct playback *playback, struct loopback *loopback)
+void playback_set_duplex(struct playback *playback, struct duplex *duplex)
 {
-	playback->loopback = loopback;
+	playback->duplex = duplex;
 }
 
 void playback_join(struct playback *playback, struct resampler *chat)
@@ -165,9 +165,8 @@ static bool chat_sounds(const struct playback *playback)
 
 bool playback_has_local_sound(const struct playback *playback)
 {
-	return loopback_is_audible(playback->loopback) ||
-	       ring_tone_is_on(&playback->sound.ring_tone) || chat_sounds(playback) ||
-	       playback->clips->any[PLAYBACK];
+	return duplex_is_audible(playback->duplex) || ring_tone_is_on(&playback->sound.ring_tone) ||
+	       chat_sounds(playback) || playback->clips->any[PLAYBACK];
 }
 
 double playback_level_s(const struct playback *playback)
@@ -273,9 +272,9 @@ static bool process(struct playback *playback, size_t frames)
 		clips_play(playback->clips, PLAYBACK, ours, frames);
 		changed = true;
 	}
-	if (loopback_is_audible(playback->loopback)) {
-		loopback_mix(playback->loopback, block, frames, playback->channels,
-			     playback->sound.target_s);
+	if (duplex_is_audible(playback->duplex)) {
+		duplex_mix(playback->duplex, block, frames, playback->channels,
+			   playback->sound.target_s);
 		changed = true;
 	}
 	if (ring_tone_is_on(&playback->sound.ring_tone)) {
@@ -313,8 +312,7 @@ static void render(struct playback *playback, size_t frames, const int32_t *exac
 
 	if (process(playback, frames) || device->format != SAMPLE_S32)
 		exact = NULL;
-	loopback_record(playback->loopback, playback->block, frames, channels,
-			playback->encoding_gain);
+	duplex_record(playback->duplex, playback->block, frames, channels, playback->encoding_gain);
 	for (size_t done = 0;
 	     done < frames && (piece = device->ops->map(device, frames - done, &area));
 	     done += piece) {
@@ -344,7 +342,7 @@ static void widen(float *block, size_t frames, unsigned int from, unsigned int t
  */
 static size_t frames_to_write(struct playback *playback, double wanted_s)
 {
-	size_t ready = loopback_ready_frames(playback->loopback, playback->sound.target_s);
+	size_t ready = duplex_ready_frames(playback->duplex, playback->sound.target_s);
 
 	if (ready < playback->capacity_frames &&
 	    wanted_s - (double)ready * playback->clock->frame_s < MAX_WAITING_S)
@@ -381,7 +379,7 @@ static void restart(struct playback *playback, double level_s)
 	if (playback->sound.effects)
 		effects_reset(playback->sound.effects);
 	correction_reset(playback->correction);
-	loopback_restart(playback->loopback);
+	duplex_restart(playback->duplex);
 }
 
 void playback_fill(struct playback *playback, double level_s)

@@ -11,7 +11,7 @@
 #include "daemon/dsp/meter.h"
 #include "daemon/engine/clips.h"
 #include "daemon/engine/fifo.h"
-#include "daemon/engine/loopback.h"
+#include "daemon/engine/duplex.h"
 
 struct playback;
 
@@ -25,7 +25,7 @@ void playback_adopt(struct playback *playback, struct playback *old);
 void playback_set_mix(struct playback *playback, const struct mix *mix, double ramp_s);
 
 /* Borrows it. NULL while there is no capture. */
-void playback_set_loopback(struct playback *playback, struct loopback *loopback);
+void playback_set_duplex(struct playback *playback, struct duplex *duplex);
 
 /* The chat's is of that alone, and the speaker's of all that is heard. */
 struct meter *playback_meter(struct playback *playback, enum stream_id id);

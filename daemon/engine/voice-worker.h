@@ -10,7 +10,7 @@
 #ifndef ENGINE_VOICE_WORKER_H
 #define ENGINE_VOICE_WORKER_H
 
-#include "daemon/dsp/voice.h"
+#include "daemon/dsp/voice/voice.h"
 #include "descriptors/config.h"
 
 struct voice_worker;

@@ -2,7 +2,7 @@
 /* Any text is refused in printable words, or gives filters that can run and that print back. */
 #include <math.h>
 
-#include "daemon/dsp/parametric.h"
+#include "daemon/dsp/filter/parametric.h"
 #include "gadget-config/file/eq-text.h"
 #include "support/utf8.h"
 #include "tests/fuzz/fuzz.h"

@@ -8,7 +8,7 @@
 #include <speex/speex_resampler.h>
 #include <stdlib.h>
 
-#include "daemon/dsp/resampler.h"
+#include "daemon/dsp/resampler/resampler.h"
 
 struct samplerate {
 	SRC_STATE *state;

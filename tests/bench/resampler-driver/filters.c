@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "daemon/dsp/cascade.h"
+#include "daemon/dsp/filter/cascade.h"
 #include "tests/bench/resampler-driver/engine.h"
 
 #define CHANNELS 2

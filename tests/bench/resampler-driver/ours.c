@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: MIT */
 /* Our resampler as an engine. */
-#include "daemon/dsp/resampler.h"
+#include "daemon/dsp/resampler/resampler.h"
 #include "tests/bench/resampler-driver/engine.h"
 
 #define CAPACITY_FRAMES 512

@@ -2,7 +2,7 @@
 /* Prints which of its filters the daemon's resampler chooses on this processor. */
 #include <stdio.h>
 
-#include "daemon/dsp/resampler-kernel.h"
+#include "daemon/dsp/resampler/kernel.h"
 
 int main(void)
 {

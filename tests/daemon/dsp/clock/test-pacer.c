@@ -1,0 +1,90 @@
+// SPDX-License-Identifier: MIT
+#include "daemon/dsp/clock/pacer.h"
+#include "tests/lib/unit.h"
+
+#define RATE_HZ 48000
+
+struct trial {
+	struct pacer pacer;
+	uint64_t random;
+	double ppm, now_s, start_s;
+	int64_t burst_frames;
+	double stray_s, bend_ppm; /* The worst of the last run. */
+};
+
+static double true_frames(const struct trial *trial)
+{
+	return (trial->now_s - trial->start_s) * RATE_HZ * (1 + trial->ppm * 1e-6);
+}
+
+static void run(struct trial *trial, double seconds)
+{
+	struct pacer *pacer = &trial->pacer;
+
+	trial->stray_s = trial->bend_ppm = 0;
+	for (double end_s = trial->now_s + seconds; trial->now_s < end_s;) {
+		struct line before = pacer->line;
+		int64_t frames;
+
+		trial->now_s += 0.0016 + unit_random(&trial->random, 1000) * 1e-6;
+		frames = (int64_t)true_frames(trial);
+		pacer_observe(pacer, frames - frames % trial->burst_frames, trial->now_s);
+		assert_near(line_at(&pacer->line, trial->now_s), line_at(&before, trial->now_s),
+			    1e-3);
+		trial->stray_s =
+			MAX(trial->stray_s, fabs(line_at(&pacer->line, trial->now_s) +
+						 pacer->offset_frames - true_frames(trial)) /
+						    RATE_HZ);
+		trial->bend_ppm = MAX(trial->bend_ppm,
+				      fabs(1e6 * (pacer->line.rate_hz / RATE_HZ - 1) - trial->ppm));
+	}
+}
+
+static void it_follows_bursts_of_any_size_at_any_drift(void **state)
+{
+	static const int64_t bursts[] = { 1, 48, 192, 480, 1024 };
+	static const double drifts[] = { 0, 80, -300, 1500 };
+
+	for (size_t i = 0; i < COUNT(bursts) * COUNT(drifts); i++) {
+		struct trial trial = { .random = i,
+				       .ppm = drifts[i % COUNT(drifts)],
+				       .burst_frames = bursts[i / COUNT(drifts)] };
+
+		pacer_init(&trial.pacer, RATE_HZ, (double)trial.burst_frames / RATE_HZ, 0);
+		run(&trial, 0.2);
+		assert_int_equal(trial.pacer.state, PACER_FOLLOWING);
+		run(&trial, 40);
+		/* The relay has 2 ms to spare. Far beyond a crystal's error, its buffer may grow.
+		 */
+		assert_below(trial.stray_s, trial.ppm < 1000 ? 0.002 : 0.004);
+		run(&trial, 20);
+		assert_below(trial.bend_ppm, 50);
+
+		trial.start_s = trial.now_s;
+		pacer_restart(&trial.pacer);
+		run(&trial, 0.2);
+		run(&trial, 5);
+		assert_below(trial.stray_s, 0.002);
+	}
+}
+
+static void a_device_that_takes_everything_at_once_has_no_clock(void **state)
+{
+	struct pacer pacer;
+
+	pacer_init(&pacer, RATE_HZ, 0.005, 0);
+	for (int64_t tick = 0; tick < 100; tick++)
+		pacer_observe(&pacer, tick * 1000, (double)tick * 0.002);
+	assert_int_equal(pacer.state, PACER_CLOCKLESS);
+	assert_near(line_at(&pacer.line, 100), 100 * RATE_HZ, 1e-3);
+}
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(it_follows_bursts_of_any_size_at_any_drift),
+		cmocka_unit_test(a_device_that_takes_everything_at_once_has_no_clock),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}
