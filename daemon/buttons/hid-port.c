@@ -142,7 +142,7 @@ static bool open_instance(struct hid_port *port, struct gadget *gadget, struct e
 					      .flags = 0,
 					      .full_speed = &full_speed,
 					      .high_speed = &high_speed },
-			error);
+			error) == FFS_OPENED;
 }
 
 struct hid_port *hid_port_new(struct keypad_driver *driver, struct gadget *gadget,

@@ -115,7 +115,7 @@ static void ignore_signal(int number)
 	(void)number;
 }
 
-bool ffs_open(struct ffs *ffs, const struct ffs_params *params, struct error *error)
+enum ffs_result ffs_open(struct ffs *ffs, const struct ffs_params *params, struct error *error)
 {
 	const char *failed_step;
 	char directory[96];
@@ -130,13 +130,22 @@ bool ffs_open(struct ffs *ffs, const struct ffs_params *params, struct error *er
 	/* The open files keep the instance alive, and it goes with them however we end. */
 	umount2(directory, MNT_DETACH);
 	rmdir(directory);
-	if (!failed_step)
-		return true;
+	/* A record size of 0 is what an endpoint starts with, so asking for it changes nothing. */
+	if (!failed_step && (!(params->flags & FFS_FLAG_AUDIO) ||
+			     !ioctl(ffs->endpoints[0].fd, FFS_ENDPOINT_RECORDS, 0UL)))
+		return FFS_OPENED;
 	ffs_close(ffs);
+	if (!failed_step) {
+		error_set(error, "this kernel's FunctionFS has an outdated audio patch");
+		return FFS_OUTDATED;
+	}
+	if (cause == ENOSYS) {
+		error_set(error, "this kernel's FunctionFS lacks the audio patch");
+		return FFS_UNPATCHED;
+	}
 	error_set(error, "FunctionFS \"%s\": cannot %s: %s", params->instance, failed_step,
 		  strerror(cause));
-	errno = cause;
-	return false;
+	return FFS_FAILED;
 }
 
 void ffs_close(struct ffs *ffs)

@@ -1,17 +1,13 @@
 /* SPDX-License-Identifier: MIT */
-/* One FunctionFS instance: its descriptors, its events, ep0's data stage and its endpoints' files.
- */
+/* One FunctionFS instance: its descriptors, its events, its control requests and its endpoints. */
 #ifndef FFS_FFS_H
 #define FFS_FFS_H
 
 #include <linux/usb/functionfs.h>
 
+#include "daemon/ffs/patch.h"
 #include "descriptors/writer.h"
 #include "support/error.h"
-
-/* From the patch in kernel/. */
-#define FFS_FLAG_AUDIO (1u << 16)
-#define FFS_EVENT_SET_ALT 16
 
 #define FFS_MAX_ENDPOINTS 7 /* Three streams, two of feedback and two of status. */
 
@@ -32,8 +28,15 @@ struct ffs {
 	unsigned int endpoint_count;
 };
 
-/* Leaves no mount behind. If the kernel does not know one of the flags, errno is ENOSYS. */
-bool ffs_open(struct ffs *ffs, const struct ffs_params *params, struct error *error);
+enum ffs_result {
+	FFS_OPENED,
+	FFS_FAILED,
+	FFS_UNPATCHED, /* The kernel does not know FFS_FLAG_AUDIO. */
+	FFS_OUTDATED, /* It knows the flag, but not the ioctls that go with it. */
+};
+
+/* Leaves no mount behind. With FFS_FLAG_AUDIO, the descriptors must have an endpoint. */
+enum ffs_result ffs_open(struct ffs *ffs, const struct ffs_params *params, struct error *error);
 
 /* Safe after a failed open. */
 void ffs_close(struct ffs *ffs);

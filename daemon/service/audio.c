@@ -409,8 +409,8 @@ static void ask_transport(void *argument)
 {
 	struct transport_call *question = argument;
 
-	question->stuck =
-		question->transport && question->transport->ops->is_stuck(question->transport);
+	question->stuck = question->transport && question->transport->ops->is_stuck &&
+			  question->transport->ops->is_stuck(question->transport);
 }
 
 bool audio_is_stuck(struct audio *audio)

@@ -66,7 +66,7 @@ struct transport_ops {
 	/* After `collect`: true if a wake-up at an odd time finds more. May be NULL. */
 	bool (*catch_up)(struct transport *transport, double now_s);
 
-	/* Whether an open stream has met an error that only a restart of the gadget can clear. */
+	/* Whether a stream has met an error that only a new gadget can clear. May be NULL. */
 	bool (*is_stuck)(struct transport *transport);
 };
 
@@ -75,7 +75,10 @@ struct transport {
 	enum audio_class audio_class; /* Of the configuration that the host has chosen. */
 };
 
-/* Each adds its function to the gadget. `unpatched` tells whether that is why it failed. */
+/*
+ * Each adds its function to the gadget. `unpatched` tells that it failed because the kernel's audio
+ * patch is missing or outdated. The error then says which, and the remedy.
+ */
 struct transport *functionfs_transport_new(struct transport_owner *owner, struct gadget *gadget,
 					   bool *unpatched, struct error *error);
 struct transport *kernel_transport_new(struct transport_owner *owner, struct gadget *gadget,

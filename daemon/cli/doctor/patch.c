@@ -3,6 +3,7 @@
  * Checks FunctionFS for the audio patch, by offering the flag to an instance in a gadget of its own
  * that is never bound.
  */
+#include <endian.h>
 #include <errno.h>
 #include <glob.h>
 #include <signal.h>
@@ -17,59 +18,35 @@
 #include "gadget-config/gadget/ffs-function.h"
 #include "gadget-config/gadget/udc.h"
 
-enum functionfs {
-	FUNCTIONFS_MISSING,
-	FUNCTIONFS_STOCK,
-	FUNCTIONFS_PATCHED,
-	FUNCTIONFS_UNKNOWN
-};
-
-static enum functionfs offer_flag(const char *instance, struct error *error)
+static enum ffs_result offer_flag(const char *instance, struct error *error)
 {
-	const struct usb_interface_descriptor interface = {
-		.bLength = USB_DT_INTERFACE_SIZE,
-		.bDescriptorType = USB_DT_INTERFACE,
-		.bInterfaceClass = USB_CLASS_VENDOR_SPEC,
+	const struct __attribute__((packed)) {
+		struct usb_interface_descriptor interface;
+		struct usb_endpoint_descriptor_no_audio endpoint;
+	} descriptors = {
+		.interface = { .bLength = USB_DT_INTERFACE_SIZE,
+			       .bDescriptorType = USB_DT_INTERFACE,
+			       .bNumEndpoints = 1,
+			       .bInterfaceClass = USB_CLASS_VENDOR_SPEC },
+		.endpoint = { .bLength = USB_DT_ENDPOINT_SIZE,
+			      .bDescriptorType = USB_DT_ENDPOINT,
+			      .bEndpointAddress = 1,
+			      .bmAttributes = USB_ENDPOINT_XFER_BULK,
+			      .wMaxPacketSize = htole16(64) },
 	};
-	struct writer writer = { .length = USB_DT_INTERFACE_SIZE, .descriptor_count = 1 };
+	struct writer writer = { .length = sizeof(descriptors), .descriptor_count = 2 };
+	const struct ffs_params params = {
+		.instance = instance,
+		.flags = FFS_FLAG_AUDIO,
+		.full_speed = &writer,
+		.high_speed = &writer,
+	};
+	enum ffs_result result;
 	struct ffs ffs;
 
-	memcpy(writer.bytes, &interface, writer.length);
-	if (!ffs_open(&ffs,
-		      &(struct ffs_params){ .instance = instance,
-					    .flags = FFS_FLAG_AUDIO,
-					    .full_speed = &writer,
-					    .high_speed = &writer },
-		      error))
-		return errno == ENOSYS ? FUNCTIONFS_STOCK : FUNCTIONFS_UNKNOWN;
+	memcpy(writer.bytes, &descriptors, writer.length);
+	result = ffs_open(&ffs, &params, error);
 	ffs_close(&ffs);
-	return FUNCTIONFS_PATCHED;
-}
-
-static enum functionfs probe(struct error *error)
-{
-	enum functionfs result = FUNCTIONFS_UNKNOWN;
-	char instance[32], gadget[96], function[160];
-	const struct ffs_names *names;
-	sigset_t all, before;
-
-	snprintf(instance, sizeof(instance), "doctor-%d", getpid());
-	snprintf(gadget, sizeof(gadget), GADGETS_PATH "/%s", instance);
-	/* Ctrl-C must not leave the gadget behind. */
-	sigfillset(&all);
-	sigprocmask(SIG_BLOCK, &all, &before);
-	if (mkdir(gadget, 0755)) {
-		error_set(error, "%s: %s", gadget, strerror(errno));
-	} else if ((names = ffs_function_create(gadget, instance))) {
-		result = offer_flag(instance, error);
-		snprintf(function, sizeof(function), "%s/functions/%s.%s", gadget, names->function,
-			 instance);
-		rmdir(function);
-	} else {
-		result = FUNCTIONFS_MISSING;
-	}
-	rmdir(gadget);
-	sigprocmask(SIG_SETMASK, &before, NULL);
 	return result;
 }
 
@@ -98,11 +75,39 @@ static void advise(struct error *finding)
 	globfree(&found);
 }
 
+static enum ffs_result probe(struct error *error)
+{
+	enum ffs_result result = FFS_FAILED;
+	char instance[32], gadget[96], function[160];
+	const struct ffs_names *names;
+	sigset_t all, before;
+
+	snprintf(instance, sizeof(instance), "doctor-%d", getpid());
+	snprintf(gadget, sizeof(gadget), GADGETS_PATH "/%s", instance);
+	/* Ctrl-C must not leave the gadget behind. */
+	sigfillset(&all);
+	sigprocmask(SIG_BLOCK, &all, &before);
+	if (mkdir(gadget, 0755)) {
+		error_set(error, "%s: %s", gadget, strerror(errno));
+	} else if ((names = ffs_function_create(gadget, instance))) {
+		result = offer_flag(instance, error);
+		snprintf(function, sizeof(function), "%s/functions/%s.%s", gadget, names->function,
+			 instance);
+		rmdir(function);
+	} else {
+		error_set(error, "this kernel has no FunctionFS");
+		advise(error);
+	}
+	rmdir(gadget);
+	sigprocmask(SIG_SETMASK, &before, NULL);
+	return result;
+}
+
 enum verdict doctor_patch(const struct patient *patient, struct error *finding)
 {
 	enum transport_kind transport = patient->config->transport;
 	const char *in_use = status_text(patient->status, "transport");
-	enum functionfs found = FUNCTIONFS_PATCHED;
+	enum ffs_result found = FFS_OPENED;
 
 	if (transport == TRANSPORT_KERNEL)
 		return conclude(VERDICT_SKIPPED, finding, "the kernel transport needs none");
@@ -111,23 +116,21 @@ enum verdict doctor_patch(const struct patient *patient, struct error *finding)
 			return conclude(VERDICT_SKIPPED, finding, "needs root and ConfigFS");
 		found = probe(finding);
 	}
-	if (found == FUNCTIONFS_PATCHED && !strcmp(in_use, "kernel"))
+	if (found == FFS_OPENED && !strcmp(in_use, "kernel"))
 		return conclude(
 			VERDICT_WARNING, finding,
 			"FunctionFS can carry audio, but the running headset uses the kernel's "
 			"own audio gadget: restart usb-headset");
-	if (found == FUNCTIONFS_PATCHED)
+	if (found == FFS_OPENED)
 		return conclude(VERDICT_OK, finding, "FunctionFS can carry audio");
-	if (found == FUNCTIONFS_UNKNOWN)
+	if (found == FFS_FAILED)
 		return VERDICT_FAILED;
-	if (found == FUNCTIONFS_MISSING)
-		error_set(finding, "this kernel has no FunctionFS");
-	else
-		error_set(finding, "FunctionFS lacks the audio patch, %s",
-			  transport == TRANSPORT_AUTO ?
-				  "so the kernel's own audio gadget is used, with fewer controls" :
-				  "which \"transport\": \"functionfs\" needs");
+	error_append(finding, "%s",
+		     transport == TRANSPORT_AUTO ?
+			     ", so the kernel's own audio gadget is used, with fewer controls" :
+			     ", so \"transport\": \"functionfs\" cannot work");
+	if (found == FFS_OUTDATED)
+		error_append(finding, ". Upgrade usb-headset-dkms");
 	advise(finding);
-	return found == FUNCTIONFS_STOCK && transport == TRANSPORT_AUTO ? VERDICT_WARNING :
-									  VERDICT_FAILED;
+	return transport == TRANSPORT_AUTO ? VERDICT_WARNING : VERDICT_FAILED;
 }

@@ -4,7 +4,6 @@
  * USB configuration, and the one that the host has enabled is the active one.
  */
 #include <endian.h>
-#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -258,12 +257,6 @@ static void on_trouble(struct ev_loop *loop, ev_async *watcher, int events)
 	if (fresh & ISO_RESTARTED)
 		log_warning("the USB controller was missing every packet of a stream, so its "
 			    "endpoint was restarted");
-	if (fresh & ISO_STUCK)
-		log_warning(
-			"the USB controller is missing every packet of a stream, and this "
-			"kernel module cannot restart its endpoint. Close the stream on the host "
-			"and open it again; for a lasting fix, upgrade usb-headset-dkms and "
-			"reboot");
 }
 
 static struct iso *iso_of(struct transport *transport)
@@ -284,11 +277,6 @@ static bool catch_up(struct transport *transport, double now_s)
 static void flush(struct transport *transport)
 {
 	iso_flush(iso_of(transport));
-}
-
-static bool is_stuck(struct transport *transport)
-{
-	return iso_is_stuck(iso_of(transport));
 }
 
 static bool retime(struct transport *transport, struct error *error)
@@ -349,6 +337,7 @@ static bool add_instance(struct functionfs *self, struct gadget *gadget, bool *u
 		.high_speed = &writers[1],
 		.strings = self->model.strings,
 	};
+	enum ffs_result result;
 
 	for (unsigned int i = 0; i < ARRAY_SIZE(writers); i++) {
 		model_build(&self->model, self->owner->context->config, index,
@@ -359,10 +348,15 @@ static bool add_instance(struct functionfs *self, struct gadget *gadget, bool *u
 	params.string_count = self->model.string_count;
 	if (!gadget_add_functionfs(gadget, names[index], 1u << index, error))
 		return false;
-	if (!ffs_open(&instance->ffs, &params, error)) {
-		*unpatched = errno == ENOSYS;
+	result = ffs_open(&instance->ffs, &params, error);
+	*unpatched = result == FFS_UNPATCHED || result == FFS_OUTDATED;
+	if (*unpatched)
+		error_append(error,
+			     "; %s usb-headset-dkms, or build the module with kernel/build "
+			     "--beside, and restart usb-headset",
+			     result == FFS_OUTDATED ? "upgrade" : "install");
+	if (result != FFS_OPENED)
 		return false;
-	}
 	instance->functionfs = self;
 	instance->index = self->instance_count++;
 	ev_io_init(&instance->events, on_event, instance->ffs.ep0, EV_READ);
@@ -381,7 +375,6 @@ struct transport *functionfs_transport_new(struct transport_owner *owner, struct
 		.collect = collect,
 		.flush = flush,
 		.catch_up = catch_up,
-		.is_stuck = is_stuck,
 	};
 	struct functionfs *self = calloc(1, sizeof(*self));
 	bool ok = true;

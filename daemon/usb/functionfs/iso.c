@@ -27,9 +27,8 @@ struct iso_port {
 	struct pipe pipe, feedback;
 	unsigned int frame_bytes;
 	double frames_per_packet, owed_frames;
-	bool has_records, feedback_asked;
+	bool feedback_asked;
 	bool has_queued; /* In this cycle. */
-	bool stuck;
 	atomic_uint troubles;
 };
 
@@ -41,7 +40,6 @@ struct iso {
 	struct io_event *events;
 	unsigned int capacity;
 	double caught_up_s;
-	bool cannot_restart; /* The module is too old. */
 	struct ev_loop *loop;
 	ev_async *troubled;
 };
@@ -111,9 +109,8 @@ static void start(struct port *port)
 	reap(self->iso);
 	self->frame_bytes = port->format.channels * port->format.sample_bytes;
 	self->owed_frames = 0;
-	self->feedback_asked = self->stuck = false;
+	self->feedback_asked = false;
 	set_pitch(port, 1);
-	self->pipe.has_records = self->has_records;
 	pipe_start(&self->pipe, stream->fd,
 		   queued_packets(self->iso, stream->packet.per_ms, self->pipe.to_host),
 		   block_packets(self->iso, stream->packet.per_ms));
@@ -123,8 +120,7 @@ static void start(struct port *port)
 
 static void stop(struct port *port)
 {
-	port_of(port)->pipe.running = port_of(port)->feedback.running = port_of(port)->stuck =
-		false;
+	port_of(port)->pipe.running = port_of(port)->feedback.running = false;
 }
 
 static bool next_received(struct port *port, struct packet *packet)
@@ -195,8 +191,11 @@ static void queue_feedback(struct iso_port *port)
 		dwc2_aim_feedback(&port->feedback, &port->pipe, batch);
 	/* Until the host first asks, it may yet change the rate. An empty packet says nothing. */
 	bytes = port->feedback_asked ? audio_feedback_bytes(port->stream.speed) : 0;
-	while (pipe_has_room(&port->feedback))
+	/* Each is a request of its own, so that it is replaced as soon as it has been fetched. */
+	while (pipe_has_room(&port->feedback)) {
 		le_put(pipe_add(&port->feedback, batch, bytes), bytes, feedback_value(port));
+		pipe_flush(&port->feedback, batch);
+	}
 }
 
 static void refill(struct iso_port *port)
@@ -242,37 +241,18 @@ static void tell(struct iso_port *port, enum iso_trouble trouble)
 		ev_async_send(port->iso->loop, port->iso->troubled);
 }
 
-static bool restart_endpoint(struct iso *iso, struct pipe *pipe)
-{
-	if (iso->cannot_restart)
-		return false;
-	if (pipe_restart_endpoint(pipe))
-		return true;
-	/* Any other failure means that the host has just closed the stream. */
-	iso->cannot_restart = errno == ENOTTY;
-	return false;
-}
-
 static void keep_in_step(struct iso_port *port)
 {
-	struct iso *iso = port->iso;
-
-	port->stuck = false;
 	if (port->pipe.halted || (port->feedback.running && port->feedback.halted))
 		tell(port, ISO_HALTED);
 	if (dwc2_is_paused(&port->pipe))
-		restart_endpoint(iso, &port->pipe);
+		pipe_restart_endpoint(&port->pipe);
 	if (port->stream.speed != SPEED_HIGH)
 		return;
-	if (dwc2_is_out_of_step(&port->feedback) && restart_endpoint(iso, &port->feedback))
+	if (dwc2_is_out_of_step(&port->feedback) && pipe_restart_endpoint(&port->feedback))
 		tell(port, ISO_RESTARTED);
-	if (!dwc2_is_out_of_step(&port->pipe))
-		return;
-	if (restart_endpoint(iso, &port->pipe))
+	if (dwc2_is_out_of_step(&port->pipe) && pipe_restart_endpoint(&port->pipe))
 		tell(port, ISO_RESTARTED);
-	port->stuck = iso->cannot_restart;
-	if (port->stuck)
-		tell(port, ISO_STUCK);
 }
 
 void iso_flush(struct iso *iso)
@@ -285,14 +265,6 @@ void iso_flush(struct iso *iso)
 	for (struct iso_port *port = iso->ports; port < iso->ports + STREAMS; port++)
 		if (port->pipe.running)
 			keep_in_step(port);
-}
-
-bool iso_is_stuck(const struct iso *iso)
-{
-	for (enum stream_id id = 0; id < STREAMS; id++)
-		if (iso->ports[id].stuck)
-			return true;
-	return false;
 }
 
 static bool add_port(struct iso *iso, enum stream_id id, struct packet_plan largest)
@@ -376,7 +348,9 @@ struct port *iso_prepare(struct iso *iso, enum stream_id id, const struct iso_st
 	struct port_format *format = &port->port.format;
 
 	port->stream = *stream;
-	port->has_records = pipe_offer_records(&port->pipe, stream->fd);
+	pipe_set_record_size(&port->pipe, stream->fd);
+	if (stream->feedback_fd >= 0)
+		pipe_set_record_size(&port->feedback, stream->feedback_fd);
 	*format = stream->format;
 	format->block_s = block_packets(iso, stream->packet.per_ms) * format->packet_s;
 	if (port->pipe.to_host)

@@ -16,8 +16,7 @@ struct iso_stream {
 
 enum iso_trouble {
 	ISO_RESTARTED = 1, /* Its endpoint missed every packet, and was enabled again. */
-	ISO_STUCK = 2, /* The same, but the module cannot do that. */
-	ISO_HALTED = 4, /* The kernel refused a request. The stream must be opened again. */
+	ISO_HALTED = 2, /* The kernel refused a request. The stream must be opened again. */
 };
 
 struct iso;
@@ -40,6 +39,5 @@ unsigned int iso_troubles(const struct iso *iso, enum stream_id id);
 void iso_collect(struct iso *iso);
 bool iso_catch_up(struct iso *iso, double now_s);
 void iso_flush(struct iso *iso);
-bool iso_is_stuck(const struct iso *iso);
 
 #endif

@@ -3,25 +3,13 @@
 
 #include <errno.h>
 #include <stdlib.h>
-#include <sys/ioctl.h>
 
+#include "daemon/ffs/patch.h"
 #include "support/macros.h"
 
 #define RECORD_ALIGNMENT 16
 #define LENGTH_BYTES sizeof(int32_t)
 #define SPARE_SLOTS 12 /* The ring's end splits a request, so it had better come seldom. */
-
-/* From the patch in kernel/. */
-struct ffs_progress {
-	int64_t offset;
-	uint32_t done, missed;
-};
-
-#define FFS_ENDPOINT_RESTART _IO('g', 160)
-#define FFS_ENDPOINT_RECORDS _IO('g', 161)
-#define FFS_ENDPOINT_PROGRESS _IOWR('g', 162, struct ffs_progress)
-#define FFS_RECORDS_MAX 16
-#define FFS_RECORDS_MAX_BYTES 16384
 
 bool pipe_init(struct pipe *pipe, bool to_host, unsigned int capacity, size_t packet_bytes)
 {
@@ -36,9 +24,9 @@ bool pipe_init(struct pipe *pipe, bool to_host, unsigned int capacity, size_t pa
 	return pipe->slots && pipe->buffers;
 }
 
-bool pipe_offer_records(const struct pipe *pipe, int fd)
+void pipe_set_record_size(const struct pipe *pipe, int fd)
 {
-	return !ioctl(fd, FFS_ENDPOINT_RECORDS, (unsigned long)pipe->record_bytes);
+	ioctl(fd, FFS_ENDPOINT_RECORDS, (unsigned long)pipe->record_bytes);
 }
 
 void pipe_release(struct pipe *pipe)
@@ -138,7 +126,7 @@ static void report(struct pipe *pipe, struct pipe_slot *last, unsigned int count
 	for (; last->reported < count; last->reported++) {
 		struct pipe_slot *slot = last + 1 - last->run + last->reported;
 
-		if (result < 0 || !pipe->has_records)
+		if (result < 0)
 			slot->result = result;
 		else if (pipe->to_host && result >> last->reported & 1)
 			slot->result = -ENODATA;
@@ -183,9 +171,8 @@ void pipe_flush(struct pipe *pipe, struct batch *batch)
 	if (!pipe->open)
 		return;
 	last = newest(pipe);
-	start = pipe->has_records ? (void *)record_of(pipe, last + 1 - pipe->open) :
-				    pipe_buffer(pipe, last);
-	bytes = pipe->has_records ? pipe->open * pipe->record_bytes : (size_t)last->result;
+	start = record_of(pipe, last + 1 - pipe->open);
+	bytes = pipe->open * pipe->record_bytes;
 	if (pipe->to_host)
 		io_prep_pwrite(&last->request, pipe->fd, start, bytes, last - pipe->slots);
 	else
@@ -206,8 +193,7 @@ uint8_t *pipe_add(struct pipe *pipe, struct batch *batch, size_t length)
 	/* With some caches, writing beside a read that is under way could undo its packet. */
 	if (pipe->to_host)
 		*record_of(pipe, slot) = (int32_t)length;
-	slot->result = (long)length;
-	if (++pipe->open == pipe->longest_run || !pipe->has_records || index + 1 == pipe->capacity)
+	if (++pipe->open == pipe->longest_run || index + 1 == pipe->capacity)
 		pipe_flush(pipe, batch);
 	pipe_wake_sooner(pipe, batch);
 	return pipe_buffer(pipe, slot);

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: MIT */
 /*
  * The packets queued on one isochronous endpoint, as a ring. Only some of them signal the eventfd,
- * which is how several come to share one wake-up. If the module can, those share a request too.
+ * which is how several come to share one wake-up. Those also share one request, in which each
+ * packet is a record: its length, and then its bytes.
  */
 #ifndef USB_PIPE_H
 #define USB_PIPE_H
@@ -13,15 +14,14 @@
 
 struct pipe_slot {
 	struct iocb request; /* A request lies in the slot of its last packet. */
-	unsigned int run,
-		reported; /* Its packets, and how many of them were taken before it ended. */
+	unsigned int run; /* The packets of that request. */
+	unsigned int reported; /* How many of them were taken before it ended. */
 	long result;
 	bool done, wakes;
 };
 
 struct pipe {
 	bool to_host, running, halted;
-	bool has_records; /* A request may have several packets, each after its length. */
 	int fd;
 	unsigned int depth; /* Packets to keep queued. */
 	unsigned int wake_every, since_wake; /* In packets; 0 for never. */
@@ -47,15 +47,15 @@ struct batch {
 bool pipe_init(struct pipe *pipe, bool to_host, unsigned int capacity, size_t packet_bytes);
 void pipe_release(struct pipe *pipe);
 
-/* Tells the module the size of this pipe's records. False if it is too old for them. */
-bool pipe_offer_records(const struct pipe *pipe, int fd);
+/* Tells the module the size of this pipe's records. */
+void pipe_set_record_size(const struct pipe *pipe, int fd);
 
 /* Whatever has completed so far is forgotten. */
 void pipe_start(struct pipe *pipe, int fd, unsigned int depth, unsigned int wake_every);
 
 /*
- * Has the kernel enable the endpoint afresh, which ends the queued requests. Does not block. If the
- * module is too old for that, errno is ENOTTY.
+ * Has the kernel enable the endpoint afresh, which ends the queued requests. It does not block, and
+ * fails if the host has just closed the stream.
  */
 bool pipe_restart_endpoint(struct pipe *pipe);
 

@@ -3,16 +3,14 @@
 import collections
 import json
 import re
-import subprocess
 
 import pytest
 from pytest import approx
 
 from call import MICROPHONE_HZ, SETTLE_S, SPEAKER_HZ
 from call import assert_clean, assert_tone, begin_call, plain
-from vboard import BUILD, ROOT, bursts, noise, tone
+from vboard import BUILD, bursts, noise, tone
 
-RELEASE = "235c85f"  # Its module cannot restart an endpoint.
 TRACING = "/sys/kernel/tracing"
 SETTINGS = "/sys/module/vboard_dwc2/parameters"
 ENODATA = 61
@@ -190,27 +188,6 @@ def test_the_kernels_gadget_stays_on_the_wrong_microframe_so_doctor_warns(board)
     board.start(plain(), patched=False)
     assert_silent_until_opened_again(board)
     assert re.match(warning, doctors_line(board))
-
-
-@slow
-def test_with_the_first_releases_module_the_log_names_the_fix(board, tmp_path):
-    archive = subprocess.run(["git", "-C", ROOT, "archive", RELEASE, "kernel"], capture_output=True)
-    if archive.returncode:
-        pytest.skip("needs the project's history")
-    subprocess.run(["tar", "-x", "-C", tmp_path], input=archive.stdout, check=True)
-    image, module = board.machine.image, tmp_path / "usb_f_fs.ko"
-    places = ["--source", image.source, "--headers", image.headers, "--out", module]
-    subprocess.run([tmp_path / "kernel/build", *places], check=True)
-    board.sh(f"insmod {board.install(module)}")
-
-    headset = board.start(plain(**HIGH_SPEED), patched=False)
-    assert headset.status()["transport"] == "functionfs"
-    assert_silent_until_opened_again(board)
-    assert headset.log.count("upgrade usb-headset-dkms") == 1
-    board.host.record()
-    board.codec.hear(tone(MICROPHONE_HZ))
-    board.usb.set(lose_out=50, lose_in=50)
-    assert_clean(board)
 
 
 @pytest.mark.parametrize(

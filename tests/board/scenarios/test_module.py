@@ -59,6 +59,16 @@ def test_a_module_in_the_stock_ones_place_still_works(board):
     assert types(board) == {"ffs_audio"}
 
 
+def test_an_outdated_module_is_named_and_the_kernels_gadget_is_used(board):
+    outdated = f"LD_PRELOAD={board.tool('no-records.so')}"
+    headset = board.start({"sidetone": False}, environment=outdated)
+    status = headset.status()
+    assert status["transport"] == "kernel"
+    assert "usb-headset-dkms" in status["problems"][0]
+    report = board.sh(f"{outdated} usb-headset doctor")
+    assert re.search("^warning +patch .*outdated.*Upgrade usb-headset-dkms", report, re.M)
+
+
 def test_the_doctors_advice_leads_from_the_fallback_to_the_module(board):
     headset = board.start({"sidetone": False}, patched=False)
     assert re.search("^warning +patch .*Run ./install", headset.command("doctor"), re.M)

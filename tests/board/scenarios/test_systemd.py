@@ -15,10 +15,8 @@ from pytest import approx
 from vboard import BUILD, ROOT, chroot, tone
 from vboard.cache import locked, run
 from vboard.desktop import ONLY_THE_CODEC, Desktop
-from vboard.image import image
 
 PACKAGE = BUILD / "package"
-FIRST_RELEASE = "235c85f"
 NEXT_INIT = """#!/bin/sh
 agent &
 cd /disk && mount --move . / && exec chroot . /lib/systemd/systemd
@@ -199,30 +197,6 @@ def test_the_manuals_drop_in_reaches_a_users_pipewire(board, disk):
     board.sleep(1)
     assert system.status["problems"] == [], system.journal
     assert board.listen(1).dac.quality(997).glitches == 0, server.log
-
-
-@pytest.mark.slow
-def test_an_upgrade_moves_a_running_headset_off_the_first_releases_module(board, disk, tmp_path):
-    run("sh", "-c", f'git -C "$0" archive {FIRST_RELEASE} kernel | tar -x -C "$1"', ROOT, tmp_path)
-    built, module = image(board.kernel), tmp_path / "usb_f_fs.ko"
-    places = ["--source", built.source, "--headers", built.headers, "--out", module]
-    run(tmp_path / "kernel/build", *places)
-    system = System(board, disk, "mv lib/modules/$(uname -r)/updates/dkms root")
-    board.install(module)
-    updates = "/proc/1/root/lib/modules/$(uname -r)/updates"
-    board.sh(f"cp /files/usb_f_fs.ko {updates}")
-    system.sh("systemctl stop usb-headset; rmmod usb_f_fs; depmod; systemctl start usb-headset")
-    assert "O" in board.read("/sys/module/usb_f_fs/taint")
-    assert system.status["transport"] == "functionfs"
-    system.sh("usb-headset set speaker.volume -20")
-    plays_at(board, -21)
-    board.host.stop()
-
-    system.sh("cd /lib/modules/$(uname -r)/updates; rm usb_f_fs.ko; mv /root/dkms .; depmod")
-    system.configure_module_package()
-    assert board.exists("/sys/module/usb_f_fs_audio") and not board.exists("/sys/module/usb_f_fs")
-    assert system.status["transport"] == "functionfs"
-    plays_at(board, -21)
 
 
 @pytest.mark.slow

@@ -13,10 +13,13 @@ struct bench {
 	struct batch batch;
 };
 
+/* Each packet gets a request of its own, so that it can be finished by itself. */
 static void refill(struct bench *bench, struct pipe *pipe)
 {
-	while (pipe_has_room(pipe))
+	while (pipe_has_room(pipe)) {
 		pipe_add(pipe, &bench->batch, 0);
+		pipe_flush(pipe, &bench->batch);
+	}
 }
 
 static void bench_start(struct bench *bench, unsigned int depth, unsigned int wake_every)
@@ -38,7 +41,12 @@ static void bench_end(struct bench *bench)
 /* Completes and takes the oldest request, and returns whether it was a waking one. */
 static bool finish(struct pipe *pipe, long result)
 {
-	pipe_complete(&pipe->slots[pipe->head].request, result);
+	struct pipe_slot *slot = &pipe->slots[pipe->head];
+
+	/* The module writes a read's result into its record, and gives a bit for a missed write. */
+	if (!pipe->to_host)
+		((int32_t *)pipe_buffer(pipe, slot))[-1] = (int32_t)result;
+	pipe_complete(&slot->request, pipe->to_host && result < 0);
 	return pipe_take(pipe)->wakes;
 }
 
@@ -59,7 +67,6 @@ static void the_packets_of_one_wake_up_share_a_request(void **state)
 	unsigned int submitted = 0, taken = 0;
 
 	assert_true(pipe_init(&pipe, true, 6, 96));
-	pipe.has_records = true;
 	pipe_start(&pipe, -1, 5, 5);
 	for (int block = 0; block < 18; block++) {
 		const struct pipe_slot *slot;
