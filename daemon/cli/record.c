@@ -38,7 +38,7 @@ static bool copy_frames(FILE *connection, struct sound_file *file, double second
 	sigaddset(&endings, SIGINT);
 	sigaddset(&endings, SIGTERM);
 	/* A pipe's reader may never take another piece, and there is no file to keep whole. */
-	if (!file->is_pipe)
+	if (!file->is_stream)
 		sigprocmask(SIG_BLOCK, &endings, NULL);
 	while (left > 0 && !is_interrupted()) {
 		size_t wanted = MIN(left, PIECE_FRAMES);

@@ -4,6 +4,7 @@
 #include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -65,8 +66,19 @@ long sound_file_read(struct sound_file *file, float *samples, size_t frames, str
 	return -1;
 }
 
-/* libsndfile writes no WAV to a pipe, but it does write the samples. */
-static bool write_endless_header(const struct sound_file *file)
+static bool stream_write(const struct sound_file *file, const uint8_t *bytes, size_t length,
+			 struct error *error)
+{
+	for (ssize_t written; length; bytes += written, length -= written) {
+		written = write(file->fd, bytes, length);
+		if (written < 0)
+			return fail(error, "%s: %s", file->name, strerror(errno));
+	}
+	return true;
+}
+
+/* libsndfile writes WAV only where it can go back to the header. */
+static bool stream_write_header(const struct sound_file *file, struct error *error)
 {
 	uint8_t header[] = "RIFF....WAVEfmt \x10\0\0\0\x01\0..............data....";
 	unsigned int frame_bytes = file->channels * file->sample_bytes;
@@ -78,7 +90,25 @@ static bool write_endless_header(const struct sound_file *file)
 	le_put(header + 32, 2, frame_bytes);
 	le_put(header + 34, 2, 8 * file->sample_bytes);
 	le_put(header + 40, 4, ENDLESS_BYTES);
-	return write(file->fd, header, sizeof(header) - 1) == sizeof(header) - 1;
+	return stream_write(file, header, sizeof(header) - 1, error);
+}
+
+static bool stream_write_samples(const struct sound_file *file, const int32_t *samples,
+				 size_t count, struct error *error)
+{
+	unsigned int shift = 32 - 8 * file->sample_bytes;
+	uint8_t bytes[PIPE_BUF];
+	size_t used = 0;
+
+	for (size_t i = 0; i < count; i++) {
+		used += le_put(bytes + used, file->sample_bytes, (uint32_t)samples[i] >> shift);
+		if (i + 1 < count && used + file->sample_bytes <= sizeof(bytes))
+			continue;
+		if (!stream_write(file, bytes, used, error))
+			return false;
+		used = 0;
+	}
+	return true;
 }
 
 bool sound_file_create(struct sound_file *file, const char *path, struct error *error)
@@ -89,22 +119,25 @@ bool sound_file_create(struct sound_file *file, const char *path, struct error *
 
 	if (!open_file(file, path, O_WRONLY | O_CREAT | O_TRUNC, error))
 		return false;
-	file->is_pipe = lseek(file->fd, 0, SEEK_CUR) < 0;
-	if (file->is_pipe && !write_endless_header(file))
-		return fail(error, "%s: %s", file->name, strerror(errno));
-	info.format |= file->is_pipe ? SF_FORMAT_RAW | SF_ENDIAN_LITTLE : SF_FORMAT_WAV;
+	/* After the shell's >>, a write goes to the end of the file wherever it was aimed. */
+	file->is_stream = lseek(file->fd, 0, SEEK_CUR) != 0 || fcntl(file->fd, F_GETFL) & O_APPEND;
+	if (file->is_stream)
+		return stream_write_header(file, error);
+	info.format |= SF_FORMAT_WAV;
 	file->handle = file->sf_open_fd(file->fd, SFM_WRITE, &info, false);
 	if (!file->handle)
 		return fail(error, "%s: %s", file->name, file->sf_strerror(NULL));
-	file->sf_command(file->handle, SFC_SET_UPDATE_HEADER_AUTO, NULL, !file->is_pipe);
+	file->sf_command(file->handle, SFC_SET_UPDATE_HEADER_AUTO, NULL, true);
 	return true;
 }
 
 bool sound_file_write(struct sound_file *file, const int32_t *samples, size_t frames,
 		      struct error *error)
 {
+	if (file->is_stream)
+		return stream_write_samples(file, samples, frames * file->channels, error);
 	file->written_bytes += frames * file->channels * file->sample_bytes;
-	if (!file->is_pipe && file->written_bytes > MAX_WAV_BYTES)
+	if (file->written_bytes > MAX_WAV_BYTES)
 		return fail(error, "%s: a WAV file holds no more than 4 GB, so it ends here",
 			    file->name);
 	return file->sf_writef_int(file->handle, samples, (sf_count_t)frames) ==

@@ -22,7 +22,7 @@ struct sound_file {
 	unsigned int rate_hz, channels, sample_bytes;
 	SNDFILE *handle;
 	int fd;
-	bool is_pipe;
+	bool is_stream; /* What was written cannot be written over, as in a pipe. */
 	uint64_t written_bytes;
 	FOR_EACH_SNDFILE_FUNCTION(SNDFILE_MEMBER)
 };

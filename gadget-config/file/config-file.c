@@ -49,7 +49,7 @@ bool config_load(struct config *config, const char *path, struct error *error)
 static bool load_input(struct config *config, struct error *error)
 {
 	size_t length = 0;
-	char *text = file_read_all("/dev/stdin", JSON_TEXT_MAX_BYTES, &length);
+	char *text = file_read_rest(STDIN_FILENO, JSON_TEXT_MAX_BYTES, &length);
 	bool ok =
 		text ? take_merged(config, layers_from_input(text, length, error), error) :
 		       fail(error, "%s",

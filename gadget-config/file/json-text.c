@@ -143,6 +143,28 @@ static void convert_hexadecimal(struct scanner *scanner)
 	memcpy(start, decimal, digits + 2);
 }
 
+/* A value without quotes starts here. For a wrong one, json-c would only say what it expected. */
+static bool check_bare_word(const struct scanner *scanner)
+{
+	static const char *const words[] = { "true", "false", "null" };
+	const char *word = scanner->text + scanner->at;
+	int length = (int)strcspn(word, " \t\n\v\f{}[],:\"/");
+	char *end;
+
+	if (scanner->levels[scanner->depth - 1].expects_key)
+		return fail(scanner->error, "line %u: the key %.*s needs double quotes",
+			    line_at(scanner->text, scanner->at), MIN(length, 40), word);
+	for (size_t i = 0; i < ARRAY_SIZE(words); i++)
+		if (strlen(words[i]) == (size_t)length && !strncasecmp(word, words[i], length))
+			return true;
+	strtod(word, &end);
+	return (isdigit((unsigned char)word[*word == '-']) && end == word + length) ||
+	       fail(scanner->error,
+		    "line %u: %.*s is not allowed; use a plain number such as -1.5, true, false, "
+		    "or text in double quotes",
+		    line_at(scanner->text, scanner->at), MIN(length, 40), word);
+}
+
 static bool scan(struct scanner *scanner)
 {
 	char *comma = NULL; /* The last thing seen, if it was a comma after a value. */
@@ -182,6 +204,8 @@ static bool scan(struct scanner *scanner)
 			ok = fail_here(scanner,
 				       "unexpected character; text goes in plain double quotes");
 		} else {
+			if (!strchr(":/", *c) && strchr("{[,:", previous))
+				ok = check_bare_word(scanner);
 			*c = (char)tolower((unsigned char)*c);
 		}
 		if (!ok)

@@ -74,6 +74,12 @@ def test_either_side_is_recorded_to_a_file_or_a_pipe(board):
     piped = board.spawn("usb-headset record - --from microphone --seconds 0.5 | cat >/tmp/pipe.wav")
     endless = board.spawn("exec usb-headset record /tmp/voice.wav --from microphone")
     assert (timed.wait(), piped.wait(), endless.stop(signal.SIGINT)) == (0, 0, 0)
+    board.sh("usb-headset record - --seconds 0.1 >>/tmp/appended.wav")
+    board.sh("{ echo; usb-headset record - --seconds 0.1; } >/tmp/later")
+    board.write("/tmp/later.wav", board.machine.read("/tmp/later")[1:])
+    for name in "appended", "later":
+        assert read_wave(board, f"/tmp/{name}.wav").seconds == 0.1
+        assert_tone(read_wave(board, f"/tmp/{name}.wav").after(0.01), SPEAKER_HZ)
     assert read_wave(board, "/tmp/host.wav").seconds == 0.5
     for name, hz in ("host", SPEAKER_HZ), ("pipe", MICROPHONE_HZ), ("voice", MICROPHONE_HZ):
         assert_tone(read_wave(board, f"/tmp/{name}.wav").after(0.01), hz)

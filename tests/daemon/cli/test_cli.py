@@ -8,6 +8,7 @@ in use. The board's scenarios cover those.
 import json
 import re
 import resource
+import socket
 import subprocess
 import sys
 import tempfile
@@ -105,6 +106,15 @@ class CommandLine(unittest.TestCase):
                 (b'{"a":' * 10**5, "32 levels"),
             ]:
                 self.assert_refused([command, self.config(text)], "gadget.json: ", cause)
+
+    def test_standard_input_is_read_where_it_cannot_be_opened_by_name(self):
+        """A socket cannot be opened as /dev/stdin, and some systems have no such name."""
+        ours, theirs = socket.socketpair()
+        with ours, theirs:
+            ours.sendall(b'{"latency": "safe"}')
+            ours.shutdown(socket.SHUT_WR)
+            result = run("check", "-", stdin=theirs)
+        self.assertEqual(json.loads(result.stdout)["latency"], "safe")
 
     def test_output_that_cannot_be_written_exits_with_1(self):
         with open("/dev/full", "wb") as full:
