@@ -1,9 +1,28 @@
 /* SPDX-License-Identifier: MIT */
-/* Telling printable text from bytes that would steer a terminal or break a string descriptor. */
+/* The one place where a user's bytes become text. All text in the program is UTF-8. */
 #ifndef SUPPORT_UTF8_H
 #define SUPPORT_UTF8_H
 
+#include <stdbool.h>
 #include <stddef.h>
+
+struct error;
+
+/* Whether the bytes begin with the byte order mark of UTF-16, as Notepad and PowerShell write. */
+bool utf8_has_utf16_mark(const void *bytes, size_t length);
+
+/*
+ * A file's text, to be freed, with a NUL after it. It has no byte order mark, and its lines end in
+ * '\n'. Unless it was UTF-16, its other bytes are as they were, valid or not. `length` is the
+ * file's, and becomes the text's. Returns NULL after an error.
+ */
+char *utf8_decode(const void *bytes, size_t *length, struct error *error);
+
+/*
+ * Text copied from a web page has spaces and minus signs that only look like ASCII's, and a
+ * terminal's has colour codes. This replaces the first, drops the second, and returns the length.
+ */
+size_t utf8_undo_pasting(char *text, size_t length);
 
 /* Like strspn: the bytes up to the end, a control character, or anything that is not UTF-8. */
 size_t utf8_printable_span(const char *text);

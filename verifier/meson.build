@@ -4,7 +4,7 @@ verifier_libusb = dependency('libusb-1.0', version: '>=1.0.23')
 # All but the command line and libusb, so that tests can put a simulated device under it.
 verifier_core = declare_dependency(
   include_directories: root,
-  dependencies: [verifier_json, libm],
+  dependencies: [verifier_json, libm, support_dep],
   link_with: static_library(
     'verifier',
     'badd.c', 'capture.c', 'clock.c', 'cluster.c', 'control.c', 'control-table.c', 'dump.c',

@@ -10,16 +10,11 @@
 
 #include "gadget-config/file/eq-line.h"
 #include "support/files.h"
+#include "support/utf8.h"
 
 #define MAX_FILE_BYTES (256 << 10)
 #define LINE_BYTES 512
 #define MIN_PREAMP_DB (-60)
-
-struct source {
-	const uint8_t *at, *end;
-	int unit_bytes; /* 2 for UTF-16, which Notepad and PowerShell can write. */
-	bool big_endian;
-};
 
 struct reading {
 	struct eq_config *eq;
@@ -28,58 +23,20 @@ struct reading {
 	bool has_command;
 };
 
-static bool skip(struct source *source, const char *bytes)
-{
-	size_t length = strlen(bytes);
-
-	if ((size_t)(source->end - source->at) < length || memcmp(source->at, bytes, length) != 0)
-		return false;
-	source->at += length;
-	return true;
-}
-
-/* The look-alikes that come with text copied from a web page become what they stand for. */
-static int next_character(struct source *source)
-{
-	unsigned int code;
-
-	if (source->end - source->at < source->unit_bytes)
-		return EOF;
-	if (source->unit_bytes == 1) {
-		if (skip(source, "\u00a0") || skip(source, "\u202f") || skip(source, "\ufeff") ||
-		    skip(source, "\xa0"))
-			return ' ';
-		return skip(source, "\u2212") || skip(source, "\u2013") ? '-' : *source->at++;
-	}
-	code = source->at[source->big_endian] | source->at[!source->big_endian] << 8;
-	source->at += 2;
-	if (code == 0xa0 || code == 0x202f)
-		return ' ';
-	if (code == 0x2212 || code == 0x2013)
-		return '-';
-	return code < 0x80 ? (int)code : '?';
-}
-
-/* Leaves out any comment. False if the rest does not fit. */
-static bool next_line(struct source *source, char text[LINE_BYTES])
+/* Takes the line at `at`, without any comment. False if the rest does not fit. */
+static bool next_line(const char **at, const char *end, char text[LINE_BYTES])
 {
 	bool in_comment = false;
 	size_t length = 0;
-	int c;
+	char c;
 
-	while ((c = next_character(source)) != EOF && c != '\n' && c != '\r') {
+	while (*at < end && (c = *(*at)++) != '\n') {
 		in_comment |= c == '#';
 		if (c == '\t' || c == 0x1a) /* The latter ended files under DOS. */
 			c = ' ';
 		if (!in_comment && length < LINE_BYTES - 1 &&
 		    (c != ' ' || (length && text[length - 1] != ' ')))
 			text[length++] = (char)(c ? c : '?');
-	}
-	if (c == '\r') {
-		struct source ahead = *source;
-
-		if (next_character(&ahead) == '\n')
-			*source = ahead;
 	}
 	text[length] = 0;
 	return length < LINE_BYTES - 1;
@@ -209,23 +166,14 @@ static bool read_line(struct reading *reading, struct eq_line *line)
 		    strncmp(line->text, "graphiceq", 9) ? "" : "; use AutoEq's ParametricEQ.txt");
 }
 
-bool eq_text_read(struct eq_config *eq, const char *text, size_t length, struct error *error)
+static bool read_lines(struct eq_config *eq, const char *at, const char *end, struct error *error)
 {
-	struct source source = {
-		.at = (const uint8_t *)text,
-		.end = (const uint8_t *)text + length,
-		.unit_bytes = 1,
-	};
 	struct reading reading = { .eq = eq, .ear = EAR_BOTH };
 
-	memset(eq, 0, sizeof(*eq));
-	source.big_endian = skip(&source, "\xfe\xff");
-	if (source.big_endian || skip(&source, "\xff\xfe"))
-		source.unit_bytes = 2;
-	for (unsigned int number = 1; source.end - source.at >= source.unit_bytes; number++) {
+	for (unsigned int number = 1; at < end; number++) {
 		char typed[LINE_BYTES], lower[LINE_BYTES] = "";
 		struct error cause = { .text = "the line is too long" };
-		bool fits = next_line(&source, typed);
+		bool fits = next_line(&at, end, typed);
 
 		for (size_t i = 0; typed[i]; i++)
 			lower[i] = (char)tolower((unsigned char)typed[i]);
@@ -236,6 +184,17 @@ bool eq_text_read(struct eq_config *eq, const char *text, size_t length, struct 
 			return fail(error, "line %u: %s: \"%.80s\"", number, cause.text, typed);
 	}
 	return reading.has_command || fail(error, "there is no Filter or Preamp line");
+}
+
+bool eq_text_read(struct eq_config *eq, const char *bytes, size_t length, struct error *error)
+{
+	char *text = utf8_decode(bytes, &length, error);
+	bool read;
+
+	memset(eq, 0, sizeof(*eq));
+	read = text && read_lines(eq, text, text + utf8_undo_pasting(text, length), error);
+	free(text);
+	return read;
 }
 
 bool eq_text_load(struct eq_config *eq, const char *path, struct error *error)

@@ -9,7 +9,7 @@
 #include "support/error.h"
 
 /* An error names the line, and quotes it. */
-bool eq_text_read(struct eq_config *eq, const char *text, size_t length, struct error *error);
+bool eq_text_read(struct eq_config *eq, const char *bytes, size_t length, struct error *error);
 
 /* The error starts with the path. */
 bool eq_text_load(struct eq_config *eq, const char *path, struct error *error);

@@ -11,6 +11,7 @@
 #include <string.h>
 
 #include "support/json-strict.h"
+#include "support/utf8.h"
 
 #define MAX_VALUES 10000 /* The fullest configuration has a tenth of that. */
 
@@ -34,7 +35,7 @@ static unsigned int line_at(const char *text, size_t offset)
 	unsigned int line = 1;
 
 	for (size_t i = 0; i < offset; i++)
-		line += text[i] == '\n' || (text[i] == '\r' && text[i + 1] != '\n');
+		line += text[i] == '\n';
 	return line;
 }
 
@@ -46,14 +47,14 @@ static bool fail_here(const struct scanner *scanner, const char *what)
 static bool blank_comment(struct scanner *scanner)
 {
 	char *start = scanner->text + scanner->at;
-	char *end = start[1] == '*' ? strstr(start + 2, "*/") : start + strcspn(start, "\r\n");
+	char *end = start[1] == '*' ? strstr(start + 2, "*/") : start + strcspn(start, "\n");
 
 	if (!end)
 		return fail_here(scanner, "this comment is never closed");
 	if (start[1] == '*')
 		end += 2;
 	for (char *c = start; c < end; c++)
-		if (*c != '\n' && *c != '\r')
+		if (*c != '\n')
 			*c = ' ';
 	scanner->at = end - scanner->text - 1;
 	return true;
@@ -103,7 +104,7 @@ static bool scan_string(struct scanner *scanner)
 	while (scanner->text[++scanner->at] != '"') {
 		const char *c = scanner->text + scanner->at;
 
-		if (!*c || *c == '\n' || *c == '\r')
+		if (!*c || *c == '\n')
 			return fail_here(scanner, "this text has no closing quote");
 		if (!strncmp(c, "\\u0000", 6))
 			return fail_here(scanner, "text cannot hold \\u0000");
@@ -239,27 +240,18 @@ static struct json_object *parse_strictly(struct scanner *scanner)
 
 struct json_object *json_text_parse(const char *text, size_t length, struct error *error)
 {
-	struct scanner scanner = { .length = length, .error = error };
+	struct scanner scanner = { .error = error };
 	struct json_object *root = NULL;
 
-	if (length >= 2 && (!memcmp(text, "\xff\xfe", 2) || !memcmp(text, "\xfe\xff", 2) ||
-			    !text[0] != !text[1])) {
-		error_set(error, "is in UTF-16 or UTF-32; save it as UTF-8");
+	scanner.text = utf8_decode(text, &length, error);
+	scanner.length = length;
+	if (!scanner.text)
 		return NULL;
-	}
-	if (memchr(text, '\0', length)) {
-		error_set(error, "line %u: a NUL byte; this is not a text file",
-			  line_at(text, strlen(text)));
-		return NULL;
-	}
-	scanner.text = strndup(text, length);
-	if (!scanner.text) {
-		error_set(error, "out of memory");
-		return NULL;
-	}
-	if (!strncmp(scanner.text, "\xef\xbb\xbf", 3))
-		memset(scanner.text, ' ', 3);
-	if (scan(&scanner))
+	if (strlen(scanner.text) < length)
+		error_set(error,
+			  "line %u: a NUL byte; this is not a text file, so save it as UTF-8",
+			  line_at(scanner.text, strlen(scanner.text)));
+	else if (scan(&scanner))
 		root = parse_strictly(&scanner);
 	while (scanner.depth)
 		close_level(&scanner);

@@ -10,6 +10,7 @@
 #include "gadget-config/file/keys/array-keys.h"
 #include "gadget-config/nhlt/table.h"
 #include "support/bytes.h"
+#include "support/utf8.h"
 
 #define AT "offset %zu (0x%zx): "
 #define OFFSET(offset) (size_t)(offset), (size_t)(offset)
@@ -339,16 +340,22 @@ static struct nhlt_table *read_binary(const uint8_t *bytes, size_t length, struc
 struct nhlt_table *nhlt_read(const uint8_t *bytes, size_t length, struct error *error)
 {
 	struct nhlt_table *table = NULL;
-	uint8_t *decoded;
+	uint8_t *binary;
+	char *text;
 
 	if (!nhlt_is_text(bytes, length))
 		return read_binary(bytes, length, error);
-	decoded = malloc(length / 2);
-	if (!decoded)
+	text = utf8_decode(bytes, &length, error);
+	if (!text)
+		return NULL;
+	length = utf8_undo_pasting(text, length);
+	binary = malloc(length / 2 + 1);
+	if (!binary)
 		error_set(error, "out of memory");
-	else if ((length = nhlt_decode_text(decoded, bytes, length, error)))
-		table = read_binary(decoded, length, error);
-	free(decoded);
+	else if ((length = nhlt_parse_text(binary, text, length, error)))
+		table = read_binary(binary, length, error);
+	free(binary);
+	free(text);
 	return table;
 }
 

@@ -102,7 +102,7 @@ bool nhlt_has_only_radios(const struct nhlt_table *table);
 
 bool nhlt_is_text(const uint8_t *bytes, size_t length);
 /* `table` needs room for half of `length`. Returns the table's length, or 0 with an error. */
-size_t nhlt_decode_text(uint8_t *table, const uint8_t *text, size_t length, struct error *error);
+size_t nhlt_parse_text(uint8_t *table, const char *text, size_t length, struct error *error);
 
 static inline uint8_t nhlt_sum(const uint8_t *bytes, size_t length)
 {

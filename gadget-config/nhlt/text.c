@@ -9,15 +9,15 @@
 
 #include "gadget-config/nhlt/table.h"
 #include "support/bytes.h"
+#include "support/utf8.h"
 
 #define ROW_BYTES 16
 #define MAX_LINE 128
-#define ESCAPE 0x1b
 #define BLANKS " \t"
 #define REMEDY "`sudo cat " NHLT_SYSFS_PATH " > nhlt.bin`"
 
 struct lines {
-	const uint8_t *at, *end;
+	const char *at, *end;
 	char text[MAX_LINE];
 };
 
@@ -27,33 +27,22 @@ struct row {
 	uint8_t bytes[ROW_BYTES];
 };
 
-static bool is_utf16(const uint8_t *bytes)
-{
-	return le_get(bytes, 2) == 0xfeff || le_get(bytes, 2) == 0xfffe;
-}
-
 /* Any table has a zero in its header: the highest byte of its length. */
 bool nhlt_is_text(const uint8_t *bytes, size_t length)
 {
 	return length >= NHLT_LENGTH_OFFSET + 4 &&
-	       (is_utf16(bytes) || !memchr(bytes, 0, MIN(length, NHLT_HEADER_BYTES)));
+	       (utf8_has_utf16_mark(bytes, length) ||
+		!memchr(bytes, 0, MIN(length, NHLT_HEADER_BYTES)));
 }
 
-/* Keeps only ASCII, which also undoes UTF-16 and byte order marks, and drops colours. */
+/* Keeps only printable ASCII. */
 static bool next_line(struct lines *lines)
 {
 	size_t length = 0;
-	bool in_colour = false;
 	uint8_t byte = 0;
 
-	while (lines->at < lines->end && byte != '\n' && byte != '\r') {
-		byte = *lines->at++;
-		if (in_colour || byte == ESCAPE) {
-			in_colour = !isalpha(byte);
-			continue;
-		}
-		if (byte == 0xa0) /* The last byte of a no-break space. */
-			byte = ' ';
+	while (lines->at < lines->end && byte != '\n') {
+		byte = (uint8_t)*lines->at++;
 		if ((byte == '\t' || (byte >= ' ' && byte <= '~')) && length < MAX_LINE - 1)
 			lines->text[length++] = (char)byte;
 	}
@@ -103,7 +92,7 @@ static bool find_first_row(struct lines *lines, struct row *row, struct error *e
 			   ".dsl file with its \"Raw Table Data\", or the binary from " REMEDY);
 }
 
-size_t nhlt_decode_text(uint8_t *table, const uint8_t *text, size_t length, struct error *error)
+size_t nhlt_parse_text(uint8_t *table, const char *text, size_t length, struct error *error)
 {
 	struct lines lines = { .at = text, .end = text + length };
 	size_t size = 0, stated;

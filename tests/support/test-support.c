@@ -48,6 +48,20 @@ static void only_well_formed_text_is_printable(void **state)
 		assert_int_equal(utf8_printable_span(bad[i]), 0);
 }
 
+static void any_file_becomes_plain_lines(void **state)
+{
+	static const char file[] = "\ufeffà\r\n\u2212\033[1;32m1\033[0m\u00a0dB\r2\xa0Hz \xe9\n\r";
+	size_t length = strlen(file);
+	struct error error;
+	char *text = utf8_decode(file, &length, &error);
+
+	(void)state;
+	length = utf8_undo_pasting(text, length);
+	assert_string_equal(text, "à\n-1 dB\n2 Hz \xe9\n\n");
+	assert_int_equal(length, strlen(text));
+	free(text);
+}
+
 static void a_message_cannot_steer_a_terminal(void **state)
 {
 	struct error error;
@@ -151,6 +165,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(integers_are_little_endian),
 		cmocka_unit_test(only_well_formed_text_is_printable),
+		cmocka_unit_test(any_file_becomes_plain_lines),
 		cmocka_unit_test(a_message_cannot_steer_a_terminal),
 		cmocka_unit_test(a_long_message_is_cut_cleanly),
 		cmocka_unit_test(spelling_ignores_case_and_dashes),

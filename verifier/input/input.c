@@ -1,25 +1,16 @@
 // SPDX-License-Identifier: MIT
-/* Tells text from bytes, evens out its encoding, and finds the reader for it. */
+/* Tells text from bytes, and finds the reader for it. */
 #include "verifier/input/input.h"
 
 #include <errno.h>
 #include <string.h>
 
+#include "support/error.h"
+#include "support/utf8.h"
 #include "verifier/input/reader.h"
 #include "verifier/memory.h"
 
 #define ESCAPE 0x1b
-#define NO_BREAK_SPACE 0xa0
-
-static bool begins(const uint8_t *bytes, size_t size, const char *mark)
-{
-	return size >= strlen(mark) && !memcmp(bytes, mark, strlen(mark));
-}
-
-static bool is_utf16(const uint8_t *bytes, size_t size)
-{
-	return begins(bytes, size, "\xff\xfe") || begins(bytes, size, "\xfe\xff");
-}
 
 static bool is_control(uint8_t byte)
 {
@@ -37,38 +28,7 @@ static bool is_text(const uint8_t *bytes, size_t size)
 		controls += is_control(bytes[i]);
 		plain += !is_control(bytes[i]) && bytes[i] < 0x7f;
 	}
-	return is_utf16(bytes, size) || (plain && controls <= size / 16);
-}
-
-static char plain_character(unsigned code, bool wide)
-{
-	if (code == '\r' || code == '\n')
-		return '\n';
-	if (code < ' ' || code == NO_BREAK_SPACE)
-		return ' ';
-	return (char)(wide && code > 0x7f ? '?' : code);
-}
-
-/* Every reader needs only ASCII. Other bytes are kept for the devices' names, but UTF-16 is not. */
-static char *plain_text(const uint8_t *bytes, size_t size)
-{
-	unsigned width = is_utf16(bytes, size) ? 2 : 1, last = 0;
-	size_t at = width == 2 ? 2 : begins(bytes, size, "\xef\xbb\xbf") ? 3 : 0;
-	char *text = allocate(size + 1, 1), *end = text;
-
-	for (; at + width <= size; at += width) {
-		unsigned code = bytes[at];
-
-		if (width == 2)
-			code = bytes[0] == 0xff ? code | bytes[at + 1] << 8 :
-						  code << 8 | bytes[at + 1];
-		if (code == NO_BREAK_SPACE && last == 0xc2 && width == 1)
-			end[-1] = ' ';
-		else if (code != '\n' || last != '\r')
-			*end++ = plain_character(code, width == 2);
-		last = code;
-	}
-	return text;
+	return utf8_has_utf16_mark(bytes, size) || (plain && controls <= size / 16);
 }
 
 /* Turns C comments and "# " comments into spaces. Newlines stay, so lines keep their numbers. */
@@ -127,6 +87,23 @@ static void read_text(struct input *input, char *text)
 		require_descriptors(input);
 }
 
+static void decode_and_read(struct input *input, const uint8_t *bytes, size_t size)
+{
+	struct error error;
+	char *text = utf8_decode(bytes, &size, &error);
+
+	if (!text) {
+		input_fail(input, "it %s", error.text);
+		return;
+	}
+	size = utf8_undo_pasting(text, size);
+	for (size_t i = 0; i < size; i++)
+		if ((uint8_t)text[i] < ' ' && text[i] != '\n')
+			text[i] = ' ';
+	read_text(input, text);
+	free(text);
+}
+
 bool input_parse(struct input *input, const uint8_t *bytes, size_t size)
 {
 	*input = (struct input){ 0 };
@@ -134,10 +111,7 @@ bool input_parse(struct input *input, const uint8_t *bytes, size_t size)
 		return input_fail(input, "it is too large; the limit is %u MiB",
 				  MAX_INPUT_BYTES >> 20);
 	if (is_text(bytes, size)) {
-		char *text = plain_text(bytes, size);
-
-		read_text(input, text);
-		free(text);
+		decode_and_read(input, bytes, size);
 	} else {
 		input_add_dump(input);
 		for (size_t i = 0; i < size && !input->error[0]; i++)

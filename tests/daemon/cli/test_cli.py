@@ -101,7 +101,7 @@ class CommandLine(unittest.TestCase):
                 (b'{"speaker": {"channels": 17}}', "speaker.channels: 17"),
                 (b'{"speaker": {"channels": 16}}', "full speed allows 1023"),
                 (b"{\n\n?}", "line 3"),
-                ("{}".encode("utf-16"), "UTF-16"),
+                ("{}".encode("utf-16-le"), "save it as UTF-8"),
                 (b"{}" + b" " * 2**20, "1 MiB"),
                 (b'{"a":' * 10**5, "32 levels"),
             ]:

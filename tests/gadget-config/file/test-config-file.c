@@ -101,12 +101,18 @@ static void assert_each_refused(const char *directory, const char *const cases[]
 	}
 }
 
-static void utf16_is_named_as_the_cause(void **state)
+static void utf16_is_read_if_it_says_what_it_is(void **state)
 {
-	assert_refused(*state, "\xff\xfe{\0}\0", 6, "UTF-16", "save it as UTF-8");
-	assert_refused(*state, "\xfe\xff\0{\0}", 6, "UTF-16", "save it as UTF-8");
-	assert_refused(*state, "{\0}\0", 4, "UTF-16", "save it as UTF-8");
-	assert_refused(*state, "\0{\0}", 4, "UTF-16", "save it as UTF-8");
+	static const uint16_t text[] = u"\ufeff{\"device\": {\"product\": \"Hörer 🎧\"}}\r\n";
+	struct config config;
+	struct error error;
+
+	assert_true(config_parse(&config, (const char *)text, sizeof(text) - 2, &error));
+	assert_string_equal(config.device.product, "Hörer 🎧");
+	assert_true(config_parse(&config, "\xfe\xff\0{\0}\n", 7, &error));
+	assert_refused(*state, "\xff\xfe{\0\0\xdc}\0", 8, "cannot be decoded", "save it as UTF-8");
+	assert_refused(*state, "{\0}\0", 4, "NUL", "save it as UTF-8");
+	assert_refused(*state, "\0{\0}", 4, "NUL", "save it as UTF-8");
 	assert_refused(*state, "{\n}\0", 4, "line 2", "not a text file");
 }
 
@@ -256,7 +262,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(an_empty_object_is_the_documented_headset),
 		cmocka_unit_test(untidy_files_give_the_clean_result),
-		cmocka_unit_test(utf16_is_named_as_the_cause),
+		cmocka_unit_test(utf16_is_read_if_it_says_what_it_is),
 		cmocka_unit_test(a_wrong_key_is_named_with_what_is_allowed),
 		cmocka_unit_test(a_wrong_value_is_named_with_what_is_allowed),
 		cmocka_unit_test(a_syntax_error_names_its_line),

@@ -152,7 +152,7 @@ static void what_cannot_be_done_is_refused_with_its_line(void **state)
 		{ "Filter: ON PK Fc 100 Hz Gain 1 dB Q 1 BW", "expected Fc, Gain, Q or BW Oct" },
 		{ "Filter: ON PK Fc 1.250 Hz Gain 1.5 dB Q 1", "may be 1 Hz or 1 kHz" },
 		{ "Filter: ON LS 6dB Fc 100 Hz Gain 1 dB Q 1", "only one of" },
-		{ "\x1b[2J", "\"?[2J\"" },
+		{ "\x1b[2J\x07\xc2\x9b", "\"???\"" },
 	};
 
 	for (size_t i = 0; i < COUNT(cases); i++)
