@@ -5,9 +5,6 @@ libaio = cc.find_library('aio', has_headers: ['libaio.h'])
 # Its pkg-config file asks for libconfig's, which nothing here needs.
 libusbgx = cc.find_library('usbgx', has_headers: ['usbg/usbg.h'])
 
-# Only its header: play and record load the library when they run.
-cc.has_header('sndfile.h', required: true)
-
 daemon_deps = [
   buttons_dep,
   config_dep,
@@ -20,6 +17,7 @@ daemon_deps = [
   dependency('threads'),
   libaio,
   libev,
+  dependency('sndfile'),
 ]
 
 daemon_sources = gadget_sources + files(

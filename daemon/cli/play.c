@@ -160,10 +160,6 @@ static int play(const struct arguments *arguments)
 
 	if (!command_check_side("to", arguments->options[OPTION_TO]))
 		return EXIT_USAGE;
-	if (!sound_file_init(&player.file, &error)) {
-		log_error("%s", error.text);
-		return EXIT_FAILURE;
-	}
 	if (sound_file_open(&player.file, arguments->words[0], &error) &&
 	    choose_format(&player, &error))
 		status = play_file(&player, arguments->options[OPTION_TO]);

@@ -91,8 +91,7 @@ static int record(const struct arguments *arguments)
 	const char *text = arguments->options[OPTION_SECONDS];
 	char *end = NULL;
 	double seconds = text ? strtod(text, &end) : MAX_SECONDS;
-	struct error error;
-	struct sound_file file;
+	struct sound_file file = { 0 };
 	FILE *connection;
 	int status;
 
@@ -102,10 +101,6 @@ static int record(const struct arguments *arguments)
 	}
 	if (!command_check_side("from", arguments->options[OPTION_FROM]))
 		return EXIT_USAGE;
-	if (!sound_file_init(&file, &error)) {
-		log_error("%s", error.text);
-		return EXIT_FAILURE;
-	}
 	connection = client_connect(&log_errors);
 	if (!connection)
 		return EXIT_FAILURE;

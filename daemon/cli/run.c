@@ -87,7 +87,6 @@ static bool serve(struct config *config, const char *path, struct error *error)
 	headset = headset_new(loop, config, &file.source, error);
 	started = headset;
 	if (started) {
-		memory_release_spent(config);
 		notify_send("READY=1");
 		ev_run(loop, 0);
 		notify_send("STOPPING=1");

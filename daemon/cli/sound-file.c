@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: MIT
 #include "daemon/cli/sound-file.h"
 
-#include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
@@ -12,20 +11,8 @@
 
 #include "support/bytes.h"
 
-#define LIBRARY "libsndfile.so.1"
 #define MAX_WAV_BYTES 0xfff00000u
 #define ENDLESS_BYTES 0x7ffff000u /* Usual in a WAV header that cannot be written again. */
-
-#define LOAD(name) &&(file->name = (__typeof__(file->name))dlsym(library, #name))
-
-bool sound_file_init(struct sound_file *file, struct error *error)
-{
-	void *library = dlopen(LIBRARY, RTLD_NOW);
-
-	*file = (struct sound_file){ 0 };
-	return (library FOR_EACH_SNDFILE_FUNCTION(LOAD)) ||
-	       fail(error, "%s; install libsndfile1", dlerror());
-}
 
 static bool open_file(struct sound_file *file, const char *path, int flags, struct error *error)
 {
@@ -49,20 +36,20 @@ bool sound_file_open(struct sound_file *file, const char *path, struct error *er
 		return false;
 	if (!fstat(file->fd, &status) && S_ISDIR(status.st_mode))
 		return fail(error, "%s: %s", file->name, strerror(EISDIR));
-	file->handle = file->sf_open_fd(file->fd, SFM_READ, &info, false);
+	file->handle = sf_open_fd(file->fd, SFM_READ, &info, false);
 	file->rate_hz = info.samplerate;
 	file->channels = info.channels;
 	return file->handle || fail(error, "%s: is no sound file that can be read: %s", file->name,
-				    file->sf_strerror(NULL));
+				    sf_strerror(NULL));
 }
 
 long sound_file_read(struct sound_file *file, float *samples, size_t frames, struct error *error)
 {
-	sf_count_t got = file->sf_readf_float(file->handle, samples, (sf_count_t)frames);
+	sf_count_t got = sf_readf_float(file->handle, samples, (sf_count_t)frames);
 
-	if (got || !file->sf_error(file->handle))
+	if (got || !sf_error(file->handle))
 		return (long)got;
-	error_set(error, "%s: %s", file->name, file->sf_strerror(file->handle));
+	error_set(error, "%s: %s", file->name, sf_strerror(file->handle));
 	return -1;
 }
 
@@ -124,10 +111,10 @@ bool sound_file_create(struct sound_file *file, const char *path, struct error *
 	if (file->is_stream)
 		return stream_write_header(file, error);
 	info.format |= SF_FORMAT_WAV;
-	file->handle = file->sf_open_fd(file->fd, SFM_WRITE, &info, false);
+	file->handle = sf_open_fd(file->fd, SFM_WRITE, &info, false);
 	if (!file->handle)
-		return fail(error, "%s: %s", file->name, file->sf_strerror(NULL));
-	file->sf_command(file->handle, SFC_SET_UPDATE_HEADER_AUTO, NULL, true);
+		return fail(error, "%s: %s", file->name, sf_strerror(NULL));
+	sf_command(file->handle, SFC_SET_UPDATE_HEADER_AUTO, NULL, true);
 	return true;
 }
 
@@ -140,15 +127,14 @@ bool sound_file_write(struct sound_file *file, const int32_t *samples, size_t fr
 	if (file->written_bytes > MAX_WAV_BYTES)
 		return fail(error, "%s: a WAV file holds no more than 4 GB, so it ends here",
 			    file->name);
-	return file->sf_writef_int(file->handle, samples, (sf_count_t)frames) ==
-		       (sf_count_t)frames ||
-	       fail(error, "%s: %s", file->name, file->sf_strerror(file->handle));
+	return sf_writef_int(file->handle, samples, (sf_count_t)frames) == (sf_count_t)frames ||
+	       fail(error, "%s: %s", file->name, sf_strerror(file->handle));
 }
 
 void sound_file_close(struct sound_file *file)
 {
 	if (file->handle)
-		file->sf_close(file->handle);
+		sf_close(file->handle);
 	if (file->name && file->fd >= 0)
 		close(file->fd);
 }

@@ -1,8 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/*
- * Sound files, through libsndfile. That library and its codecs are loaded only here, so that the
- * running headset does not carry them. "-" is standard input or output.
- */
+/* Sound files, through libsndfile. "-" is standard input or output. */
 #ifndef CLI_SOUND_FILE_H
 #define CLI_SOUND_FILE_H
 
@@ -10,13 +7,7 @@
 
 #include "support/error.h"
 
-#define FOR_EACH_SNDFILE_FUNCTION(X) \
-	X(sf_open_fd)                \
-	X(sf_close) X(sf_command) X(sf_error) X(sf_strerror) X(sf_readf_float) X(sf_writef_int)
-/* NOLINTNEXTLINE(bugprone-macro-parentheses): it is a member's name. */
-#define SNDFILE_MEMBER(name) __typeof__(name) *name;
-
-/* It is to be closed after a failure too. */
+/* It starts as zeros, and is to be closed after a failure too. */
 struct sound_file {
 	const char *name;
 	unsigned int rate_hz, channels, sample_bytes;
@@ -24,11 +15,7 @@ struct sound_file {
 	int fd;
 	bool is_stream; /* What was written cannot be written over, as in a pipe. */
 	uint64_t written_bytes;
-	FOR_EACH_SNDFILE_FUNCTION(SNDFILE_MEMBER)
 };
-
-/* Loads the library. Before any of the others. */
-bool sound_file_init(struct sound_file *file, struct error *error);
 
 bool sound_file_open(struct sound_file *file, const char *path, struct error *error);
 

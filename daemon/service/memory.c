@@ -14,8 +14,6 @@
 
 #include "daemon/log.h"
 
-#define OWN_STACK_BYTES (8 << 10)
-
 static void touch(char *start, size_t bytes, int advice)
 {
 	size_t into_page = (uintptr_t)start % (uintptr_t)sysconf(_SC_PAGESIZE);
@@ -28,7 +26,7 @@ static bool is_mathematics(const char *name)
 	return strstr(name, "/libm.") || strstr(name, "/libspeexdsp.");
 }
 
-/* The threads that move audio call those libraries only for these. */
+/* Only these features call those libraries on the threads that move audio. */
 static bool needs_mathematics(const struct config *config)
 {
 	const struct stream_config *microphone = &config->streams[MICROPHONE];
@@ -38,7 +36,7 @@ static bool needs_mathematics(const struct config *config)
 	       (config->buttons.present && config->buttons.ring_tone.present);
 }
 
-/* The program itself, which has no name here, and the small libraries. */
+/* Brings in the program itself, which has no name here, and the libraries that audio needs. */
 static int touch_object(struct dl_phdr_info *object, size_t size, void *config)
 {
 	const char *name = object->dlpi_name;
@@ -54,50 +52,6 @@ static int touch_object(struct dl_phdr_info *object, size_t size, void *config)
 			touch((char *)(object->dlpi_addr + part->p_vaddr), part->p_memsz,
 			      MADV_POPULATE_READ);
 	return 0;
-}
-
-static void release(char *start, size_t bytes)
-{
-	size_t page = sysconf(_SC_PAGESIZE), skipped = -(uintptr_t)start % page;
-
-	if (bytes < skipped + page)
-		return;
-	start += skipped;
-	bytes = (bytes - skipped) / page * page;
-	munlock(start, bytes);
-	madvise(start, bytes, MADV_DONTNEED);
-	mlock2(start, bytes, MLOCK_ONFAULT);
-}
-
-/* Only code and constants, which come back from their files if they are needed again. */
-static int release_object(struct dl_phdr_info *object, size_t size, void *config)
-{
-	static const char *const for_starting[] = { "/ld-", "/libconfig.", "/libusbgx." };
-	bool is_done = is_mathematics(object->dlpi_name) && !needs_mathematics(config);
-
-	(void)size;
-	for (size_t i = 0; i < ARRAY_SIZE(for_starting); i++)
-		is_done |= strstr(object->dlpi_name, for_starting[i]) != NULL;
-	for (const ElfW(Phdr) *part = object->dlpi_phdr;
-	     is_done && part < object->dlpi_phdr + object->dlpi_phnum; part++)
-		if (part->p_type == PT_LOAD && !(part->p_flags & PF_W))
-			/* NOLINTNEXTLINE(performance-no-int-to-ptr): the loader gives a number. */
-			release((char *)(object->dlpi_addr + part->p_vaddr), part->p_memsz);
-	return 0;
-}
-
-void memory_release_spent(const struct config *config)
-{
-	size_t page = sysconf(_SC_PAGESIZE);
-	char *top = (char *)__builtin_frame_address(0) - OWN_STACK_BYTES, *bottom;
-	unsigned char unused;
-
-	dl_iterate_phdr(release_object, (void *)config);
-	/* Reading a configuration takes a deep stack. Nothing is mapped just below it. */
-	top -= (uintptr_t)top % page;
-	for (bottom = top; !mincore(bottom - page, page, &unused);)
-		bottom -= page;
-	release(bottom, top - bottom);
 }
 
 void memory_touch_code(const struct config *config)

@@ -15,9 +15,6 @@ void memory_lock(const struct config *config);
 /* memory_lock does this. It is to be done again for a new configuration. */
 void memory_touch_code(const struct config *config);
 
-/* Once the headset has started: lets go of the libraries that only starting needed. */
-void memory_release_spent(const struct config *config);
-
 /* Before memory is handed over. `touched_end` starts as NULL, and is the caller's to keep. */
 void memory_touch_heap(char **touched_end);
 

@@ -3,27 +3,14 @@
 import io
 import signal
 import wave
-from pathlib import Path
 
 import pytest
 from pytest import approx
 
 from call import MICROPHONE_HZ, SETTLE_S, SPEAKER_HZ, assert_tone, begin_call, both_ways, plain
-from vboard import BUILD, Format, Signal, tone, wave_bytes
+from vboard import Format, Signal, tone, wave_bytes
 
 CHIME_HZ = 440
-
-
-@pytest.fixture(autouse=True)
-def libsndfile(board, model):
-    if model != "pc":
-        pytest.skip("the ARM boards have no libsndfile")
-    (library,) = Path("/usr/lib").glob("x86_64*/libsndfile.so.1")
-    board.machine.write(str(library), library.read_bytes())
-    for path, needed in board.machine.image.userland.libraries(library).items():
-        if not board.exists(path):
-            board.write(path, needed.read_bytes())
-    board.install(BUILD / "daemon/usb-headset")
 
 
 def store_chime(board, rate=44100, seconds=1, channels=1) -> None:

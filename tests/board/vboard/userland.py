@@ -13,9 +13,8 @@ from .models import PC, Model
 
 PACKAGES = """busybox-static alsa-utils usbutils kmod libc6-dev libaio-dev libasound2-dev
     libbs2b-dev libcmocka-dev libev-dev libjson-c-dev libspeexdsp-dev libusb-1.0-0-dev
-    libusbgx-dev libwebrtc-audio-processing-dev""".split()
-# Wanted without their dependencies: chrt, and a header. So play and record run on the PC only.
-BARE_PACKAGES = ["util-linux", "libsndfile1-dev"]
+    libsndfile1-dev libusbgx-dev libwebrtc-audio-processing-dev""".split()
+BARE_PACKAGES = ["util-linux"]  # For chrt, which needs none of its dependencies.
 
 DAEMON = BUILD / "daemon/usb-headset"
 WEBRTC_PLUGIN = BUILD / "daemon/usb-headset-webrtc.so"
