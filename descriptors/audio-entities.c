@@ -1,13 +1,21 @@
 // SPDX-License-Identifier: MIT
-/* The descriptors of terminals, units and clocks. Class 2 adds to Class 1's fields, or widens them.
- */
-#include "descriptors/audio.h"
+/* Class 2 has the fields of Class 1, with some added and some widened. */
+#include "descriptors/audio-entities.h"
+
+#include <linux/usb/ch9.h>
+
 #include "descriptors/class-codes.h"
 #include "support/macros.h"
 
 static bool is_uac1(const struct model *model)
 {
 	return model->audio_class == CLASS_UAC1;
+}
+
+void audio_begin_specific(struct writer *writer, const char *title, unsigned int subtype)
+{
+	writer_begin(writer, title, USB_DT_CS_INTERFACE);
+	writer_put(writer, "bDescriptorSubtype", 1, subtype);
 }
 
 void audio_write_cluster(struct writer *writer, const struct model *model,

@@ -4,6 +4,7 @@
 
 #include <linux/usb/ch9.h>
 
+#include "descriptors/audio-entities.h"
 #include "descriptors/class-codes.h"
 
 #define INTERRUPT_INTERVAL_MS 4
@@ -11,12 +12,6 @@
 #define FEEDBACK_REFRESH 3 /* A new value every 2^3 frames. */
 
 static const unsigned int protocols[] = { UAC_VERSION_1, UAC_VERSION_2, UAC_VERSION_3 };
-
-void audio_begin_specific(struct writer *writer, const char *title, unsigned int subtype)
-{
-	writer_begin(writer, title, USB_DT_CS_INTERFACE);
-	writer_put(writer, "bDescriptorSubtype", 1, subtype);
-}
 
 static void write_interface(struct writer *writer, const struct model *model, unsigned int subclass,
 			    struct interface_fields fields)

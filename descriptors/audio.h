@@ -19,10 +19,4 @@ static inline unsigned int audio_interrupt_bytes(enum audio_class audio_class)
 	return audio_class == CLASS_UAC1 ? 2 : 6;
 }
 
-/* For audio.c: the class-specific part of the control interface, in Class 1 or 2. */
-void audio_write_entities(struct writer *writer, const struct model *model, unsigned int function);
-void audio_write_cluster(struct writer *writer, const struct model *model,
-			 const struct cluster *cluster);
-void audio_begin_specific(struct writer *writer, const char *title, unsigned int subtype);
-
 #endif

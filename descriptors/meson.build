@@ -7,6 +7,7 @@ descriptors_sources = files(
   'device.c',
   'hid.c',
   'model.c',
+  'model-build.c',
   'packet.c',
   'topology.c',
   'writer.c',

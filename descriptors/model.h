@@ -154,8 +154,7 @@ unsigned int model_mixer_inputs(const struct model *model);
 bool model_crosspoint(const struct model *model, unsigned int input, unsigned int output,
 		      enum unit *unit);
 
-/* For model.c. */
-void model_add_entities(struct model *model);
+/* While the model is built. Returns the string's index, or 0 if the device is to have no names. */
 unsigned int model_add_string(struct model *model, const char *text);
 
 #endif

@@ -1,38 +1,10 @@
 // SPDX-License-Identifier: MIT
-/* Builds the model's terminals and units, and answers questions about how they are joined. */
+#include "descriptors/topology.h"
+
 #include "descriptors/class-codes.h"
-#include "descriptors/model.h"
-#include "support/macros.h"
 
-static const struct cluster mono = { .channels = 1, .positions = POSITION_CENTRE }, stereo = {
-	.channels = 2,
-	.positions = POSITIONS_STEREO,
-};
-
-unsigned int model_unit_id(enum unit unit)
-{
-	static const unsigned int ids[UNIT_COUNT] = { ID_SPEAKER_UNIT, ID_MICROPHONE_UNIT,
-						      ID_CHAT_UNIT, ID_SIDETONE_UNIT,
-						      ID_AUXILIARY_UNIT };
-
-	return ids[unit];
-}
-
-const struct entity *model_entity(const struct model *model, unsigned int id)
-{
-	for (unsigned int i = 0; i < model->entity_count; i++)
-		if (model->entities[i].id == id)
-			return &model->entities[i];
-	return NULL;
-}
-
-const struct entity *model_addressed_entity(const struct model *model, unsigned int index)
-{
-	const struct entity *entity = model_entity(model, index >> 8);
-
-	return entity && model->functions[entity->function].interface == (index & 0xff) ? entity :
-											  NULL;
-}
+static const struct cluster mono = { .channels = 1, .positions = POSITION_CENTRE };
+static const struct cluster stereo = { .channels = 2, .positions = POSITIONS_STEREO };
 
 static struct entity *add(struct model *model, enum entity_kind kind, unsigned int id,
 			  unsigned int source)
@@ -55,15 +27,6 @@ static struct entity *add_feature_unit(struct model *model, enum unit unit, unsi
 
 	entity->unit = unit;
 	return entity;
-}
-
-unsigned int model_clock_id(const struct model *model, enum stream_id stream)
-{
-	if (stream == CHAT)
-		return ID_CHAT_CLOCK;
-	return stream == SPEAKER || model->shared_clock || !model->streams[SPEAKER].present ?
-		       ID_CLOCK :
-		       ID_MICROPHONE_CLOCK;
 }
 
 static struct entity *add_terminal(struct model *model, unsigned int id, unsigned int source,
@@ -207,7 +170,7 @@ static void add_chat(struct model *model)
 		->name = name;
 }
 
-void model_add_entities(struct model *model)
+void topology_build(struct model *model)
 {
 	const struct stream_config *speaker = &model->config->streams[SPEAKER];
 
@@ -233,45 +196,4 @@ void model_add_entities(struct model *model)
 	}
 	if (model->streams[CHAT].present)
 		add_chat(model);
-}
-
-bool model_is_per_channel(const struct model *model, const struct control *control)
-{
-	if (control->feature != FEATURE_VOLUME)
-		return false;
-	return model->audio_class == CLASS_UAC3 ||
-	       (control->channels > 1 && unit_volume(model->config, control->unit)->per_channel);
-}
-
-unsigned int model_mixer_inputs(const struct model *model)
-{
-	const struct entity *mixer = model_entity(model, ID_MIXER);
-	unsigned int inputs = 0;
-
-	for (unsigned int pin = 0; mixer && pin < mixer->source_count; pin++)
-		inputs += model_entity(model, mixer->sources[pin])->cluster.channels;
-	return inputs;
-}
-
-bool model_crosspoint(const struct model *model, unsigned int input, unsigned int output,
-		      enum unit *unit)
-{
-	const struct entity *mixer = model_entity(model, ID_MIXER);
-
-	for (unsigned int pin = 0; mixer && pin < mixer->source_count; pin++) {
-		const struct entity *source = model_entity(model, mixer->sources[pin]);
-
-		if (input >= source->cluster.channels) {
-			input -= source->cluster.channels;
-			continue;
-		}
-		*unit = source->id == ID_USB_OUT ? UNIT_SPEAKER :
-			source->id == ID_UPMIX	 ? UNIT_SIDETONE :
-						   source->unit;
-		/* One channel of a monitor is heard in both ears. */
-		if (source->id == ID_SIDETONE_UNIT || (pin && source->cluster.channels == 1))
-			return input == 0 && output < 2;
-		return input == output;
-	}
-	return false;
 }

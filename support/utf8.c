@@ -3,32 +3,27 @@
 #include "support/utf8.h"
 
 #include <ctype.h>
-#include <errno.h>
 #include <iconv.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "support/error.h"
+#include "support/macros.h"
 
 #define ESCAPE 0x1b
 #define BYTE_ORDER_MARK "\ufeff"
 
-/* Converts as much as is valid and fits, and takes that off both counts. Returns an errno, or 0. */
-static int convert(const char *to_code, const char *from_code, const void *from, size_t *left,
-		   void *to, size_t *room)
+/* Converts as much as is valid and fits, and takes that off both counts. True if that was all. */
+static bool convert(const char *to_code, const char *from_code, const void *from, size_t *left,
+		    void *to, size_t *room)
 {
 	iconv_t converter = iconv_open(to_code, from_code);
-	int cause;
 
 	if ((intptr_t)converter == -1)
-		return ENOSYS;
-	cause = iconv(converter, &(char *){ (char *)from }, left, &(char *){ to }, room) ==
-				SIZE_MAX ?
-			errno :
-			0;
+		return false;
+	iconv(converter, &(char *){ (char *)from }, left, &(char *){ to }, room);
 	iconv_close(converter);
-	return cause;
+	return !*left;
 }
 
 bool utf8_has_utf16_mark(const void *bytes, size_t length)
@@ -36,6 +31,7 @@ bool utf8_has_utf16_mark(const void *bytes, size_t length)
 	return length >= 2 && (!memcmp(bytes, "\xff\xfe", 2) || !memcmp(bytes, "\xfe\xff", 2));
 }
 
+/* Drops a byte order mark, and makes each line end in '\n'. Returns the new length. */
 static size_t even_out(char *text, size_t length)
 {
 	size_t mark = strlen(BYTE_ORDER_MARK), kept = 0;
@@ -47,26 +43,23 @@ static size_t even_out(char *text, size_t length)
 	return kept;
 }
 
-char *utf8_decode(const void *bytes, size_t *length, struct error *error)
+char *utf8_decode(const void *bytes, size_t *length)
 {
 	/* Two bytes of UTF-16 become three at most. An odd one at the end is no character. */
 	size_t size = *length / 2 * 3 + 1, room = size, left = *length / 2 * 2;
 	char *text = calloc(size + 1, 1);
-	int cause = text ? 0 : ENOMEM;
 
-	if (text && utf8_has_utf16_mark(bytes, *length)) {
-		cause = convert("UTF-8", "UTF-16", bytes, &left, text, &room);
-		*length = size - room;
-	} else if (text) {
-		memcpy(text, bytes, *length);
+	if (!text)
+		return NULL;
+	if (!utf8_has_utf16_mark(bytes, *length)) {
+		*length = even_out(memcpy(text, bytes, *length), *length);
+	} else if (convert("UTF-8", "UTF-16", bytes, &left, text, &room)) {
+		*length = even_out(text, size - room);
+	} else {
+		free(text);
+		return NULL;
 	}
-	if (!cause) {
-		*length = even_out(text, *length);
-		return text;
-	}
-	error_set(error, "cannot be decoded (%s); save it as UTF-8", strerror(cause));
-	free(text);
-	return NULL;
+	return text;
 }
 
 static size_t printable_character_bytes(const char *text)

@@ -6,7 +6,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-struct error;
+#define UTF8_UNDECODABLE "cannot be decoded as text; save it as UTF-8"
 
 /* Whether the bytes begin with the byte order mark of UTF-16, as Notepad and PowerShell write. */
 bool utf8_has_utf16_mark(const void *bytes, size_t length);
@@ -14,9 +14,9 @@ bool utf8_has_utf16_mark(const void *bytes, size_t length);
 /*
  * A file's text, to be freed, with a NUL after it. It has no byte order mark, and its lines end in
  * '\n'. Unless it was UTF-16, its other bytes are as they were, valid or not. `length` is the
- * file's, and becomes the text's. Returns NULL after an error.
+ * file's, and becomes the text's. NULL means that it is damaged UTF-16, or that memory ran out.
  */
-char *utf8_decode(const void *bytes, size_t *length, struct error *error);
+char *utf8_decode(const void *bytes, size_t *length);
 
 /*
  * Text copied from a web page has spaces and minus signs that only look like ASCII's, and a

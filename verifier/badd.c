@@ -3,6 +3,8 @@
  * A BADD function sends no class descriptors: the host infers them from the profile and the
  * packet sizes. This does the same, so that its controls are tested like any other function's.
  */
+#include "verifier/badd.h"
+
 #include <string.h>
 
 #include "verifier/format.h"

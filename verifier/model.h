@@ -95,7 +95,6 @@ const char *speed_name(enum speed speed);
 
 bool setting_is(const struct setting *setting, unsigned audio_subclass);
 
-void functions_find(struct model *model);
 bool function_has_interface(const struct function *function, unsigned number);
 /* The entity with this ID and one of these kinds, or NULL. If two share the ID, both are tried. */
 const struct entity *entity_find(const struct function *function, unsigned id, enum kind kinds);
@@ -110,6 +109,3 @@ void entity_upstream(const struct function *function, const struct entity *entit
 /* Whether audio flows from one to the other. Either may be NULL. */
 bool entity_feeds(const struct function *function, const struct entity *from,
 		  const struct entity *to);
-
-/* Gives a BADD function the entities that its profile implies. */
-void badd_infer(struct function *function);

@@ -7,9 +7,6 @@
 
 #include "verifier/memory.h"
 
-/* After this many unanswered requests in a row, give up: each further one would cost a timeout. */
-#define MAX_SILENCES 3
-
 bool test_selected(const struct test *test, const char *only)
 {
 	while (only) {
@@ -23,18 +20,6 @@ bool test_selected(const struct test *test, const char *only)
 		only += length + 1;
 	}
 	return true;
-}
-
-bool run_lost_device(const struct run *run)
-{
-	return run->silences >= MAX_SILENCES;
-}
-
-bool run_stopped(struct run *run)
-{
-	if (run->device && run->device->ops->interrupted(run->device))
-		run->interrupted = true;
-	return run->interrupted || run_lost_device(run);
 }
 
 static bool claim(struct run *run)

@@ -53,6 +53,9 @@ struct finding {
 
 #define MAX_FINDINGS 12
 
+/* After this many unanswered requests in a row, give up: each further one would cost a timeout. */
+#define MAX_SILENCES 3
+
 struct result {
 	const struct test *test;
 	enum verdict verdict;
@@ -89,9 +92,19 @@ void run_release(struct run *run);
 unsigned run_count(const struct run *run, enum verdict verdict);
 /* No test failed, and neither a signal nor the loss of the device cut the run short. */
 bool run_succeeded(const struct run *run);
+
+static inline bool run_lost_device(const struct run *run)
+{
+	return run->silences >= MAX_SILENCES;
+}
+
 /* Long tests ask this wherever they have nothing left to undo. */
-bool run_stopped(struct run *run);
-bool run_lost_device(const struct run *run);
+static inline bool run_stopped(struct run *run)
+{
+	if (run->device && run->device->ops->interrupted(run->device))
+		run->interrupted = true;
+	return run->interrupted || run_lost_device(run);
+}
 
 /* The descriptor may be NULL. A host's rule only warns unless its profile is chosen. */
 PRINTF(3, 4) void fail_at(struct run *run, const struct descriptor *d, const char *format, ...);

@@ -188,11 +188,13 @@ static bool read_lines(struct eq_config *eq, const char *at, const char *end, st
 
 bool eq_text_read(struct eq_config *eq, const char *bytes, size_t length, struct error *error)
 {
-	char *text = utf8_decode(bytes, &length, error);
+	char *text = utf8_decode(bytes, &length);
 	bool read;
 
 	memset(eq, 0, sizeof(*eq));
-	read = text && read_lines(eq, text, text + utf8_undo_pasting(text, length), error);
+	if (!text)
+		return fail(error, UTF8_UNDECODABLE);
+	read = read_lines(eq, text, text + utf8_undo_pasting(text, length), error);
 	free(text);
 	return read;
 }

@@ -243,11 +243,11 @@ struct json_object *json_text_parse(const char *text, size_t length, struct erro
 	struct scanner scanner = { .error = error };
 	struct json_object *root = NULL;
 
-	scanner.text = utf8_decode(text, &length, error);
+	scanner.text = utf8_decode(text, &length);
 	scanner.length = length;
 	if (!scanner.text)
-		return NULL;
-	if (strlen(scanner.text) < length)
+		error_set(error, UTF8_UNDECODABLE);
+	else if (strlen(scanner.text) < length)
 		error_set(error,
 			  "line %u: a NUL byte; this is not a text file, so save it as UTF-8",
 			  line_at(scanner.text, strlen(scanner.text)));

@@ -34,31 +34,6 @@ struct layer {
 
 static bool add_named(struct stack *stack, const struct layer *includer, const char *name);
 
-static bool read_include(struct reader *reader, const struct key *key, struct json_object *value,
-			 void *field)
-{
-	bool is_list = json_object_is_type(value, json_type_array);
-
-	(void)key, (void)field;
-	for (size_t i = 0; i < key_list_length(value); i++) {
-		struct json_object *item = is_list ? json_object_array_get_idx(value, i) : value;
-
-		if (!json_object_is_type(item, json_type_string) ||
-		    !json_object_get_string_len(item))
-			return reader_fail(
-				reader,
-				"%s is not allowed; use a profile's name or a path, in quotes",
-				reader_quote(item));
-	}
-	return true;
-}
-
-const struct key_type key_include = {
-	.read = read_include,
-	.write = key_write_nothing,
-	.form = FORM_LIST(FORM_TEXT),
-};
-
 /* The key as `object` spells it, or NULL. */
 static const char *find_key(struct json_object *object, const char *wanted)
 {

@@ -13,9 +13,6 @@
 #define LAYERS_MAX_DEPTH 8
 #define LAYERS_MAX_COUNT 64
 
-/* Only checks the value's form. */
-extern const struct key_type key_include;
-
 /* Text has no folder to be relative to, so it can include only profiles. */
 struct json_object *layers_from_text(const char *text, size_t length, struct error *error);
 

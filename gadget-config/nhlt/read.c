@@ -345,9 +345,11 @@ struct nhlt_table *nhlt_read(const uint8_t *bytes, size_t length, struct error *
 
 	if (!nhlt_is_text(bytes, length))
 		return read_binary(bytes, length, error);
-	text = utf8_decode(bytes, &length, error);
-	if (!text)
+	text = utf8_decode(bytes, &length);
+	if (!text) {
+		error_set(error, UTF8_UNDECODABLE);
 		return NULL;
+	}
 	length = utf8_undo_pasting(text, length);
 	binary = malloc(length / 2 + 1);
 	if (!binary)

@@ -52,8 +52,7 @@ static void any_file_becomes_plain_lines(void **state)
 {
 	static const char file[] = "\ufeffà\r\n\u2212\033[1;32m1\033[0m\u00a0dB\r2\xa0Hz \xe9\n\r";
 	size_t length = strlen(file);
-	struct error error;
-	char *text = utf8_decode(file, &length, &error);
+	char *text = utf8_decode(file, &length);
 
 	(void)state;
 	length = utf8_undo_pasting(text, length);

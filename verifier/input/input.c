@@ -5,7 +5,6 @@
 #include <errno.h>
 #include <string.h>
 
-#include "support/error.h"
 #include "support/utf8.h"
 #include "verifier/input/reader.h"
 #include "verifier/memory.h"
@@ -89,11 +88,10 @@ static void read_text(struct input *input, char *text)
 
 static void decode_and_read(struct input *input, const uint8_t *bytes, size_t size)
 {
-	struct error error;
-	char *text = utf8_decode(bytes, &size, &error);
+	char *text = utf8_decode(bytes, &size);
 
 	if (!text) {
-		input_fail(input, "it %s", error.text);
+		input_fail(input, "it " UTF8_UNDECODABLE);
 		return;
 	}
 	size = utf8_undo_pasting(text, size);

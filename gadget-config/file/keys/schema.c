@@ -7,7 +7,6 @@
 #include "gadget-config/file/keys/input-keys.h"
 #include "gadget-config/file/keys/overlay-keys.h"
 #include "gadget-config/file/keys/preset-keys.h"
-#include "gadget-config/file/layers.h"
 
 /* clang-format off */
 static const struct key device_keys[] = {

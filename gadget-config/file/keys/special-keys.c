@@ -205,6 +205,26 @@ static struct json_object *write_high_pass(const struct key *key, const void *fi
 			   key_number.write(key, field);
 }
 
+/* Only checks the form. layers.c reads what the names stand for. */
+static bool read_include(struct reader *reader, const struct key *key, struct json_object *value,
+			 void *field)
+{
+	bool is_list = json_object_is_type(value, json_type_array);
+
+	(void)key, (void)field;
+	for (size_t i = 0; i < key_list_length(value); i++) {
+		struct json_object *item = is_list ? json_object_array_get_idx(value, i) : value;
+
+		if (!json_object_is_type(item, json_type_string) ||
+		    !json_object_get_string_len(item))
+			return reader_fail(
+				reader,
+				"%s is not allowed; use a profile's name or a path, in quotes",
+				reader_quote(item));
+	}
+	return true;
+}
+
 #define FORM_NUMBER_OR(others) \
 	FORM_EITHER("{'type':'number','minimum':'$min','maximum':'$max'},{'enum':[" others "]}")
 
@@ -237,4 +257,9 @@ const struct key_type key_mixer_settings = {
 	.read = read_mixer_settings,
 	.write = write_mixer_settings,
 	.form = FORM_MAP("{'type':['integer','boolean','string']}"),
+};
+const struct key_type key_include = {
+	.read = read_include,
+	.write = key_write_nothing,
+	.form = FORM_LIST(FORM_TEXT),
 };
