@@ -31,7 +31,7 @@ void device_write(struct writer *writer, const struct config *config);
 void device_write_configuration(struct writer *writer, const struct config *config,
 				unsigned int index, enum speed speed);
 
-/* Of all that hosts remember about a device, but for its reported delay. */
+/* A hash of all that hosts remember about a device, except its reported delay. */
 uint64_t device_digest(const struct config *config, enum transport_kind transport);
 
 #endif

@@ -15,7 +15,7 @@ struct packet_plan packet_plan(enum speed speed, unsigned int rate_hz, unsigned 
 {
 	for (unsigned int per_ms = speed == SPEED_FULL ? 1 : least_per_ms;; per_ms *= 2) {
 		unsigned int per_s = 1000 * per_ms;
-		/* Where the rate does not divide evenly, rounding up already leaves the room. */
+		/* If the rate does not divide evenly, rounding up already gives the spare frame. */
 		unsigned int frames =
 			spare_frame ? rate_hz / per_s + 1 : DIV_ROUND_UP(rate_hz, per_s);
 		struct packet_plan plan = { .bytes = frames * frame_bytes, .per_ms = per_ms };

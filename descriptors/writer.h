@@ -14,7 +14,7 @@ struct field {
 	uint16_t offset, size;
 };
 
-/* Start from zeros. */
+/* Collects descriptors and the names of their fields. It starts as zeros. */
 struct writer {
 	/* What the functions before this one have used. Both stay 0 for FunctionFS. */
 	unsigned int first_interface, string_base;

@@ -23,7 +23,7 @@ static inline double clock_now_s(void)
 	return clock_read_s(CLOCK_MONOTONIC);
 }
 
-/* For audio: NTP does not bend it. ALSA's timestamps are by this one. */
+/* The clock for audio. NTP does not change its rate, and ALSA's timestamps use it too. */
 static inline double clock_raw_s(void)
 {
 	return clock_read_s(CLOCK_MONOTONIC_RAW);

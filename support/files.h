@@ -14,7 +14,8 @@ bool file_read_line(char *line, size_t size, const char *path_format, ...) PRINT
 /* Writes to an existing file at a formatted path, in one call. */
 bool file_write_text(const char *text, const char *path_format, ...) PRINTF_LIKE(2);
 
-/* Returns the contents with a NUL after them, to be freed; beyond `limit` bytes, fails with EFBIG.
+/*
+ * Returns the contents with a NUL after them, to be freed; beyond `limit` bytes, fails with EFBIG.
  */
 char *file_read_all(const char *path, size_t limit, size_t *length);
 /* The same for what is left of an open file, such as standard input. */

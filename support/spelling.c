@@ -52,7 +52,7 @@ static bool abbreviates(const char *word, const char *candidate)
 	       (candidate[whole] && abbreviates(word + length + 1, candidate + whole + 1));
 }
 
-/* Names that share a long beginning are not near for that. */
+/* Leaves out a shared beginning, which would make unlike names such as speaker.* seem near. */
 static size_t differing_length(const char *word, const char *candidate)
 {
 	const char *start = word;

@@ -6,7 +6,8 @@
 #include <pthread.h>
 #include <signal.h>
 
-#define THREAD_STACK_BYTES (256 << 10) /* Small, because all of it counts as locked. */
+/* Small, because the whole stack counts against the limit on locked memory. */
+#define THREAD_STACK_BYTES (256 << 10)
 
 /* Returns 0 or an error number. */
 static inline int thread_start(pthread_t *id, const char *name, void *(*function)(void *),

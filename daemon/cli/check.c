@@ -55,7 +55,7 @@ bool command_load_config(struct config *config, const struct arguments *argument
 bool command_read_config(struct config *config, const struct arguments *arguments,
 			 struct error *error)
 {
-	/* A board is worth checking before anything is installed on it. */
+	/* Without a file the defaults are used, so that a board can be checked before its setup. */
 	if (!arguments->count && access(CONFIG_DEFAULT_PATH, F_OK) && errno == ENOENT) {
 		log_info("there is no " CONFIG_DEFAULT_PATH ", so the defaults are checked");
 		return config_parse(config, "{}", 2, error);

@@ -14,7 +14,8 @@
 #include "daemon/log.h"
 
 #define TIMEOUT_S 5
-#define RELOAD_TIMEOUT_S 30 /* It may try a slow codec, and then go back to the old one. */
+/* A reload may wait for a slow codec, fail, and then open the old one again. */
+#define RELOAD_TIMEOUT_S 30
 
 static FILE *connect_to_headset(struct error *error)
 {
@@ -97,7 +98,7 @@ static int exchange(FILE *connection, struct json_object *request, struct json_o
 	bool reloads = !strcmp(json_object_get_string(json_object_object_get(request, "command")),
 			       "reload");
 
-	/* If these fail there is no reply, or a refusal that says why. */
+	/* A failure to send needs no check: it shows as a missing reply, or as a refusal. */
 	send(fileno(connection), text, strlen(text), MSG_NOSIGNAL);
 	send(fileno(connection), "\n", 1, MSG_NOSIGNAL);
 	json_object_put(request);

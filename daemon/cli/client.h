@@ -26,7 +26,7 @@ int client_ask(struct json_object *request, struct json_object **reply);
 /* The status, to be freed. Otherwise NULL, and `failures`, unless that is NULL, is told why. */
 struct json_object *client_status(const struct warnings *failures);
 
-/* 0 for what is no list, as from an older headset. */
+/* The length of a list in a reply, or 0 if the member is missing or is no list. */
 static inline size_t client_list_length(struct json_object *list)
 {
 	return json_object_is_type(list, json_type_array) ? json_object_array_length(list) : 0;

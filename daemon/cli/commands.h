@@ -15,7 +15,8 @@ enum {
 struct arguments {
 	char **words;
 	int count;
-	/* By the option's place in the command's table: NULL if not given, "" if it takes no value.
+	/*
+	 * By the option's place in the command's table: NULL if not given, "" if it takes no value.
 	 */
 	const char *options[MAX_OPTIONS];
 };

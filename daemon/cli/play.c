@@ -86,7 +86,7 @@ static bool send_frames(const struct player *player, size_t frames)
 	return true;
 }
 
-/* NULL is silence. */
+/* With NULL for the samples, it sends silence. */
 static bool convert_and_send(const struct player *player, const float *samples, size_t frames)
 {
 	if (!player->resampler)

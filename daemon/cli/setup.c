@@ -14,7 +14,8 @@ enum {
 	OPTION_DRY_RUN
 };
 
-/* The profiles are written out merged, so that a card needs none of the files that they came from.
+/*
+ * The profiles are written out merged, so that a card needs none of the files that they came from.
  */
 static bool plan_configuration(struct changes *changes, struct json_object *merged,
 			       struct error *error)

@@ -12,7 +12,8 @@
 #include "support/bytes.h"
 
 #define MAX_WAV_BYTES 0xfff00000u
-#define ENDLESS_BYTES 0x7ffff000u /* Usual in a WAV header that cannot be written again. */
+/* The length that programs put in a WAV header when they cannot know the real one. */
+#define ENDLESS_BYTES 0x7ffff000u
 
 static bool open_file(struct sound_file *file, const char *path, int flags, struct error *error)
 {

@@ -22,7 +22,10 @@ bool sound_file_open(struct sound_file *file, const char *path, struct error *er
 /* Returns the frames read: 0 at the end, and less than that after a fault. */
 long sound_file_read(struct sound_file *file, float *samples, size_t frames, struct error *error);
 
-/* As WAV, with the three numbers that the caller has set. The file is whole after every write. */
+/*
+ * Writes WAV at the rate, channels and sample size that the caller has set. The file is whole after
+ * every write.
+ */
 bool sound_file_create(struct sound_file *file, const char *path, struct error *error);
 bool sound_file_write(struct sound_file *file, const int32_t *samples, size_t frames,
 		      struct error *error);

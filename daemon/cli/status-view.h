@@ -8,7 +8,7 @@
 
 #include "descriptors/config.h"
 
-/* What the meters remember from one view to the next. All zeros is nothing. */
+/* The peaks that the meters hold from one view to the next. It starts as zeros. */
 struct peak_holds {
 	struct peak_hold {
 		double level_dbfs;
@@ -18,7 +18,7 @@ struct peak_holds {
 
 void status_print(struct json_object *status, struct peak_holds *holds, FILE *to);
 
-/* Each with its time of day. */
+/* Prints the recent dropouts, each with its time of day. */
 void status_print_dropouts(struct json_object *status, FILE *to);
 
 #endif

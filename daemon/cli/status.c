@@ -54,7 +54,7 @@ static void watch(struct json_object *status)
 {
 	struct peak_holds holds = { 0 };
 
-	/* Each view is then one write. */
+	/* Buffer the output, so that each view reaches the terminal in one write. */
 	setvbuf(stdout, NULL, _IOFBF, 0);
 	while (show_view(status, &holds)) {
 		json_object_put(status);

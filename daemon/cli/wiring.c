@@ -5,9 +5,10 @@
 
 #include "support/macros.h"
 
-#define SETTLE_S 0.4 /* For the codec's bias, and its clock's timebase. */
+/* Time for the microphone's bias to settle, and for the codec's clock to be measured. */
+#define SETTLE_S 0.4
 #define TONES_FROM_S 1.4
-#define TURN_S 1.0 /* Of each ear. */
+#define TURN_S 1.0 /* How long each ear sounds. */
 #define TONE_S 0.7
 #define FADE_S 0.02
 #define AHEAD_S 0.05

@@ -42,7 +42,8 @@ int wiring_sounding(const struct wiring *wiring, double now_s);
 /* By the board's own clock. 0 if it could not be measured. */
 double wiring_rate_hz(const struct wiring *wiring, enum direction direction);
 
-/* A microphone's offset as a share of full scale, and the level of the rest; a full sine is 0 dB.
+/*
+ * A microphone's offset as a share of full scale, and the level of the rest; a full sine is 0 dB.
  */
 double wiring_offset(const struct wiring *wiring, unsigned int channel);
 double wiring_level_dbfs(const struct wiring *wiring, unsigned int channel);

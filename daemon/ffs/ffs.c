@@ -127,7 +127,7 @@ enum ffs_result ffs_open(struct ffs *ffs, const struct ffs_params *params, struc
 	umount2(directory, MNT_DETACH);
 	failed_step = activate(ffs, directory, params);
 	cause = errno;
-	/* The open files keep the instance alive, and it goes with them however we end. */
+	/* The open files keep the instance alive, so nothing is left mounted if we are killed. */
 	umount2(directory, MNT_DETACH);
 	rmdir(directory);
 	/* A record size of 0 is what an endpoint starts with, so asking for it changes nothing. */
@@ -169,7 +169,7 @@ bool ffs_next_event(struct ffs *ffs, struct usb_functionfs_event *event)
 {
 	ssize_t length = read(ffs->ep0, event, sizeof(*event));
 
-	/* Reported once, for a SETUP that the host has since abandoned. */
+	/* The kernel gives EIDRM once for a SETUP that the host has since abandoned. */
 	if (length < 0 && errno == EIDRM)
 		length = read(ffs->ep0, event, sizeof(*event));
 	return length == sizeof(*event);

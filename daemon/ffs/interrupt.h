@@ -20,12 +20,12 @@ void interrupt_attach(struct interrupt *interrupt, int endpoint_fd);
 /* A message that is already waiting is not queued again. */
 void interrupt_send(struct interrupt *interrupt, const void *message, size_t length);
 
-/* From now on, tells each message's fate. */
+/* From now on, the callback is told what became of each message. */
 void interrupt_watch(struct interrupt *interrupt, void (*sent)(void *context, bool delivered),
 		     void *context);
 bool interrupt_is_busy(const struct interrupt *interrupt);
 
-/* Takes back the message that the host has not fetched yet. Its fate is told as usual. */
+/* Takes back the message that the host has not fetched yet. The callback is still told. */
 void interrupt_withdraw(struct interrupt *interrupt);
 
 /* Looks for a finished message without waiting for the loop, and returns whether there was one. */

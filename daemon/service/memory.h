@@ -12,10 +12,13 @@
 /* Once, before any other thread starts. */
 void memory_lock(const struct config *config);
 
-/* memory_lock does this. It is to be done again for a new configuration. */
+/* Brings in the code that this configuration needs. Call it again before each reload. */
 void memory_touch_code(const struct config *config);
 
-/* Before memory is handed over. `touched_end` starts as NULL, and is the caller's to keep. */
+/*
+ * Brings in the heap, before new objects go to the audio thread. `touched_end` starts as NULL, and
+ * the caller keeps it between calls.
+ */
 void memory_touch_heap(char **touched_end);
 
 #endif

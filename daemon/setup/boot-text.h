@@ -10,7 +10,7 @@
 #include "descriptors/config-types.h"
 
 struct boot_request {
-	/* If there are any, those that an earlier setup added and that are not among them go. */
+	/* Unless this is empty, any other overlay that an earlier setup added is removed. */
 	const struct text_list *overlays;
 	/* Otherwise sections such as [cm4], which Raspberry Pi OS comes with, are left alone. */
 	bool compute_module;

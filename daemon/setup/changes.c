@@ -72,7 +72,8 @@ const char *changes_root(const struct changes *changes)
 	return changes->root;
 }
 
-/* Like realpath, for a path whose last parts need not exist, and whose very last may stay a link.
+/*
+ * Like realpath, for a path whose last parts need not exist, and whose very last may stay a link.
  */
 static bool resolve_links(char *path, bool follow, char resolved[PATH_MAX])
 {
@@ -147,7 +148,7 @@ bool changes_read_text(const struct changes *changes, const char *path, char **t
 	return fail(error, "%s: has NUL bytes, as UTF-16 does; save it as plain text", resolved);
 }
 
-/* The change belongs to `changes` whatever follows. */
+/* Adds an empty change to the list, which frees it even if the caller then fails. */
 static struct change *append(struct changes *changes, const char *log, struct error *error)
 {
 	struct change **end = &changes->first;
@@ -255,7 +256,7 @@ static void directory_of(const struct change *change, char directory[PATH_MAX])
 	strrchr(directory, '/')[1] = '\0';
 }
 
-/* All that needs room on the disk. */
+/* Writes the backup and the new file under other names, so that a full disk changes nothing. */
 static bool stage(struct change *change)
 {
 	char directory[PATH_MAX];
@@ -281,7 +282,7 @@ static bool commit(struct change *change)
 	if (change->new ? rename(change->staged, change->path) : unlink(change->path))
 		return false;
 	change->done = true;
-	/* The board is often unplugged, and not shut down. */
+	/* Sync the folder now, because a board is often unplugged without being shut down. */
 	directory_of(change, directory);
 	fd = open(directory, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
 	if (fd >= 0) {
@@ -319,7 +320,7 @@ void changes_print(const struct changes *changes, FILE *to)
 	static const char *const verbs[][2] = { { "Would remove", "Removed" },
 						{ "Would create", "Created" },
 						{ "Would change", "Changed" } };
-	/* As an error's text, a line from a user's file cannot steer the terminal. */
+	/* struct error replaces control characters, so a user's file cannot steer the terminal. */
 	struct error line;
 
 	for (const struct change *change = changes->first; change; change = change->next) {

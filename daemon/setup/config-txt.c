@@ -110,7 +110,7 @@ static bool drop_stale(struct walk *walk, const struct line *line)
 
 	if (!name || !editor_peek(&walk->editor, &next))
 		return false;
-	/* This mark has lost its line. */
+	/* A mark that another mark follows has lost its overlay's line. */
 	if (line_overlay_mark(&next))
 		return true;
 	overlay = line_value(&next, "dtoverlay");

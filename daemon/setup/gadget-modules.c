@@ -41,7 +41,8 @@ static size_t key_length(const char *word)
 	return 0;
 }
 
-/* Copies a word without the gadget modules in its list. If none other is left, it copies nothing.
+/*
+ * Copies a word without the gadget modules in its list. If none other is left, it copies nothing.
  */
 static void copy_list(struct editor *editor, const char *word, const char *end)
 {

@@ -40,7 +40,7 @@ static bool exists(const struct changes *changes, const char *folder, const char
 	return !lstat(path, &found);
 }
 
-/* A file that is not there is left so. */
+/* A file that does not exist is not created. */
 static bool edit_file(struct changes *changes, const char *folder, const char *name,
 		      boot_text_edit *editor, const struct boot_request *request,
 		      struct error *error)
@@ -130,7 +130,8 @@ static bool add_own_overlay(struct changes *changes, const char *folder, const c
 	return changes_write(changes, path, own->bytes, own->length, "", error);
 }
 
-/* On a card it is most likely a partition that is not mounted; a running board may be of any kind.
+/*
+ * On a card it is most likely a partition that is not mounted; a running board may be of any kind.
  */
 static bool do_without_boot_file(const struct changes *changes, const struct overlays *overlays,
 				 const struct warnings *warnings, struct error *error)

@@ -57,7 +57,7 @@ static void visit(struct walk *walk, const struct line *line)
 	struct line next;
 
 	if (marked && editor_peek(&walk->editor, &next)) {
-		/* This mark has lost its line. */
+		/* A mark that another mark follows has lost its overlay's line. */
 		if (line_overlay_mark(&next))
 			return;
 		if (is_stale(walk, &next, marked)) {

@@ -12,7 +12,7 @@
 #include "gadget-config/file/layers.h"
 #include "support/files.h"
 
-#define LONGEST_LIST_BYTES 100 /* That is printed on one line. */
+#define LONGEST_LIST_BYTES 100 /* A longer list gets a line for each item. */
 
 bool config_from_json(struct config *config, struct json_object *merged, struct error *error)
 {

@@ -34,7 +34,7 @@ void config_print_json(struct json_object *root, FILE *to);
 /* The rules that join several keys. If they hold, it makes the table of controls. */
 bool config_validate(struct config *config, struct error *error);
 
-/* What works, but that some host will not like. */
+/* Warns of settings that are valid, but that some host handles badly. */
 void config_advise(const struct config *config, const struct warnings *warnings);
 
 #endif

@@ -12,7 +12,7 @@ static unsigned int companions(const struct config *config)
 	return config->functions.serial + (config->functions.network != NETWORK_NONE);
 }
 
-/* Of the audio. The kernel's own functions always have status interrupts, and no chat. */
+/* Counts the audio's. The kernel's own functions always have status interrupts, and no chat. */
 static unsigned int in_endpoints(const struct config *config, enum transport_kind transport,
 				 unsigned int *isochronous)
 {

@@ -10,7 +10,8 @@
 void dwc2_advise(const struct config *config, enum transport_kind transport,
 		 const struct warnings *warnings);
 
-/* False if the gadget needs more IN endpoints than a Pi has. The error gives the count and a fix.
+/*
+ * False if the gadget needs more IN endpoints than a Pi has. The error gives the count and a fix.
  */
 bool dwc2_has_endpoints(const struct config *config, enum transport_kind transport,
 			struct error *error);

@@ -120,7 +120,10 @@ static bool read_frequency(struct eq_line *line, double *hz)
 		long lead = strtol(start, NULL, 10);
 		bool grouped = !is_mark(*mark) || (!in_khz && other && other != *mark);
 
-		/* Either reading is audible, or the one that the line's marks suggest is not. */
+		/*
+		 * "1.250" may be 1.25 or 1250. That is in doubt if both are audible, or if the one
+		 * that the line's other decimal marks suggest is not.
+		 */
 		if (!grouped && !in_khz && (other ? lead < 10 : lead <= 24)) {
 			if (other || lead >= 10)
 				return fail(line->error,

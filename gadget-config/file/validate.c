@@ -11,7 +11,7 @@
 #include "gadget-config/file/keys/preset-keys.h"
 
 #define UAC1_MAX_RATE_HZ 96000
-#define UAC2_MAX_CROSSPOINTS 256 /* A request has one byte to name one. */
+#define UAC2_MAX_CROSSPOINTS 256 /* A request names a crosspoint in one byte. */
 
 static bool check_volume(const struct volume_config *volume, const char *owner, struct error *error)
 {

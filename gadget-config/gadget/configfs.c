@@ -47,7 +47,10 @@ bool gadget_prepare_system(struct error *error)
 
 void gadget_remove(void)
 {
-	/* In the only order that ConfigFS accepts. What is not the user's to remove refuses. */
+	/*
+	 * In the only order that ConfigFS accepts. It refuses to remove what it made itself, which
+	 * does no harm.
+	 */
 	static const char *const patterns[] = {
 		OURS "/configs/*/*.*", OURS "/configs/*/strings/*", OURS "/configs/*",
 		OURS "/functions/*",   OURS "/strings/*",	    OURS,

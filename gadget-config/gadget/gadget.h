@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: MIT */
-/* The gadget in ConfigFS. Its functions take their interface numbers in the order they are added.
+/*
+ * The gadget in ConfigFS. Its functions take their interface numbers in the order they are added.
  */
 #ifndef GADGET_CONFIG_GADGET_GADGET_H
 #define GADGET_CONFIG_GADGET_GADGET_H

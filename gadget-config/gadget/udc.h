@@ -22,7 +22,7 @@ bool udc_is_free(const char *udc, struct error *error);
 /* The first match of a pattern in the sysfs folder of the gadget that is bound to it. */
 bool udc_find_in_gadget(char path[PATH_MAX], const char *udc, const char *pattern);
 
-/* Of the present connection. */
+/* The speed at which the host is connected now. */
 enum speed udc_speed(const char *udc);
 
 #endif

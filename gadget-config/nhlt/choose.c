@@ -26,7 +26,7 @@ int nhlt_choose(const struct nhlt_table *table, const int choices[MAIN_STREAMS],
 
 	if (choices[id] != NHLT_AUTO)
 		return choices[id];
-	/* Whoever names one endpoint gets a partner for it, and may well be after the radio. */
+	/* A user who names one endpoint gets a partner for it, even if that is a radio's. */
 	if (partner_named ? preferred < 0 || nhlt_is_radio(&table->endpoints[partner]) :
 			    nhlt_has_only_radios(table))
 		return find_first(table, id, true);

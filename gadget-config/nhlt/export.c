@@ -118,7 +118,7 @@ static bool fits_map(const struct number_list *slots)
 	return number_list_max(slots) < NHLT_LINK_CHANNELS;
 }
 
-/* The start of Intel's SSP blob. The port's registers, which follow, are not ours to know. */
+/* The start of Intel's SSP blob. The port's registers would follow, but we do not know them. */
 static void put_slot_map(struct output *out, const struct endpoint *endpoint)
 {
 	uint32_t map = UINT32_MAX;

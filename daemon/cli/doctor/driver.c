@@ -48,7 +48,7 @@ enum verdict doctor_driver(const struct patient *patient, struct error *finding)
 	enum transport_kind transport;
 	struct error unused;
 
-	/* It names a controller even if that is held, which is another check's business. */
+	/* This names a controller even if another gadget holds it. gadget.c reports that. */
 	udc_choose(udc, patient->config, &unused);
 	if (!find_driver(udc, driver))
 		return conclude(VERDICT_SKIPPED, finding, "needs a controller");

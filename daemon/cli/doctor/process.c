@@ -10,8 +10,8 @@
 #include <unistd.h>
 
 #include "daemon/cli/client.h"
-#include "daemon/control/protocol.h"
 #include "daemon/cli/doctor/doctor.h"
+#include "daemon/control/protocol.h"
 #include "daemon/service/rt-thread.h"
 #include "daemon/service/settings-file.h"
 #include "daemon/service/state.h"
@@ -23,7 +23,10 @@
 	"so a busy board will cause dropouts. It needs CAP_SYS_NICE or LimitRTPRIO=%d, and, " \
 	"with CONFIG_RT_GROUP_SCHED, a control group that has real-time budget"
 
-/* Read from the kernel's list: to try the lock would turn away a headset that is just starting. */
+/*
+ * Reads the kernel's list of locks. Taking the lock to test it could make a headset fail that is
+ * starting at this moment.
+ */
 static bool instance_is_locked(void)
 {
 	char line[256], file[64];
@@ -44,7 +47,7 @@ static bool instance_is_locked(void)
 	return locked;
 }
 
-/* One that is starting has its lock before its socket. */
+/* A headset that is starting takes its lock before it opens its socket. */
 void patient_ask_daemon(struct patient *patient)
 {
 	double deadline_s = clock_now_s() + STARTING_S;

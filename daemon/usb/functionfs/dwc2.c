@@ -4,7 +4,7 @@
 /* The end of a pause fails all that was queued. Only more misses than that mean something. */
 #define MISSES_BEYOND_QUEUE 8
 
-/* Our descriptors ask for feedback every eighth frame, so as many tries meet every phase. */
+/* The host asks for feedback in every eighth frame, so eight tries cover every phase. */
 #define FEEDBACK_TRIES 8
 
 bool dwc2_is_out_of_step(const struct pipe *pipe)
@@ -20,7 +20,7 @@ bool dwc2_is_paused(const struct pipe *pipe)
 
 void dwc2_aim_feedback(struct pipe *feedback, struct pipe *speaker, struct batch *batch)
 {
-	/* The wake-ups that are already queued come before a move can show. */
+	/* Moving the wake-ups has no effect until those already queued have passed. */
 	unsigned int tries = FEEDBACK_TRIES + speaker->depth / speaker->wake_every;
 
 	if (feedback->missed || !feedback->depth)

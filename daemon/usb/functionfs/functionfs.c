@@ -18,7 +18,7 @@
 
 /* A stream also halts when the host closes it, which we hear within this time. */
 #define REOPEN_S 0.02
-#define PATIENT_REOPEN_S 1.0 /* While that does not help. */
+#define PATIENT_REOPEN_S 1.0 /* The longer wait once reopening has failed to help. */
 
 struct instance {
 	struct functionfs *functionfs;
@@ -36,11 +36,11 @@ struct functionfs {
 	struct iso *iso;
 	ev_async troubled;
 	ev_timer reopen;
-	unsigned int told_troubles[STREAMS]; /* Since each was last opened. */
+	unsigned int told_troubles[STREAMS]; /* Those logged since the stream was opened. */
 	struct interrupt *interrupts[MAX_FUNCTIONS];
 	struct packet_plan largest[STREAMS];
 
-	/* While one is active. */
+	/* The rest is valid only while an instance is active. */
 	struct model model;
 	struct function function;
 	bool suspended;
@@ -131,7 +131,7 @@ static void on_setting(struct functionfs *self, unsigned int interface, unsigned
 		if (!stream->present || stream->interface != interface ||
 		    setting > stream->setting_count)
 			continue;
-		/* Even the same setting again has restarted the endpoint. */
+		/* The kernel restarts the endpoint even if the host repeats the same setting. */
 		close_stream(self, id);
 		self->settings[id] = setting;
 	}

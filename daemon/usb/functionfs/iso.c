@@ -14,7 +14,10 @@
 #include "descriptors/audio.h"
 #include "support/bytes.h"
 
-/* Reads add no delay, so there are more than the slack needs. Writes do, so there are not. */
+/*
+ * A queued read adds no delay, so this many more are queued than the latency needs. A queued write
+ * does add delay, so writes have no spares.
+ */
 #define SPARE_READ_MS 4
 #define FEEDBACK_DEPTH 2 /* Each one queued delays the host's answer by one of its polls. */
 #define LATE_S 0.00025
@@ -28,7 +31,7 @@ struct iso_port {
 	unsigned int frame_bytes;
 	double frames_per_packet, owed_frames;
 	bool feedback_asked;
-	bool has_queued; /* In this cycle. */
+	bool has_queued; /* Whether packets were queued in this wake-up. */
 	atomic_uint troubles;
 };
 
@@ -168,7 +171,9 @@ static bool next_to_send(struct port *port, struct packet *packet)
 	return true;
 }
 
-/* Frames per frame as 10.14 at full speed; per microframe, unless told otherwise, as 16.16 at high.
+/*
+ * At full speed, audio frames for each USB frame, as 10.14. At high speed, for each microframe or
+ * with `feedback_per_packet` for each packet, as 16.16.
  */
 static uint32_t feedback_value(const struct iso_port *port)
 {
@@ -228,7 +233,7 @@ static void submit(struct iso *iso)
 			sent += accepted;
 		} else if (++failures >= SUBMIT_TRIES) {
 			pipe_complete(batch->requests[sent++], -EINVAL);
-			/* Nothing may be left in the queue to wake us. */
+			/* Wake ourselves, since no request may be left to do it. */
 			eventfd_write(batch->event_fd, 1);
 		}
 	}
@@ -261,7 +266,10 @@ void iso_flush(struct iso *iso)
 		if (port->pipe.running)
 			refill(port);
 	submit(iso);
-	/* Only now, when the queues are full: their end is what wakes us to fill them again. */
+	/*
+	 * A restart ends the queued requests, which wakes us to queue new ones. So it must come
+	 * after the queues have been filled.
+	 */
 	for (struct iso_port *port = iso->ports; port < iso->ports + STREAMS; port++)
 		if (port->pipe.running)
 			keep_in_step(port);

@@ -11,7 +11,7 @@ struct iso_stream {
 	enum speed speed;
 	bool feedback_per_packet;
 	struct packet_plan packet;
-	struct port_format format; /* Less `block_s` and `hidden_s`. */
+	struct port_format format; /* iso_prepare adds `block_s` and `hidden_s`. */
 };
 
 enum iso_trouble {

@@ -9,7 +9,8 @@
 
 #define RECORD_ALIGNMENT 16
 #define LENGTH_BYTES sizeof(int32_t)
-#define SPARE_SLOTS 12 /* The ring's end splits a request, so it had better come seldom. */
+/* A request cannot wrap around the ring's end. A longer ring splits fewer requests. */
+#define SPARE_SLOTS 12
 
 bool pipe_init(struct pipe *pipe, bool to_host, unsigned int capacity, size_t packet_bytes)
 {
@@ -18,7 +19,8 @@ bool pipe_init(struct pipe *pipe, bool to_host, unsigned int capacity, size_t pa
 		.capacity = capacity + SPARE_SLOTS,
 		.record_bytes = roundup(LENGTH_BYTES + packet_bytes, RECORD_ALIGNMENT),
 	};
-	pipe->longest_run = MIN(FFS_RECORDS_MAX, FFS_RECORDS_MAX_BYTES / pipe->record_bytes);
+	pipe->max_request_packets =
+		MIN(FFS_RECORDS_MAX, FFS_RECORDS_MAX_BYTES / pipe->record_bytes);
 	pipe->slots = calloc(pipe->capacity, sizeof(*pipe->slots));
 	pipe->buffers = calloc(pipe->capacity, pipe->record_bytes);
 	return pipe->slots && pipe->buffers;
@@ -77,7 +79,9 @@ bool pipe_restart_endpoint(struct pipe *pipe)
 	return true;
 }
 
-/* As opposed to a packet that was missed, damaged or too long, which spoils only itself. */
+/*
+ * Whether the whole endpoint has stopped. A missed, damaged or overlong packet spoils only itself.
+ */
 static bool endpoint_refused(long result)
 {
 	return result == -ESHUTDOWN || result == -EAGAIN || result == -EINVAL ||
@@ -124,7 +128,7 @@ static struct pipe_slot *newest(const struct pipe *pipe)
 static void report(struct pipe *pipe, struct pipe_slot *last, unsigned int count, long result)
 {
 	for (; last->reported < count; last->reported++) {
-		struct pipe_slot *slot = last + 1 - last->run + last->reported;
+		struct pipe_slot *slot = last + 1 - last->request_packets + last->reported;
 
 		if (result < 0)
 			slot->result = result;
@@ -140,7 +144,7 @@ void pipe_complete(struct iocb *request, long result)
 {
 	struct pipe_slot *last = container_of(request, struct pipe_slot, request);
 
-	report(request->data, last, last->run, result);
+	report(request->data, last, last->request_packets, result);
 }
 
 bool pipe_peek(struct pipe *pipe)
@@ -150,12 +154,14 @@ bool pipe_peek(struct pipe *pipe)
 		struct ffs_progress progress = { .offset = last - pipe->slots };
 		unsigned int before = last->reported;
 
-		if (last->done || !last->run)
+		if (last->done || !last->request_packets)
 			continue;
-		if (before + 1 == last->run || ioctl(pipe->fd, FFS_ENDPOINT_PROGRESS, &progress))
+		if (before + 1 == last->request_packets ||
+		    ioctl(pipe->fd, FFS_ENDPOINT_PROGRESS, &progress))
 			return false;
 		/* The last packet holds the request, so it stays until that has ended. */
-		report(pipe, last, MIN((unsigned int)__builtin_ctz(~progress.done), last->run - 1),
+		report(pipe, last,
+		       MIN((unsigned int)__builtin_ctz(~progress.done), last->request_packets - 1),
 		       progress.missed);
 		return last->reported > before;
 	}
@@ -168,18 +174,18 @@ void pipe_flush(struct pipe *pipe, struct batch *batch)
 	void *start;
 	size_t bytes;
 
-	if (!pipe->open)
+	if (!pipe->gathered)
 		return;
 	last = newest(pipe);
-	start = record_of(pipe, last + 1 - pipe->open);
-	bytes = pipe->open * pipe->record_bytes;
+	start = record_of(pipe, last + 1 - pipe->gathered);
+	bytes = pipe->gathered * pipe->record_bytes;
 	if (pipe->to_host)
 		io_prep_pwrite(&last->request, pipe->fd, start, bytes, last - pipe->slots);
 	else
 		io_prep_pread(&last->request, pipe->fd, start, bytes, last - pipe->slots);
 	last->request.data = pipe;
-	last->run = pipe->open;
-	pipe->open = 0;
+	last->request_packets = pipe->gathered;
+	pipe->gathered = 0;
 	batch->requests[batch->count++] = &last->request;
 }
 
@@ -188,12 +194,12 @@ uint8_t *pipe_add(struct pipe *pipe, struct batch *batch, size_t length)
 	unsigned int index = slot_index(pipe, pipe->queued++);
 	struct pipe_slot *slot = &pipe->slots[index];
 
-	slot->run = slot->reported = 0;
+	slot->request_packets = slot->reported = 0;
 	slot->done = slot->wakes = false;
 	/* With some caches, writing beside a read that is under way could undo its packet. */
 	if (pipe->to_host)
 		*record_of(pipe, slot) = (int32_t)length;
-	if (++pipe->open == pipe->longest_run || index + 1 == pipe->capacity)
+	if (++pipe->gathered == pipe->max_request_packets || index + 1 == pipe->capacity)
 		pipe_flush(pipe, batch);
 	pipe_wake_sooner(pipe, batch);
 	return pipe_buffer(pipe, slot);

@@ -14,7 +14,7 @@
 
 struct pipe_slot {
 	struct iocb request; /* A request lies in the slot of its last packet. */
-	unsigned int run; /* The packets of that request. */
+	unsigned int request_packets;
 	unsigned int reported; /* How many of them were taken before it ended. */
 	long result;
 	bool done, wakes;
@@ -30,11 +30,12 @@ struct pipe {
 	uint8_t *buffers;
 	size_t record_bytes;
 	unsigned int capacity, head, queued;
-	unsigned int open, longest_run; /* The last ones queued are in no request yet. */
+	unsigned int gathered; /* The last packets queued, which are in no request yet. */
+	unsigned int max_request_packets;
 	unsigned int inherited; /* Of those queued, how many are from before the last start. */
 	unsigned int missed; /* The latest packets in a row that the controller let pass. */
 	bool has_moved; /* Any packet, since the endpoint was started. */
-	bool woke; /* A waking packet was taken. For the owner to clear. */
+	bool woke; /* A packet that signals the eventfd was taken. The owner clears it. */
 };
 
 /* Requests that wait for one io_submit. */

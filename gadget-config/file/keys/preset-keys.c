@@ -50,7 +50,7 @@ static const struct key members[] = {
 
 static const struct key preset_key = { .type = &key_object, .children = members };
 
-/* Of the last preset. */
+/* Adds them to the preset that was read last. */
 static bool add_settings(struct reader *reader, struct presets_config *presets,
 			 struct json_object *controls)
 {

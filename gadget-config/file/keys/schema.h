@@ -16,13 +16,13 @@ extern const struct key_type key_high_pass; /* double: NAN is "auto", and 0 is f
 extern const struct key_type key_number_or_false; /* double: NAN is false */
 extern const char *const position_names[];
 
-/* Before the file is read. */
+/* Sets every key's default, before the file is read. */
 void schema_set_defaults(struct config *config);
 
 /* The defaults, and over them the keys of one object. It does not follow "include". */
 bool schema_read(struct config *config, struct json_object *root, struct error *error);
 
-/* After: the defaults that depend on other keys. */
+/* After the file is read, sets the defaults that depend on other keys. */
 void schema_complete(struct config *config);
 
 /* The same tables as a JSON Schema, to be freed. */
