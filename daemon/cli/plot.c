@@ -9,9 +9,7 @@
 #define LOWEST_HZ 20.0
 #define HIGHEST_HZ 20000.0
 #define POINTS 720
-#define MAX_SPAN_DB                                                                   \
-	60 /* The plot's range is limited, because a notch filter is infinitely deep. \
-	    */
+#define MAX_SPAN_DB 60 /* A notch filter is infinitely deep, so the plot needs a limit. */
 
 /* In pixels. */
 #define LEFT 60

@@ -23,6 +23,12 @@ PLAIN = {"sidetone": False, "speaker": FULL_VOLUME}
 both_transports = pytest.mark.parametrize("patched", [True, False], ids=["functionfs", "kernel"])
 
 
+def slow_cases(*cases) -> list:
+    """For parametrize: cases that repeat what another proves, and that CI therefore leaves out."""
+    wrapped = (case if isinstance(case, tuple) else (case,) for case in cases)
+    return [pytest.param(*case, marks=pytest.mark.slow) for case in wrapped]
+
+
 def examples(page: str, language: str) -> list[str]:
     """The blocks of code on a page of the manual."""
     text = (PROFILES.parents[1] / f"docs/{page}.md").read_text()

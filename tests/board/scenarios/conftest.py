@@ -26,7 +26,13 @@ def pytest_generate_tests(metafunc):
     option, marker = metafunc.config.getoption, metafunc.definition.get_closest_marker
     if marker("both_kernels") and not option("kernel"):
         available = MODELS[option("board")].kernels
-        metafunc.parametrize("kernel", [series for series in KERNELS if series in available])
+        slow = marker("both_kernels").kwargs.get("slow")
+        cases = [
+            pytest.param(series, marks=[pytest.mark.slow] if series == slow else [])
+            for series in KERNELS
+            if series in available
+        ]
+        metafunc.parametrize("kernel", cases)
 
 
 def pytest_collection_modifyitems(config, items):

@@ -6,7 +6,7 @@ from pytest import approx
 from call import MICROPHONE_HZ, SETTLE_S, SPEAKER_HZ
 from vboard import bursts, silence, tone
 
-pytestmark = pytest.mark.both_kernels
+pytestmark = pytest.mark.both_kernels(slow="6.1")
 
 NO_SIDETONE = {"sidetone": False}
 
@@ -20,6 +20,8 @@ def call(board, config=NO_SIDETONE, microphone_hz=MICROPHONE_HZ):
     board.host.record()
 
 
+@pytest.mark.quick
+@pytest.mark.both_kernels
 def test_the_host_sees_a_headset(board):
     board.start()
     assert board.host.attribute("product") == "USB Headset"
@@ -79,6 +81,7 @@ def test_a_drifting_codec_is_clean(board, figure, ppm, step, limit_db):
         assert settled[name].thd_n_db <= limit_db, name
 
 
+@pytest.mark.quick
 def test_latency(board, figure):
     board.codec.set(ppm=100)
     board.start(NO_SIDETONE)
@@ -130,6 +133,7 @@ def test_music_has_no_sidetone(board):
     ],
     ids=["speaker", "microphone"],
 )
+@pytest.mark.quick
 def test_volume_and_mute(board, role, point, hz, settings_db):
     call(board)
     board.codec.hear(tone(MICROPHONE_HZ, level_db=-15))
@@ -177,6 +181,8 @@ def test_the_speaker_comes_and_goes_while_the_host_records(board):
     assert whole.usb_in.quality(MICROPHONE_HZ).glitch_times == []
 
 
+@pytest.mark.quick
+@pytest.mark.both_kernels
 def test_each_direction_has_its_own_rate_and_depth(board):
     formats = {"rates": [48000, 44100, 16000, 8000], "bits": [16, 24]}
     call(board, NO_SIDETONE | {"speaker": formats, "microphone": formats})

@@ -41,7 +41,12 @@ def test_either_comes_and_goes_without_a_glitch_in_the_other(board, audio_class,
     assert headset.status()["recent_dropouts"] == []
 
 
-@classes
+# test-chat.c proves the same of the engine, so CI takes one class.
+@pytest.mark.parametrize(
+    "audio_class, stream",
+    [("uac1", RATES), pytest.param("uac2", ASYNCHRONOUS, marks=pytest.mark.slow)],
+    ids=["uac1", "uac2"],
+)
 def test_the_game_keeps_its_delay_and_the_chat_adds_little(board, figure, audio_class, stream):
     headset = board.start(gaming(audio_class, stream))
     board.host.play(bursts())

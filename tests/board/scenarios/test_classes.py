@@ -8,6 +8,7 @@ import subprocess
 import pytest
 
 from call import MICROPHONE_HZ, SETTLE_S, SPEAKER_HZ, assert_clean, assert_tone, begin_call, plain
+from call import slow_cases
 from vboard import tone
 from vboard.cache import BUILD
 
@@ -40,7 +41,7 @@ def configuration(transport, audio_class, speed, speaker, microphone) -> dict:
 
 def check(combination) -> subprocess.CompletedProcess:
     return subprocess.run(
-        [BUILD / "daemon/usb-headset", "check", "/dev/stdin"],
+        [BUILD / "daemon/usb-headset", "check", "-"],
         input=json.dumps(configuration(*combination)),
         capture_output=True,
         text=True,
@@ -132,6 +133,7 @@ def test_class_2_gives_each_direction_its_own_rate(board):
 
 
 @pytest.mark.both_kernels
+@pytest.mark.quick
 def test_linux_chooses_badd_and_the_legacy_configuration_works_too(board):
     headset = board.start({"class": "uac3"})
     assert board.host.attribute("bConfigurationValue") == "2"
@@ -158,12 +160,14 @@ def test_linux_chooses_badd_and_the_legacy_configuration_works_too(board):
     "profile, parts",
     [
         (0x20, {}),
-        (0x21, {"microphone": False}),
-        (0x22, {"microphone": False, "speaker": {"terminal": "speaker"}}),
         (0x23, {"speaker": False}),
-        (0x26, {"speaker": {"channels": 1}}),
+        # test-descriptors.c proves the choice of each. These only add that Linux agrees.
+        *slow_cases(
+            (0x21, {"microphone": False}),
+            (0x22, {"microphone": False, "speaker": {"terminal": "speaker"}}),
+            (0x26, {"speaker": {"channels": 1}}),
+        ),
     ],
-    ids=["generic", "headphone", "speaker", "microphone", "speakerphone"],
 )
 def test_the_other_badd_profiles(board, profile, parts):
     board.start({"class": "uac3", "sidetone": False} | parts)

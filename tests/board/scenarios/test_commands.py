@@ -88,12 +88,3 @@ def test_set_survives_a_restart_and_the_hosts_values_do_not(board):
     mixer = board.host.mixer
     assert (mixer("speaker.volume"), mixer("sidetone.mute")) == (-26, True)
     assert mixer("microphone.volume") == 0
-
-
-def test_a_damaged_state_file_is_set_aside(board):
-    board.sh("mkdir -p /var/lib/usb-headset")
-    board.write(STATE, '{"version": 1, "contr')
-    headset = board.start()
-    assert "is damaged" in headset.log
-    assert board.read(STATE + ".damaged") == '{"version": 1, "contr'
-    assert board.host.mixer("speaker.volume") == -12

@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 
-from call import PROFILES
+from call import PROFILES, slow_cases
 from vboard.cache import BUILD
 
 # The kernel's gadgets log each request that they stall.
@@ -119,7 +119,13 @@ def on_our_codec(profile) -> dict:
     return config
 
 
-@pytest.mark.parametrize("name", [*CLASSES, *sorted(p.stem for p in PROFILES.glob("*.json"))])
+PROFILE_NAMES = sorted(path.stem for path in PROFILES.glob("*.json"))
+# A sound board's profile changes the codec, and hardly what the host sees.
+SOUND_BOARDS = [name for name in PROFILE_NAMES if name.startswith(("raspberry-pi", "beaglebone"))]
+USES = [name for name in PROFILE_NAMES if name not in SOUND_BOARDS]
+
+
+@pytest.mark.parametrize("name", [*CLASSES, *USES, *slow_cases(*SOUND_BOARDS)])
 def test_our_gadget(board, figure, name):
     board.codec.set(channels=8)
     board.start(CLASSES[name] if name in CLASSES else on_our_codec(PROFILES / f"{name}.json"))

@@ -40,7 +40,7 @@ def test_a_sound_board_passes_and_is_left_as_it_was(board):
     assert board.sh(state) == before
 
 
-@pytest.mark.both_kernels
+@pytest.mark.both_kernels(slow="6.1")
 def test_a_stock_kernel_fails_only_without_the_fallback(board):
     status, report = doctor(board)
     assert (status, not_ok(report)) == (0, {"patch"})

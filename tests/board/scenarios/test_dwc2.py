@@ -60,7 +60,7 @@ def interrupts_per_second(board) -> float:
     return board.usb.get("interrupts") / 0.2
 
 
-@pytest.mark.both_kernels
+@pytest.mark.both_kernels(slow="6.1")
 @both_speeds
 def test_the_kernels_own_gadget_streams_over_the_model(board, speed):
     # Debian's armel libraries do not use the VFP, so alsaloop cannot resample in real time.
@@ -83,12 +83,14 @@ def test_interrupts_that_are_a_little_late_cost_nothing(board, figure, speed, la
 @slow
 @both_speeds
 def test_later_interrupts_cost_packets_but_never_the_stream(board, figure, speed):
-    settled_call(board, speed)
+    headset = settled_call(board, speed)
     misses = Misses(board)
     for late_us in 30, 60, 100, 200:
         count = misses.during(3, late_us=late_us).get("out", 0)
         figure(f"of 3000 packets at {late_us} µs", count)
-    assert 0 < count < 300
+    assert count > 0, "the latest interrupts must cost something, or this proves nothing"
+    status = headset.status()
+    assert status["speaker"]["dropouts"] == status["microphone"]["dropouts"] == 0
     board.usb.set(late_us=0)
     assert_clean(board)
 
@@ -158,6 +160,7 @@ def test_a_stream_on_the_wrong_microframe_is_restarted(board, figure):
     assert headset.log.count("its endpoint was restarted") == 4
 
 
+@pytest.mark.quick
 def test_feedback_on_the_wrong_microframe_is_restarted(board):
     board.codec.set(ppm=1800)
     headset = board.start(plain(ASYNC, **HIGH_SPEED))

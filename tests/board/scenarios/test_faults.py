@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from call import DEVICE_VANISHED, MICROPHONE_HZ, SETTLE_S, SPEAKER_HZ, both_transports
-from call import assert_clean, assert_tone, begin_call, both_ways, latencies_ms, plain
+from call import assert_clean, assert_tone, begin_call, both_ways, latencies_ms, plain, slow_cases
 from vboard import Format, tone
 
 GADGET = "/sys/kernel/config/usb_gadget/usb-headset"
@@ -31,7 +31,7 @@ def test_a_killed_daemon_starts_again_over_its_stale_gadget(board, patched):
     assert_clean(board)
 
 
-@pytest.mark.both_kernels
+@pytest.mark.both_kernels(slow="6.1")
 @both_transports
 def test_sigterm_leaves_nothing_and_a_second_instance_harms_nothing(board, patched):
     board.expect_complaint(DEVICE_VANISHED)
@@ -181,8 +181,9 @@ def test_a_stall_is_a_fade_and_not_a_click(board):
     assert steps.max() < 0.025  # The tone's own are 0.012; a cut would be up to 0.9.
 
 
-@pytest.mark.parametrize("audio_class", ["uac1", "uac2", "uac3"])
+@pytest.mark.parametrize("audio_class", ["uac2", *slow_cases("uac1", "uac3")])
 def test_random_requests_are_each_answered_or_stalled(board, figure, audio_class):
+    """test-request-sweep.c judges the answers in every class. This adds the kernel's part."""
     effects = ["bass", "equalizer", "delay", "agc"]
     headset = board.start(plain({"effects": effects}, **{"class": audio_class}))
     figure("flood", board.host.poke("flood 7 3000", timeout=120).strip())

@@ -2,7 +2,7 @@
 """What the host is told: descriptors on the wire, names, and functions beside the audio."""
 import pytest
 
-from call import PROFILES, SETTLE_S, assert_clean, assert_tone, begin_call, plain
+from call import PROFILES, SETTLE_S, assert_clean, assert_tone, begin_call, plain, slow_cases
 from vboard import tone
 from vboard.host import DEVICE
 
@@ -64,8 +64,9 @@ def test_the_identity_changes_with_the_descriptors_alone(board):
     assert not set(identity({"speaker": {"rates": [44100]}})) & set(first)
 
 
-@pytest.mark.parametrize("patched", [True, False], ids=["functionfs", "kernel"])
-@pytest.mark.parametrize("network", ["ecm", "ncm"])
+@pytest.mark.parametrize(
+    "network, patched", [("ecm", True), ("ncm", False), *slow_cases(("ecm", False), ("ncm", True))]
+)
 def test_a_login_and_a_network_beside_the_audio(board, network, patched):
     board.start(plain(functions={"serial": True, "network": network}), patched=patched)
     assert [

@@ -7,7 +7,7 @@ from call import MICROPHONE_HZ, SETTLE_S, SPEAKER_HZ
 from call import assert_clean, assert_tone, begin_call, both_ways, plain
 from vboard import bursts, silence, tone
 
-pytestmark = pytest.mark.both_kernels
+pytestmark = pytest.mark.both_kernels(slow="6.1")
 
 
 @pytest.mark.parametrize(
@@ -32,6 +32,7 @@ def test_a_drifting_codec_is_clean(board, figure, ppm, step):
 
 
 @pytest.mark.parametrize("audio_class", ["uac1", "uac2"])
+@pytest.mark.both_kernels
 def test_it_follows_the_hosts_rate_volume_and_mute(board, audio_class):
     board.codec.set(ppm=500)
     headset = board.start(plain(**{"class": audio_class}), patched=False)
@@ -59,6 +60,7 @@ def test_it_follows_the_hosts_rate_volume_and_mute(board, audio_class):
     assert headset.command("get speaker.volume") == "-20\n"
 
 
+@pytest.mark.quick
 def test_sidetone_is_under_local_control(board, figure):
     headset = board.start(patched=False)
     assert board.host.mixer("speaker.volume") == -12

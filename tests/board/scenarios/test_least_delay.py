@@ -49,9 +49,8 @@ def test_minimum_still_works_with_a_packet_each_millisecond(board, way):
     assert_clean(board, 1)
 
 
-@slow
-@pytest.mark.parametrize("late_us", [0, 10, 20, 30, 60])
-def test_minimum_over_dwc2(board, figure, late_us):
+def call_over_dwc2(board, figure, late_us) -> tuple[list[int], list[int]]:
+    """The glitches and the lost packets of three seconds, for the speaker and the microphone."""
     board.bus = "dwc2"
     headset = board.start(MINIMUM)
     begin_call(board)
@@ -59,9 +58,26 @@ def test_minimum_over_dwc2(board, figure, late_us):
     board.usb.set(late_us=late_us)
     glitches = [signal.quality(hz).glitches for signal, hz in both_ways(board.listen(3))]
     status = headset.status()
+    lost = [status[part]["lost_packets"] for part in ("speaker", "microphone")]
     figure("glitches", glitches)
-    figure("lost", [status[part]["lost_packets"] for part in ("speaker", "microphone")])
-    assert late_us > 10 or glitches == [0, 0]
+    figure("lost", lost)
+    assert status["speaker"]["dropouts"] == status["microphone"]["dropouts"] == 0
+    return glitches, lost
+
+
+@slow
+@pytest.mark.parametrize("late_us", [0, 10])
+def test_minimum_over_a_punctual_dwc2_loses_nothing(board, figure, late_us):
+    assert call_over_dwc2(board, figure, late_us) == ([0, 0], [0, 0])
+
+
+@slow
+@pytest.mark.parametrize("late_us", [20, 30, 60])
+def test_minimum_over_a_late_dwc2_conceals_the_speakers_losses(board, figure, late_us):
+    """A known shortfall: a packet that is lost on its way to the host may be heard there."""
+    (speaker_glitches, microphone_glitches), lost = call_over_dwc2(board, figure, late_us)
+    assert speaker_glitches == 0
+    assert microphone_glitches <= lost[1]
 
 
 def test_analogue_sidetone_follows_the_slider_the_mutes_and_the_stream(board):

@@ -39,6 +39,7 @@ def test_a_chime_in_the_ear_during_a_call(board):
     assert headset.status()["recent_dropouts"] == []
 
 
+@pytest.mark.quick
 def test_speech_joins_the_microphone_and_obeys_its_mute(board):
     headset = board.start(plain())
     store_chime(board, 16000, seconds=3)

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from call import MICROPHONE_HZ, SETTLE_S, SPEAKER_HZ, both_transports
-from call import assert_clean, assert_tone, begin_call, both_ways, latencies_ms, plain
+from call import assert_clean, assert_tone, begin_call, both_ways, latencies_ms, plain, slow_cases
 from vboard import tone
 
 slow = pytest.mark.slow
@@ -23,9 +23,10 @@ def dropouts(headset, stream):
 
 
 @pytest.mark.parametrize(
-    "latency", ["normal", "low", pytest.param("safe", marks=slow), pytest.param(7, marks=slow)]
+    "latency, channels",
+    [("normal", 2), ("low", 1)]
+    + slow_cases(("normal", 1), ("low", 2), ("safe", 1), ("safe", 2), (7, 1), (7, 2)),
 )
-@pytest.mark.parametrize("channels", [1, 2])
 def test_a_stock_kernel_is_clean_at_every_rate(board, latency, channels):
     rates = {"rates": [48000, 44100, 32000, 22050, 16000, 11025, 8000], "channels": channels}
     headset = board.start(plain(rates, microphone=rates, latency=latency), patched=False)
@@ -266,6 +267,7 @@ def test_the_audio_thread_faults_no_page_in(board, config, patched):
     assert faults() == before
 
 
+@pytest.mark.quick
 def test_a_call_with_every_upset_ends_in_good_order(board):
     """tests/run also gives this one a daemon built with ASan and UBSan."""
     headset = board.start(plain({"effects": ["bass"]}, sidetone={"muted": True}))
