@@ -58,6 +58,7 @@ daemon_sources = gadget_sources + files(
   'cli/wiring.c',
   'log.c',
   'problems.c',
+  'stage-host.c',
   'service/assembly.c',
   'service/audio-status.c',
   'service/audio.c',
@@ -87,11 +88,19 @@ daemon_sources = gadget_sources + files(
   'usb/kernel/udc-watch.c',
 )
 
+plugin_directory = get_option('prefix') / get_option('libdir') / 'usb-headset'
+voice_choice = static_library(
+  'voice-choice', 'voice-choice.c', include_directories: root, implicit_include_directories: false,
+  c_args: ['-DWITH_SPEEX=@0@'.format(speexdsp.found().to_int()),
+           '-DWITH_WEBRTC=@0@'.format(with_webrtc.to_int()),
+           '-DWEBRTC_PLUGIN="usb-headset-webrtc.so"',
+           '-DPLUGIN_DIRECTORY="@0@"'.format(plugin_directory)])
+
 # A library, so that tests can link the parts that they need. This folder is kept off the include
 # path, where alsa/ would hide alsa-lib's headers.
 daemon_dep = declare_dependency(
   link_with: static_library('daemon', daemon_sources, c_args: vectorise, dependencies: daemon_deps,
-                            implicit_include_directories: false),
+                            link_whole: voice_choice, implicit_include_directories: false),
   dependencies: daemon_deps)
 # Bound at the start, so that the audio thread never enters the dynamic linker.
 usb_headset = executable('usb-headset', 'cli/main.c', dependencies: daemon_dep,

@@ -249,6 +249,17 @@ static inline enum stream_id direction_stream(enum direction direction)
 	return direction == CAPTURE ? MICROPHONE : SPEAKER;
 }
 
+/* The unit whose controls act on it. */
+static inline enum unit stream_unit(enum stream_id stream)
+{
+	return stream == SPEAKER ? UNIT_SPEAKER : stream == CHAT ? UNIT_CHAT : UNIT_MICROPHONE;
+}
+
+static inline enum unit direction_unit(enum direction direction)
+{
+	return stream_unit(direction_stream(direction));
+}
+
 static inline const char *direction_name(enum direction direction)
 {
 	return direction == CAPTURE ? "capture" : "playback";

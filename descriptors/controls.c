@@ -12,7 +12,7 @@
 
 #define SWITCH QUANTITY_SWITCH, 0, 1, 1
 #define TONE_DB QUANTITY_DB, -12 * CONTROL_SCALE, 12 * CONTROL_SCALE, CONTROL_SCALE / 2
-#define DELAY_MS QUANTITY_MS, 0, 250 * CONTROL_SCALE, CONTROL_SCALE
+#define DELAY_MS QUANTITY_MS, 0, MAX_DELAY_MS *CONTROL_SCALE, CONTROL_SCALE
 #define EFFECT_ROW(feature, name, range) [feature] = { name, range },
 
 _Static_assert(MAX_PRESETS <= 8, "a control has a byte for them");

@@ -17,7 +17,8 @@ struct volume_config;
 /* Numbers with a unit, such as decibels, are counted in 256ths, as the class counts volume. */
 #define CONTROL_SCALE 256
 #define MAX_CONTROLS 72
-#define CONTROL_BANDS 10
+#define CONTROL_BANDS 10 /* Octaves from 31.5 Hz to 16 kHz: the class's bands 15, 18, ... 42. */
+#define MAX_DELAY_MS 250
 #define MAX_CHOICES 4 /* Of the selector. */
 #define MAX_PRESETS 8
 #define MAX_PRESET_SETTINGS 96 /* Of all presets together. */

@@ -19,15 +19,10 @@ core_tests = [
   'daemon/dsp/beam/beam',
   'daemon/dsp/concealer',
   'daemon/dsp/clock/drift',
-  'daemon/dsp/effects-changes',
-  'daemon/dsp/effects-response',
   'daemon/dsp/gain',
-  'daemon/dsp/gate',
-  'daemon/dsp/high-pass',
   'daemon/dsp/limiter',
   'daemon/dsp/meter',
   'daemon/dsp/clock/pacer',
-  'daemon/dsp/filter/parametric',
   'daemon/dsp/resampler/resampler-fifo',
   'daemon/dsp/resampler/resampler-filter',
   'daemon/dsp/samples',
@@ -36,8 +31,14 @@ core_tests = [
   'daemon/engine/chat',
   'daemon/engine/clips',
   'daemon/engine/engine',
+  'daemon/engine/guards',
   'daemon/engine/microphone',
   'daemon/setup/boot-text',
+  'daemon/stages/effects-changes',
+  'daemon/stages/effects-response',
+  'daemon/stages/gate',
+  'daemon/stages/high-pass',
+  'daemon/stages/parametric',
   'descriptors/descriptors',
   'descriptors/microchip',
   'descriptors/nokia',
@@ -57,10 +58,10 @@ core_tests = [
   'support/support',
 ]
 if bs2b.found()
-  core_tests += ['daemon/dsp/crossfeed', 'daemon/engine/correction']
+  core_tests += ['daemon/stages/crossfeed', 'daemon/engine/correction']
 endif
 if speexdsp.found()
-  core_tests += ['daemon/dsp/voice/voice', 'daemon/engine/voice-worker']
+  core_tests += ['daemon/dsp/voice/voice', 'daemon/stages/voice-worker']
 endif
 
 # These link the daemon.
@@ -74,8 +75,12 @@ daemon_tests = [
   'daemon/usb/functionfs/dwc2',
 ]
 
+if speexdsp.found()
+  daemon_tests += ['daemon/stage-host']
+endif
+
 # These also run under ThreadSanitizer.
-threaded_tests = ['calls', 'rt-thread', 'state', 'voice-worker']
+threaded_tests = ['calls', 'rt-thread', 'stage-host', 'state']
 
 # Minutes of simulated calls. ASan is five times slower, TSan ten, and an emulator fifty.
 call_minutes = {'none': '180', 'thread': '6'}.get(get_option('b_sanitize'), '20')
@@ -90,14 +95,14 @@ nhlt_trip = static_library('nhlt-trip', 'gadget-config/nhlt/trip.c', dependencie
 
 if cmocka.found()
   # cmocka gives every test a state, which few of them use.
-  unit_args = ['-Wno-unused-parameter',
+  unit_args = ['-Wno-unused-parameter', '-DWITH_SPEEX=@0@'.format(speexdsp.found().to_int()),
                '-DPROFILES="@0@"'.format(profiles_dir),
                '-DFIXTURES="@0@"'.format(meson.current_source_dir() / 'fixtures')]
   unit_deps = [buttons_dep, config_dep, engine_dep, setup_dep, cmocka]
   unit_lib = static_library(
     'unit', 'lib/cookbook.c', 'lib/random-config.c', 'lib/rig.c', 'lib/signals.c', 'lib/unit.c',
     'daemon/engine/fake-device.c', 'daemon/engine/fake-port.c', 'daemon/engine/probe.c',
-    'daemon/engine/world.c', 'gadget-config/nhlt/tables.c',
+    'daemon/engine/world.c', 'daemon/stages/bench.c', 'gadget-config/nhlt/tables.c',
     c_args: unit_args, dependencies: unit_deps, implicit_include_directories: false)
 
   foreach path : core_tests + (get_option('programs') ? daemon_tests : [])
@@ -112,7 +117,7 @@ if cmocka.found()
          suite: name in threaded_tests ? ['unit', 'threads'] : ['unit'], timeout: 120)
   endforeach
 
-  executable('measure', 'daemon/dsp/measure.c', 'lib/signals.c', dependencies: dsp_dep,
+  executable('measure', 'daemon/stages/measure.c', link_with: unit_lib, dependencies: unit_deps,
              build_by_default: false, implicit_include_directories: false)
 endif
 

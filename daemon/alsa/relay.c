@@ -89,6 +89,9 @@ static int restart(struct relay *relay)
 {
 	int status;
 
+	/* dmix would still play what it has mixed, however late, and at the volume of that time. */
+	if (relay->plays && snd_pcm_rewindable(relay->handle) > 0)
+		snd_pcm_rewind(relay->handle, snd_pcm_rewindable(relay->handle));
 	snd_pcm_drop(relay->handle);
 	pacer_restart(&relay->pacer);
 	relay->moved = 0;

@@ -7,9 +7,9 @@
 
 #include "daemon/cli/commands.h"
 #include "daemon/cli/plot.h"
-#include "daemon/dsp/crossfeed.h"
+#include "daemon/stages/order.h"
 #include "daemon/dsp/filter/parametric.h"
-#include "daemon/dsp/voice/choice.h"
+#include "daemon/voice-choice.h"
 #include "daemon/log.h"
 #include "gadget-config/file/config-file.h"
 #include "gadget-config/file/keys/schema.h"
@@ -21,7 +21,7 @@ bool command_check_build(const struct config *config, const char *path, struct e
 	struct error why;
 
 	if (control_find(&config->controls, UNIT_SPEAKER, FEATURE_CROSSFEED, 0) &&
-	    !crossfeed_is_built_in())
+	    !crossfeed_stage.make)
 		return fail(error,
 			    "%s: crossfeed: leave the key out, as this program was built without "
 			    "libbs2b",

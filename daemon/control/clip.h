@@ -25,6 +25,7 @@ struct clip {
 	atomic_bool ended; /* No more frames will come. */
 	atomic_bool cancelled; /* Those in the ring are not to be played. */
 	atomic_bool done; /* The engine has played it to its end, or found no room to record. */
+	double recorded_s; /* The engine's own: the time at the recording's end, or 0. */
 };
 
 static inline size_t clip_frame_bytes(const struct clip_format *format)

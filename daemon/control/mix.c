@@ -4,8 +4,6 @@
 #include <math.h>
 #include <string.h>
 
-_Static_assert(CONTROL_BANDS == EQUALIZER_BANDS, "each band has one control");
-
 /* A control that does not exist reads as 0: flat, or off. */
 static double number(const struct control_values *values, enum unit unit, enum feature feature,
 		     unsigned int index)
@@ -43,24 +41,28 @@ double mix_volume_db(const struct config *config, const struct control_values *v
 	return volume ? volume->default_db : 0;
 }
 
-static struct effect_settings effects_of(const struct config *config,
-					 const struct control_values *values, enum unit unit)
+static void read_settings(struct unit_settings *settings, const struct config *config,
+			  const struct control_values *values, enum direction direction)
 {
-	struct effect_settings settings = {
-		.bass_db = number(values, unit, FEATURE_BASS, 0),
-		.mid_db = number(values, unit, FEATURE_MID, 0),
-		.treble_db = number(values, unit, FEATURE_TREBLE, 0),
-		.delay_ms = number(values, unit, FEATURE_DELAY, 0),
-		.agc = is_on(values, unit, FEATURE_AGC),
-		.bass_boost = is_on(values, unit, FEATURE_BASS_BOOST),
-		.loudness = is_on(values, unit, FEATURE_LOUDNESS),
-		.headroom = config->streams[unit].effects_headroom,
-		.volume_db = mix_volume_db(config, values, unit, ALL_CHANNELS),
-	};
+	const enum unit unit = direction_unit(direction);
 
-	for (unsigned int band = 0; band < EQUALIZER_BANDS; band++)
-		settings.band_db[band] = number(values, unit, FEATURE_EQUALIZER, band);
-	return settings;
+	for (unsigned int id = 0; id < values->table->count; id++) {
+		const struct control *control = &values->table->rows[id];
+		const int32_t value = values_get(values, control, ALL_CHANNELS);
+
+		if (control->unit != unit)
+			continue;
+		if (control->feature == FEATURE_PRESET)
+			memcpy(settings->preset, control_choice(control, value), CHOICE_BYTES);
+		else if (control->feature == FEATURE_EQUALIZER)
+			settings->band_db[control->index] =
+				(float)control_to_number(control, value);
+		else
+			settings->values[control->feature] =
+				(float)control_to_number(control, value);
+	}
+	settings->volume_db = (float)mix_volume_db(config, values, unit, ALL_CHANNELS);
+	settings->headroom = config->streams[direction_stream(direction)].effects_headroom;
 }
 
 static bool monitor_sounds(const struct config *config, const struct control_values *values,
@@ -119,8 +121,7 @@ static void compute_mixer(struct mix *mix, const struct config *config,
 			volume_gain(config, values, UNIT_CHAT, side, 0) * balance_gain(values, 1);
 	for (enum monitor_kind monitor = 0; monitor < MONITORS; monitor++) {
 		enum unit unit = UNIT_SIDETONE + monitor;
-		/* The sidetone is tapped before the microphone's volume, wherever that is applied.
-		 */
+		/* The sidetone must not follow the part of the volume that the codec applies. */
 		double undo_db = unit == UNIT_SIDETONE ? context->highest_hardware_db[CAPTURE] : 0;
 
 		if (monitor_sounds(config, values, unit, context))
@@ -144,36 +145,24 @@ static void move_sidetone_to_codec(struct mix *mix, const struct config *config,
 void mix_compute(struct mix *mix, const struct config *config, const struct control_values *values,
 		 const struct mix_context *context)
 {
-	const struct presets_config *presets = &config->presets;
-
 	memset(mix, 0, sizeof(*mix));
 	for (enum stream_id id = 0; id < STREAMS; id++)
-		mix->muted[id] = mix_is_muted(values, (enum unit)id);
-	mix->muted[MICROPHONE] |= context->hushed[CAPTURE];
+		mix->muted[id] = mix_is_muted(values, stream_unit(id));
+	mix->muted[MICROPHONE] |=
+		context->hushed[CAPTURE] || is_on(values, UNIT_MICROPHONE, FEATURE_POWER);
 	for (unsigned int side = 0; side < 2; side++)
 		compute_mixer(mix, config, values, context, side);
 	for (enum direction d = 0; d < DIRECTIONS; d++) {
-		enum unit unit = (enum unit)direction_stream(d);
-
-		if (mix->muted[unit] || context->hushed[d] ||
-		    (d == CAPTURE && is_on(values, unit, FEATURE_POWER)))
+		read_settings(&mix->settings[d], config, values, d);
+		if (d == PLAYBACK && (mix->muted[SPEAKER] || context->hushed[PLAYBACK]))
 			continue;
 		for (unsigned int channel = 0; channel < MAX_CHANNELS; channel++)
-			mix->volumes[d][channel] =
-				volume_gain(config, values, unit, channel, context->hardware_db[d]);
+			mix->volumes[d][channel] = volume_gain(config, values, direction_unit(d),
+							       channel, context->hardware_db[d]);
 	}
 	mix->input_is_changing = context->input < 0;
 	if (!mix->input_is_changing)
 		mix->input_slots = config->streams[MICROPHONE].inputs.items[context->input].slots;
-	for (enum direction d = 0; d < DIRECTIONS; d++)
-		mix->effects[d] = effects_of(config, values, (enum unit)d);
-	mix->crossfeed = is_on(values, UNIT_SPEAKER, FEATURE_CROSSFEED);
-	memcpy(mix->preset,
-	       presets->items[values_get_feature(values, UNIT_SPEAKER, FEATURE_PRESET)].name,
-	       CHOICE_BYTES);
-	mix->voice_jobs =
-		(is_on(values, UNIT_MICROPHONE, FEATURE_ECHO_CANCELLATION) ? VOICE_ECHO : 0) |
-		(is_on(values, UNIT_MICROPHONE, FEATURE_NOISE_SUPPRESSION) ? VOICE_NOISE : 0);
 	if (sidetone_is_analogue(config))
 		move_sidetone_to_codec(mix, config, values);
 	mix->ceiling = linear(-fmax(context->highest_hardware_db[PLAYBACK], 0));

@@ -1,11 +1,9 @@
 /* SPDX-License-Identifier: MIT */
-/* What the controls mean for the audio: linear gains and effect settings. */
+/* What the controls mean for the audio: linear gains, and the stages' settings. */
 #ifndef CONTROL_MIX_H
 #define CONTROL_MIX_H
 
 #include "daemon/control/values.h"
-#include "daemon/dsp/effects.h"
-#include "daemon/dsp/voice/library.h"
 
 enum monitor_kind {
 	MONITOR_SIDETONE,
@@ -13,22 +11,28 @@ enum monitor_kind {
 	MONITORS
 };
 
+/* The speaker's or the microphone's controls, for its stages. One that does not exist is 0. */
+struct unit_settings {
+	float values[FEATURE_COUNT]; /* In decibels or milliseconds; a switch is 0 or 1. */
+	float band_db[CONTROL_BANDS];
+	float volume_db; /* No stage applies it, but loudness compensates more as it falls. */
+	bool headroom; /* The tone controls lower everything by as much as they boost. */
+	char preset[CHOICE_BYTES]; /* By name, since a new configuration may number them anew. */
+};
+
 /* The gains into the mixer are pairs, left and right. */
 struct mix {
 	float stream[2]; /* The host's audio into the mixer. */
 	float monitors[MONITORS][2];
 	float chat[2]; /* It joins after the speaker's volume. */
-	bool muted[STREAMS];
+	bool muted[STREAMS]; /* The microphone's mute is apart from its volume. */
 	float volumes[DIRECTIONS][MAX_CHANNELS];
 	struct number_list input_slots; /* Of the selected input; none without a selector. */
 	bool input_is_changing; /* The microphone is silent meanwhile. */
-	unsigned int voice_jobs; /* Of enum voice_job. */
 	float ceiling; /* Lowers the limiter's, by any gain that the codec adds after it. */
 	float ring_tone;
 	float analogue_sidetone; /* For the codec's own path, which our volume does not reach. */
-	bool crossfeed;
-	char preset[CHOICE_BYTES]; /* By name, since a new configuration may number them anew. */
-	struct effect_settings effects[DIRECTIONS];
+	struct unit_settings settings[DIRECTIONS];
 };
 
 struct mix_context {

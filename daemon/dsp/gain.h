@@ -8,6 +8,12 @@
 
 #define GAIN_CHANNELS 16
 
+/* Short enough to keep the attack of a sound that starts with its stream. */
+static inline unsigned int fade_frames(unsigned int rate_hz)
+{
+	return rate_hz / 500;
+}
+
 /* One for each channel. All zeros is silence. */
 struct gain {
 	unsigned int ramp_frames, frames_left;

@@ -13,7 +13,7 @@
 /* A peak this near the ceiling renews the hold: a tone's samples seldom hit its very crest. */
 #define NEAR_CEILING 0.99f
 
-/* A wilder sample is clipped, so that it cannot silence the seconds after it. */
+/* A sample so far over both the ceiling and full scale is clipped, lest it silence what follows. */
 #define MAX_PEAK 64.0f
 
 typedef uint32_t words __attribute__((vector_size(16)));
@@ -79,14 +79,14 @@ static void follow_peak(struct limiter *limiter, float peak)
 
 static bool limit_frame(struct limiter *limiter, float *frame)
 {
-	const float ceiling = limiter->ceiling;
+	const float ceiling = limiter->ceiling, wild = MAX_PEAK * (ceiling > 1 ? ceiling : 1);
 	bool changed = false;
 	float peak = 0;
 
 	for (size_t i = 0; i < limiter->channels; i++)
 		if (fabsf(frame[i]) > peak)
 			peak = fabsf(frame[i]);
-	follow_peak(limiter, peak < MAX_PEAK ? peak : MAX_PEAK);
+	follow_peak(limiter, peak < wild ? peak : wild);
 
 	for (size_t i = 0; i < limiter->channels; i++) {
 		float sample = frame[i] * limiter->gain;

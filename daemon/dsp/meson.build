@@ -1,10 +1,5 @@
 dsp_sources = files(
-  'agc.c',
   'concealer.c',
-  'delay.c',
-  'effects.c',
-  'gate.c',
-  'high-pass.c',
   'limiter.c',
   'ring-tone.c',
   'beam/beam.c',
@@ -49,20 +44,6 @@ if with_webrtc
                                 cpp_args: webrtc_major, dependencies: webrtc, pic: true,
                                 override_options: ['cpp_std=gnu++17'])
 endif
-plugin_directory = get_option('prefix') / get_option('libdir') / 'usb-headset'
-dsp_choice = static_library('voice-choice', 'voice/choice.c', include_directories: root, c_args: [
-  '-DWITH_SPEEX=@0@'.format(speexdsp.found().to_int()),
-  '-DWITH_WEBRTC=@0@'.format((with_webrtc and get_option('programs')).to_int()),
-  '-DWEBRTC_PLUGIN="usb-headset-webrtc.so"',
-  '-DPLUGIN_DIRECTORY="@0@"'.format(plugin_directory),
-])
-
-# Static, because Debian's shared libbs2b would load the C++ library into every headset.
-bs2b = cc.find_library('bs2b', has_headers: 'bs2b/bs2b.h', static: true, required: false)
-if not bs2b.found() or get_option('crossfeed').disabled()
-  bs2b = cc.find_library('bs2b', has_headers: 'bs2b/bs2b.h', required: get_option('crossfeed'))
-endif
-dsp_sources += files(bs2b.found() ? 'crossfeed.c' : 'crossfeed-absent.c')
 
 # Only these files may use instructions beyond the baseline. resampler/kernel.c checks the processor
 # before it hands one out.
@@ -92,7 +73,7 @@ dsp_blocks = static_library('dsp-blocks', 'gain.c', 'meter.c', 'samples.c',
                                                  '-fno-signed-zeros'],
                             include_directories: root)
 
-dsp_deps = [bs2b, libm, speexdsp, descriptors_dep, cc.find_library('dl', required: false)]
+dsp_deps = [libm, speexdsp, descriptors_dep]
 dsp_lib = static_library('dsp', dsp_sources, include_directories: root,
-                         link_whole: dsp_kernels + [dsp_blocks, dsp_choice], dependencies: dsp_deps)
+                         link_whole: dsp_kernels + [dsp_blocks], dependencies: dsp_deps)
 dsp_dep = declare_dependency(link_with: dsp_lib, include_directories: root, dependencies: dsp_deps)

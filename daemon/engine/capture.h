@@ -12,7 +12,8 @@ struct capture;
 
 /* It borrows the clock and the clips. `old` is one that it will adopt, or NULL. */
 struct capture *capture_new(const struct config *config, const struct device_clock *clock,
-			    const struct clips *clips, const struct capture *old);
+			    const struct clips *clips, const struct stage_host *host,
+			    const struct capture *old);
 void capture_free(struct capture *capture);
 
 /* Takes over from one for the same device, with no gap. Its mix is to be set again. */

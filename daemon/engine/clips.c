@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 #include "daemon/engine/clips.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -9,13 +10,16 @@
 #include "daemon/engine/timing.h"
 
 #define PIECE_FRAMES 128
+#define MAX_DRIFT 0.005 /* Between the codec's clock and the time. */
 #define PREFILL_MS 40 /* So that a pipe that is only just fast enough does not stutter. */
 
 struct clip_stream {
 	struct clip *clip;
+	const struct device_clock *clock;
 	struct sample_layout layout;
 	struct resampler *resampler;
 	unsigned int channels, device_hz;
+	double jitter_s; /* A block may be so early or late, though nothing is missing. */
 	struct gain gate, chat_gate; /* Closed by a mute. */
 	float *block; /* At the device's rate. */
 	float piece[PIECE_FRAMES * MAX_CHANNELS]; /* At the clip's. */
@@ -37,8 +41,9 @@ static void set_gates(struct clip_stream *stream, const struct mix *mix, double 
 }
 
 struct clip_stream *clip_stream_new(const struct config *config, struct clip *clip,
-				    const struct device *device, const struct mix *mix)
+				    const struct device_clock *clock, const struct mix *mix)
 {
+	const struct device *device = clock->device;
 	const struct clip_format *format = &clip->format;
 	size_t capacity = capacity_frames(config->latency, device->rate_hz);
 	const struct resampler_params params = {
@@ -54,10 +59,13 @@ struct clip_stream *clip_stream_new(const struct config *config, struct clip *cl
 		return NULL;
 	*stream = (struct clip_stream){
 		.clip = clip,
+		.clock = clock,
 		.layout = { .format = SAMPLE_S32, .channels = format->channels },
 		.resampler = resampler_new(&params),
 		.channels = params.channels,
 		.device_hz = device->rate_hz,
+		.jitter_s = 2e-3 * latency_ms(config->latency) +
+			    (double)device_step_frames(device) * clock->frame_s,
 		.block = calloc(capacity * params.channels, sizeof(float)),
 		.fade = gain_unity(),
 	};
@@ -79,6 +87,21 @@ void clip_stream_free(struct clip_stream *stream)
 	resampler_free(stream->resampler);
 	free(stream->block);
 	free(stream);
+}
+
+void clips_count(struct clips *clips)
+{
+	memset(clips->any, 0, sizeof(clips->any));
+	memset(clips->playing, 0, sizeof(clips->playing));
+	for (size_t i = 0; i < MAX_CLIPS; i++) {
+		const struct clip_format *format;
+
+		if (!clips->items[i])
+			continue;
+		format = &clips->items[i]->clip->format;
+		clips->any[format->direction] = true;
+		clips->playing[format->direction] += !format->records;
+	}
 }
 
 void clips_set_mix(const struct clips *clips, const struct mix *mix, double ramp_s)
@@ -138,12 +161,50 @@ static void play(struct clip_stream *stream, struct block to, size_t frames)
 		atomic_store(&clip->done, true);
 }
 
+/* The codec has stalled or been opened again. False if there is no room for so much silence. */
+static bool record_gap(struct clip_stream *stream, size_t frames)
+{
+	struct clip *clip = stream->clip;
+	const double now_s = stream->clock->now_s;
+	const double length_s = (double)frames * stream->clock->frame_s;
+	const double gap_s = now_s - (clip->recorded_s + length_s);
+	const bool is_first = clip->recorded_s == 0;
+	size_t bytes;
+
+	if (!is_first && fabs(gap_s) < stream->jitter_s) {
+		clip->recorded_s +=
+			length_s + CLAMP(gap_s, -MAX_DRIFT * length_s, MAX_DRIFT * length_s);
+		return true;
+	}
+	clip->recorded_s = now_s;
+	if (is_first || gap_s < 0)
+		return true;
+	if (gap_s * clip->format.rate_hz * (double)clip_frame_bytes(&clip->format) >
+	    (double)(clip->ring.size - ring_fill(&clip->ring)))
+		return false;
+	for (bytes = (size_t)(gap_s * clip->format.rate_hz) * clip_frame_bytes(&clip->format);
+	     bytes;) {
+		uint8_t *area;
+		size_t piece = ring_writable(&clip->ring, &area);
+
+		piece = MIN(piece, bytes);
+		memset(area, 0, piece);
+		ring_produce(&clip->ring, piece);
+		bytes -= piece;
+	}
+	return true;
+}
+
 static void record(struct clip_stream *stream, struct block from, struct block chat, size_t frames)
 {
 	struct clip *clip = stream->clip;
 	size_t frame_bytes = clip_frame_bytes(&clip->format), room, got;
 	uint8_t *area;
 
+	if (!record_gap(stream, frames)) {
+		atomic_store(&clip->done, true);
+		return;
+	}
 	memcpy(stream->block, from.samples, frames * from.channels * sizeof(float));
 	gain_apply(&stream->gate, stream->block, frames, from.channels);
 	if (chat.samples)

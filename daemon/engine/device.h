@@ -34,8 +34,7 @@ struct device {
 	enum sample_format format;
 	unsigned int channels, rate_hz;
 	size_t period_frames, buffer_frames;
-	size_t step_frames; /* Its position moves so far at a time. 0 if that is only a few frames.
-			     */
+	size_t step_frames; /* Its position moves so far at a time; 0 for only a few frames. */
 	bool is_batch; /* Its position moves only once a period. */
 	int clock_id; /* Devices with the same one share a crystal. Negative if it is not known. */
 
@@ -52,6 +51,11 @@ static inline void device_seek(struct device *device, int64_t frame)
 {
 	if (frame > device->application)
 		device->ops->forward(device, frame - device->application);
+}
+
+static inline size_t device_step_frames(const struct device *device)
+{
+	return device->is_batch ? device->period_frames : device->step_frames;
 }
 
 static inline bool devices_share_clock(const struct device *a, const struct device *b)

@@ -70,11 +70,12 @@ void duplex_adopt(struct duplex *duplex, struct duplex *old)
 		SWAP(duplex->echo, old->echo);
 }
 
-void duplex_set_mix(struct duplex *duplex, const struct mix *mix, double ramp_s)
+void duplex_set_gains(struct duplex *duplex, const float gains[MONITORS][2],
+		      unsigned int ramp_frames)
 {
 	for (enum monitor_kind kind = 0; duplex && kind < MONITORS; kind++)
 		if (duplex->monitors[kind])
-			monitor_set_gain(duplex->monitors[kind], mix->monitors[kind], ramp_s);
+			monitor_set_gain(duplex->monitors[kind], gains[kind], ramp_frames);
 }
 
 bool duplex_is_audible(const struct duplex *duplex)

@@ -20,7 +20,8 @@ void duplex_free(struct duplex *duplex);
 
 /* Takes over from one for the same devices, with no gap. */
 void duplex_adopt(struct duplex *duplex, struct duplex *old);
-void duplex_set_mix(struct duplex *duplex, const struct mix *mix, double ramp_s);
+void duplex_set_gains(struct duplex *duplex, const float gains[MONITORS][2],
+		      unsigned int ramp_frames);
 
 /* Whether a monitor is on. */
 bool duplex_is_audible(const struct duplex *duplex);

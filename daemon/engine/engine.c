@@ -8,6 +8,7 @@
 
 struct engine {
 	struct engine_caller *caller;
+	const struct stage_host *host;
 	struct mix mix;
 	double ramp_s;
 	uint64_t clipped[DIRECTIONS]; /* By devices that have gone. */
@@ -23,12 +24,14 @@ struct call {
 	struct engine_status *status;
 };
 
-struct engine *engine_new(struct engine_caller *caller)
+struct engine *engine_new(struct engine_caller *caller, const struct stage_host *host)
 {
 	struct engine *engine = calloc(1, sizeof(*engine));
 
-	if (engine)
-		engine->caller = caller;
+	if (!engine)
+		return NULL;
+	engine->caller = caller;
+	engine->host = host;
 	return engine;
 }
 
@@ -90,7 +93,6 @@ static void apply_mix(void *argument)
 		playback_set_mix(parts->playback, &engine->mix, engine->ramp_s);
 	if (parts->capture)
 		capture_set_mix(parts->capture, &engine->mix, engine->ramp_s);
-	duplex_set_mix(parts->duplex, &engine->mix, engine->ramp_s);
 	clips_set_mix(&parts->clips, &engine->mix, engine->ramp_s);
 }
 
@@ -153,10 +155,7 @@ static void free_unused(struct engine *engine, const struct parts *parts)
 
 static void install(struct engine *engine, struct parts *parts, void (*swap)(void *))
 {
-	memset(parts->clips.any, 0, sizeof(parts->clips.any));
-	for (size_t slot = 0; slot < MAX_CLIPS; slot++)
-		if (parts->clips.items[slot])
-			parts->clips.any[engine->clips[slot]->format.direction] = true;
+	clips_count(&parts->clips);
 	engine->caller->call(engine->caller, swap,
 			     &(struct call){ .engine = engine, .parts = parts });
 	free_unused(engine, parts);
@@ -181,35 +180,38 @@ static bool make_clip(struct engine *engine, const struct config *config, struct
 	const struct device_clock *clock = clip ? parts->clocks[clip->format.direction] : NULL;
 
 	parts->clips.items[slot] =
-		clock ? clip_stream_new(config, clip, clock->device, &engine->mix) : NULL;
+		clock ? clip_stream_new(config, clip, clock, &engine->mix) : NULL;
 	return parts->clips.items[slot] || !clock;
 }
 
+/* One that will adopt a part of `old` gets its mix only then, as the two may share stages. */
 static bool make_side(struct engine *engine, const struct config *config, struct parts *parts,
-		      enum direction direction, const struct capture *old_capture)
+		      enum direction direction, const struct parts *old)
 {
 	const struct device_clock *clock = parts->clocks[direction];
 	const struct clips *clips = &engine->cycle.parts.clips;
 
 	if (direction == PLAYBACK) {
-		parts->playback = clock ? playback_new(config, clock, clips) : NULL;
-		if (parts->playback)
+		parts->playback =
+			clock ? playback_new(config, clock, clips, engine->host, old->playback) :
+				NULL;
+		if (parts->playback && !old->playback)
 			playback_set_mix(parts->playback, &engine->mix, 0);
 		return parts->playback || !clock;
 	}
-	parts->capture = clock ? capture_new(config, clock, clips, old_capture) : NULL;
-	if (parts->capture)
+	parts->capture =
+		clock ? capture_new(config, clock, clips, engine->host, old->capture) : NULL;
+	if (parts->capture && !old->capture)
 		capture_set_mix(parts->capture, &engine->mix, 0);
 	return parts->capture || !clock;
 }
 
-static bool make_duplex(struct engine *engine, const struct config *config, struct parts *parts)
+static bool make_duplex(const struct config *config, struct parts *parts)
 {
 	bool wanted = parts->playback && parts->capture;
 
 	parts->duplex =
 		wanted ? duplex_new(config, parts->clocks[PLAYBACK], parts->clocks[CAPTURE]) : NULL;
-	duplex_set_mix(parts->duplex, &engine->mix, 0);
 	return parts->duplex || !wanted;
 }
 
@@ -223,8 +225,8 @@ static bool make_direction(struct engine *engine, const struct config *config, s
 	whole = parts->clocks[direction] || !device;
 	if (parts->clocks[direction])
 		device_clock_init(parts->clocks[direction], device, config->codec.clock_control[0]);
-	whole &= make_side(engine, config, parts, direction, NULL);
-	whole &= make_duplex(engine, config, parts);
+	whole &= make_side(engine, config, parts, direction, &(struct parts){ 0 });
+	whole &= make_duplex(config, parts);
 	for (enum stream_id id = 0; id < STREAMS; id++)
 		if (parts->streams[id] && stream_direction(id) == direction)
 			whole &= make_stream(engine, config, parts, id, parts->streams[id]->port);
@@ -278,9 +280,9 @@ bool engine_reconfigure(struct engine *engine, const struct config *config, cons
 {
 	struct parts parts = engine->cycle.parts;
 
-	if (!make_side(engine, config, &parts, PLAYBACK, NULL) ||
-	    !make_side(engine, config, &parts, CAPTURE, parts.capture) ||
-	    !make_duplex(engine, config, &parts)) {
+	if (!make_side(engine, config, &parts, PLAYBACK, &engine->cycle.parts) ||
+	    !make_side(engine, config, &parts, CAPTURE, &engine->cycle.parts) ||
+	    !make_duplex(config, &parts)) {
 		free_unused(engine, &parts);
 		return false;
 	}
@@ -333,6 +335,8 @@ static void describe_stream(const struct engine *engine, enum stream_id id,
 	status->latency_s += all->devices[stream_direction(id)].delay_s;
 	if (stream_direction(id) == CAPTURE)
 		status->latency_s += capture_delay_s(cycle->parts.capture);
+	else
+		status->latency_s += playback_delay_s(cycle->parts.playback, id);
 }
 
 static void describe(void *argument)

@@ -25,15 +25,14 @@ struct engine_caller {
 
 struct engine_outcome {
 	double timeout_s; /* The longest until the next run, if no packets come. */
-	/* Packets started or stopped, something failed or dropped out, or a trim is to be written.
-	 */
+	/* Packets started or stopped, something failed or dropped out, or a trim is due. */
 	bool status_changed;
 };
 
 struct engine;
 
-/* NULL if memory is short. */
-struct engine *engine_new(struct engine_caller *caller);
+/* It borrows both. NULL if memory is short. */
+struct engine *engine_new(struct engine_caller *caller, const struct stage_host *host);
 
 /* It must have no ports, clips or devices left, and be run no more. */
 void engine_free(struct engine *engine);

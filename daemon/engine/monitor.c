@@ -66,9 +66,9 @@ void monitor_free(struct monitor *monitor)
 	free(monitor);
 }
 
-void monitor_set_gain(struct monitor *monitor, const float gain[2], double ramp_s)
+void monitor_set_gain(struct monitor *monitor, const float gain[2], unsigned int ramp_frames)
 {
-	gain_set(&monitor->gain, gain, 2, NEAREST(ramp_s * monitor->playback->device->rate_hz));
+	gain_set(&monitor->gain, gain, 2, ramp_frames);
 	monitor->on |= !gain_rests_at(&monitor->gain, 0);
 }
 

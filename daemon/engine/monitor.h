@@ -12,7 +12,7 @@ struct monitor;
 struct monitor *monitor_new(const struct device_clock *playback, const struct device_clock *capture,
 			    unsigned int channels, struct latency latency);
 void monitor_free(struct monitor *monitor);
-void monitor_set_gain(struct monitor *monitor, const float gain[2], double ramp_s);
+void monitor_set_gain(struct monitor *monitor, const float gain[2], unsigned int ramp_frames);
 
 /* NULL is off. */
 bool monitor_is_on(const struct monitor *monitor);

@@ -1,26 +1,42 @@
 // SPDX-License-Identifier: MIT
 #include "daemon/engine/playback.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "daemon/dsp/gain.h"
 #include "daemon/dsp/limiter.h"
 #include "daemon/dsp/ring-tone.h"
-#include "daemon/engine/correction.h"
+#include "daemon/engine/changeover.h"
 #include "daemon/engine/timing.h"
+#include "daemon/stages/order.h"
 
 #define MAX_WAITING_S 0.0009
 #define DRY_S 0.00005 /* Less than it takes to write a block. */
 
-/* What goes on when the configuration changes. */
+/* The waveform between the samples of loud music, which resampling finds, is up to 3 dB higher. */
+#define RESAMPLING_ALLOWANCE 1.5f
+
+enum {
+	SPEAKER_CHAIN,
+	CHAT_CHAIN
+};
+
+/* What survives a reload. */
 struct sound {
+	struct changeover changeover;
 	struct gain stream_gain, volume, chat_gain;
+	float mixer_peak; /* Of its inputs at full scale, but for the clips. */
+	/*
+	 * Each holds a chain's output to what was asked of it. Only the volume comes after that, so
+	 * the ear's ceiling follows the volume, in each channel and through every ramp.
+	 */
+	struct limiter guards[EAR_CHAINS];
 	struct ring_tone ring_tone;
-	struct effects *effects;
 	struct limiter limiter;
 	struct meter meter, chat_meter;
-	struct decay decay, chat_decay;
+	struct decay decay, chat_decay, corrected_chat_decay;
 	struct resampler *chat;
 	double target_s;
 };
@@ -35,9 +51,8 @@ struct playback {
 	float ceiling; /* The limiter's, as configured. */
 	struct duplex *duplex;
 	const struct clips *clips;
+	struct chain *chains[EAR_CHAINS];
 	struct sound sound;
-	struct correction *correction;
-	bool corrects; /* Perhaps; it saves asking in each block. */
 
 	float encoding_gain; /* What the block still lacks of the volume. */
 	size_t capacity_frames;
@@ -45,30 +60,39 @@ struct playback {
 	struct block chat; /* Without samples if there is no chat. */
 };
 
-static bool add_buffers(struct playback *playback, const struct config *config)
+static bool add_chains(struct playback *playback, const struct config *config,
+		       const struct stage_host *host, const struct playback *old)
 {
-	const struct stream_config *speaker = &config->streams[SPEAKER];
+	static const struct stage_type *const *const stages[] = { speaker_stages, chat_stages };
+	const struct stream_config *chat = &config->streams[CHAT];
+	/* A mono chat is corrected for each ear. */
+	const unsigned int channels[] = { playback->channels,
+					  MAX(chat->channels, MIN(playback->channels, EARS)) };
+	struct stage_setup setup = { .host = host,
+				     .config = config,
+				     .direction = PLAYBACK,
+				     .rate_hz = playback->device->rate_hz,
+				     .capacity_frames = playback->capacity_frames };
 
-	if (speaker->effects) {
-		playback->sound.effects = effects_new(speaker->channels, playback->device->rate_hz,
-						      speaker->effects & 1u << FEATURE_DELAY);
-		if (!playback->sound.effects)
+	for (int i = 0; i <= (chat->present ? CHAT_CHAIN : SPEAKER_CHAIN); i++) {
+		setup.channels = channels[i];
+		limiter_init(&playback->sound.guards[i], channels[i], setup.rate_hz, 0);
+		playback->chains[i] = chain_new(stages[i], setup, old ? old->chains[i] : NULL);
+		if (!playback->chains[i])
 			return false;
 	}
-	if (config->streams[CHAT].present) {
-		playback->chat.channels = config->streams[CHAT].channels;
-		playback->chat.samples =
-			calloc(playback->capacity_frames * playback->chat.channels, sizeof(float));
-		if (!playback->chat.samples)
-			return false;
-	}
-	playback->block = calloc(playback->capacity_frames * speaker->channels, sizeof(float));
-	playback->correction = correction_new(config, playback->device->rate_hz);
-	return playback->block && playback->correction;
+	if (chat->present)
+		playback->chat = (struct block){
+			.samples = calloc(setup.capacity_frames * setup.channels, sizeof(float)),
+			.channels = chat->channels,
+		};
+	playback->block = calloc(playback->capacity_frames * playback->channels, sizeof(float));
+	return playback->block && (playback->chat.samples || !chat->present);
 }
 
 struct playback *playback_new(const struct config *config, const struct device_clock *clock,
-			      const struct clips *clips)
+			      const struct clips *clips, const struct stage_host *host,
+			      const struct playback *old)
 {
 	const struct stream_config *speaker = &config->streams[SPEAKER];
 	struct playback *playback = malloc(sizeof(*playback));
@@ -94,7 +118,7 @@ struct playback *playback_new(const struct config *config, const struct device_c
 	limiter_init(&playback->sound.limiter, speaker->channels, device->rate_hz,
 		     speaker->limit_db);
 	playback->ceiling = playback->sound.limiter.ceiling;
-	if (add_buffers(playback, config))
+	if (add_chains(playback, config, host, old))
 		return playback;
 	playback_free(playback);
 	return NULL;
@@ -104,9 +128,8 @@ void playback_free(struct playback *playback)
 {
 	if (!playback)
 		return;
-	if (playback->sound.effects)
-		effects_free(playback->sound.effects);
-	correction_free(playback->correction);
+	for (int i = 0; i < EAR_CHAINS; i++)
+		chain_free(playback->chains[i]);
 	free(playback->chat.samples);
 	free(playback->block);
 	free(playback);
@@ -115,27 +138,67 @@ void playback_free(struct playback *playback)
 void playback_adopt(struct playback *playback, struct playback *old)
 {
 	SWAP(playback->sound, old->sound);
-	correction_adopt(playback->correction, old->correction);
+	for (int i = 0; i < EAR_CHAINS && playback->chains[i]; i++)
+		chain_adopt(playback->chains[i], old->chains[i]);
+}
+
+static bool chat_sounds(const struct playback *playback)
+{
+	return playback->sound.chat || playback->sound.chat_decay.frames_left;
+}
+
+static void follow_changeover(struct playback *playback, unsigned int ramp_frames)
+{
+	struct sound *sound = &playback->sound;
+	const struct changeover *changeover = &sound->changeover;
+	const float dip = changeover->dip_db > 0 ? powf(10, -changeover->dip_db / 20) : 1;
+	struct ear_gains gains = changeover->heard;
+
+	for (unsigned int channel = 0; channel < playback->channels; channel++)
+		gains.volume[channel] *= dip;
+	/* A delay may still hold the host's audio, so that always counts in full. */
+	sound->mixer_peak = 1 + gains.ring_tone;
+	for (enum monitor_kind kind = 0; kind < MONITORS; kind++)
+		sound->mixer_peak += MAX(gains.monitors[kind][0], gains.monitors[kind][1]);
+	gain_set(&sound->stream_gain, gains.stream, 2, ramp_frames);
+	gain_set(&sound->volume, gains.volume, playback->channels, ramp_frames);
+	gain_set(&sound->chat_gain, (float[]){ gains.chat[0] * dip, gains.chat[1] * dip }, 2,
+		 ramp_frames);
+	sound->limiter.ceiling = gains.ceiling;
+	ring_tone_set(&sound->ring_tone, gains.ring_tone);
+	duplex_set_gains(playback->duplex, changeover->heard.monitors, ramp_frames);
+}
+
+static void advance_changeover(struct playback *playback, size_t frames)
+{
+	struct changeover *changeover = &playback->sound.changeover;
+
+	/* A chain that has no audio would never arrive. */
+	if (playback->chains[CHAT_CHAIN] && !chat_sounds(playback))
+		chain_reset(playback->chains[CHAT_CHAIN]);
+	changeover_advance(changeover, playback->chains, frames);
+	follow_changeover(playback, changeover->ramp_frames);
+}
+
+static void finish_changeover(struct playback *playback)
+{
+	changeover_finish(&playback->sound.changeover, playback->chains);
+	follow_changeover(playback, 0);
 }
 
 void playback_set_mix(struct playback *playback, const struct mix *mix, double ramp_s)
 {
-	unsigned int ramp_frames = NEAREST(ramp_s * playback->device->rate_hz);
-
-	gain_set(&playback->sound.stream_gain, mix->stream, 2, ramp_frames);
-	gain_set(&playback->sound.volume, mix->volumes[PLAYBACK], playback->channels, ramp_frames);
-	gain_set(&playback->sound.chat_gain, mix->chat, 2, ramp_frames);
-	playback->sound.limiter.ceiling = playback->ceiling * mix->ceiling;
-	ring_tone_set(&playback->sound.ring_tone, mix->ring_tone);
-	if (playback->sound.effects)
-		effects_set(playback->sound.effects, &mix->effects[PLAYBACK]);
-	correction_set_mix(playback->correction, mix);
-	playback->corrects = correction_active(playback->correction);
+	changeover_begin(&playback->sound.changeover, mix, playback->ceiling,
+			 NEAREST(ramp_s * playback->device->rate_hz));
+	advance_changeover(playback, 0);
 }
 
 void playback_set_duplex(struct playback *playback, struct duplex *duplex)
 {
+	const struct changeover *changeover = &playback->sound.changeover;
+
 	playback->duplex = duplex;
+	duplex_set_gains(duplex, changeover->heard.monitors, changeover->ramp_frames);
 }
 
 void playback_join(struct playback *playback, struct resampler *chat)
@@ -155,18 +218,21 @@ struct meter *playback_meter(struct playback *playback, enum stream_id id)
 
 float playback_limiter_gain(const struct playback *playback)
 {
-	return playback->sound.limiter.gain;
+	return playback->sound.limiter.gain * playback->sound.guards[SPEAKER_CHAIN].gain;
 }
 
-static bool chat_sounds(const struct playback *playback)
+double playback_delay_s(const struct playback *playback, enum stream_id id)
 {
-	return playback->sound.chat || playback->sound.chat_decay.frames_left;
+	const struct chain *chain = playback->chains[id == CHAT ? CHAT_CHAIN : SPEAKER_CHAIN];
+
+	return chain ? (double)chain_delay_frames(chain) * playback->clock->frame_s : 0;
 }
 
 bool playback_has_local_sound(const struct playback *playback)
 {
 	return duplex_is_audible(playback->duplex) || ring_tone_is_on(&playback->sound.ring_tone) ||
-	       chat_sounds(playback) || playback->clips->any[PLAYBACK];
+	       chat_sounds(playback) || playback->clips->any[PLAYBACK] ||
+	       playback->sound.changeover.phase != CHANGEOVER_DONE;
 }
 
 double playback_level_s(const struct playback *playback)
@@ -195,97 +261,136 @@ void playback_set_target(struct playback *playback, double target_s)
 	playback->sound.target_s = target_s;
 }
 
-/* Returns a block without samples if the chat is silent. */
-static struct block read_chat(struct playback *playback, size_t frames)
+/* After `got` frames, the sound decays. */
+static void end_softly(const struct playback *playback, struct decay *decay, struct block block,
+		       size_t got, size_t frames)
+{
+	if (got)
+		decay_hold(decay, block.samples + (got - 1) * block.channels, block.channels,
+			   fade_frames(playback->device->rate_hz));
+	if (got < frames)
+		decay_fill(decay, block.samples + got * block.channels, frames - got,
+			   block.channels);
+}
+
+/* Returns how many of the frames were the host's. */
+static size_t read_chat(struct playback *playback, size_t frames)
 {
 	struct sound *sound = &playback->sound;
 	const struct block chat = playback->chat;
 	size_t got;
 
-	if (!chat_sounds(playback))
-		return (struct block){ NULL };
-	if (!sound->chat_decay.frames_left)
+	if (!sound->chat_decay.frames_left) {
 		gain_finish(&sound->chat_gain);
-	got = sound->chat ? resampler_read(sound->chat, chat.samples, frames) : 0;
-	if (got)
-		decay_hold(&sound->chat_decay, chat.samples + (got - 1) * chat.channels,
-			   chat.channels, fade_frames(playback->device->rate_hz));
-	if (got < frames) {
-		sound->chat = NULL;
-		decay_fill(&sound->chat_decay, chat.samples + got * chat.channels, frames - got,
-			   chat.channels);
+		chain_reset(playback->chains[CHAT_CHAIN]);
 	}
+	got = sound->chat ? resampler_read(sound->chat, chat.samples, frames) : 0;
+	if (got < frames)
+		sound->chat = NULL;
+	end_softly(playback, &sound->chat_decay, chat, got, frames);
 	meter_add(&sound->chat_meter, chat.samples, frames, chat.channels,
 		  MAX(sound->chat_gain.to[0], sound->chat_gain.to[1]), sound->limiter.ceiling);
-	return chat;
+	return got;
+}
+
+/* Its filters would ring on after its end, so what they give decays too. */
+static struct block correct_chat(struct playback *playback, size_t got, size_t frames)
+{
+	struct sound *sound = &playback->sound;
+	struct limiter *guard = &sound->guards[CHAT_CHAIN];
+	const struct block wide = { .samples = playback->chat.samples,
+				    .channels = guard->channels };
+
+	if (chain_state(playback->chains[CHAT_CHAIN]) == STAGE_IDLE) {
+		sound->corrected_chat_decay.frames_left = 0;
+		return playback->chat;
+	}
+	for (size_t i = got; wide.channels > playback->chat.channels && i--;)
+		wide.samples[2 * i] = wide.samples[2 * i + 1] = wide.samples[i];
+	if (got)
+		chain_process(playback->chains[CHAT_CHAIN],
+			      &(struct stage_block){ .samples = wide.samples, .frames = got });
+	guard->ceiling = RESAMPLING_ALLOWANCE * sound->changeover.boosts[CHAT_CHAIN];
+	limiter_process(guard, wide.samples, got);
+	end_softly(playback, &sound->corrected_chat_decay, wide, got, frames);
+	return wide;
 }
 
 /*
- * The volume, the chat, the correction and the limiter. While the first is steady and the others
- * idle, the meter's look at the samples is the only one, and the gain is left to the encoding.
- * Returns whether it limited.
+ * The guard, the volume, the chat and the limiter. While the volume is steady and the others idle,
+ * the meter's look at the samples is the only one, and the gain is left to the encoding. Returns
+ * whether it limited.
  */
 static bool apply_volume(struct playback *playback, struct block chat, size_t frames)
 {
-	struct limiter *limiter = &playback->sound.limiter;
-	float *block = playback->block, gain = playback->sound.volume.to[0], peak;
-	bool steady = gain_rests_at(&playback->sound.volume, gain) && !chat.samples &&
-		      !playback->corrects;
+	struct sound *sound = &playback->sound;
+	struct limiter *limiter = &sound->limiter, *guard = &sound->guards[SPEAKER_CHAIN];
+	float *block = playback->block, gain = sound->volume.to[0], peak = 0;
+	const bool steady =
+		gain_rests_at(&sound->volume, gain) && !chat.samples && guard->gain == 1;
+	bool limited;
 
-	if (!steady) {
-		gain_apply(&playback->sound.volume, block, frames, playback->channels);
-		gain = 1;
+	guard->ceiling = RESAMPLING_ALLOWANCE * sound->changeover.boosts[SPEAKER_CHAIN] *
+			 (sound->mixer_peak + (float)playback->clips->playing[PLAYBACK]);
+	if (steady) {
+		peak = meter_add(&sound->meter, block, frames, playback->channels, gain,
+				 limiter->ceiling);
+		playback->encoding_gain = gain;
+		if (peak <= MIN(limiter->ceiling, gain * guard->ceiling) && limiter->gain == 1)
+			return false;
 	}
-	if (chat.samples)
-		gain_mix(&playback->sound.chat_gain, block, playback->channels, chat.samples,
-			 chat.channels, frames);
-	if (playback->corrects) {
-		correction_process(playback->correction, block, frames);
-		playback->corrects = correction_active(playback->correction);
-	}
-	peak = meter_add(&playback->sound.meter, block, frames, playback->channels, gain,
-			 limiter->ceiling);
-	playback->encoding_gain = gain;
-	if (peak <= limiter->ceiling && limiter->gain == 1)
-		return false;
-	if (steady)
-		gain_apply(&playback->sound.volume, block, frames, playback->channels);
 	playback->encoding_gain = 1;
-	return limiter_process(limiter, block, frames);
+	limited = limiter_process(guard, block, frames);
+	gain_apply(&sound->volume, block, frames, playback->channels);
+	if (chat.samples)
+		gain_mix(&sound->chat_gain, block, playback->channels, chat.samples, chat.channels,
+			 frames);
+	if (!steady)
+		peak = meter_add(&sound->meter, block, frames, playback->channels, 1,
+				 limiter->ceiling);
+	if (peak > limiter->ceiling || limiter->gain < 1)
+		limited |= limiter_process(limiter, block, frames);
+	return limited;
 }
 
 /* Returns whether any sample may have changed. */
 static bool process(struct playback *playback, size_t frames)
 {
-	bool changed = !gain_rests_at(&playback->sound.stream_gain, 1) ||
-		       !gain_rests_at(&playback->sound.volume, 1) || playback->corrects;
-	float *block = playback->block;
-	const struct block chat = read_chat(playback, frames), ours = {
-		.samples = block,
-		.channels = playback->channels,
-	};
+	struct sound *sound = &playback->sound;
+	const struct block ours = { .samples = playback->block, .channels = playback->channels };
+	struct block chat = chat_sounds(playback) ? playback->chat : (struct block){ NULL };
+	const size_t chat_frames = chat.samples ? read_chat(playback, frames) : 0;
+	const enum stage_state state = chain_state(playback->chains[SPEAKER_CHAIN]);
+	bool changed = !gain_rests_at(&sound->stream_gain, 1);
 
 	if (playback->clips->any[PLAYBACK])
 		clips_record(playback->clips, PLAYBACK, ours, chat, frames);
-	gain_apply(&playback->sound.stream_gain, block, frames, playback->channels);
+	if (changed)
+		gain_apply(&sound->stream_gain, ours.samples, frames, ours.channels);
 	if (playback->clips->any[PLAYBACK]) {
 		clips_play(playback->clips, PLAYBACK, ours, frames);
 		changed = true;
 	}
 	if (duplex_is_audible(playback->duplex)) {
-		duplex_mix(playback->duplex, block, frames, playback->channels,
-			   playback->sound.target_s);
+		duplex_mix(playback->duplex, ours.samples, frames, ours.channels, sound->target_s);
 		changed = true;
 	}
-	if (ring_tone_is_on(&playback->sound.ring_tone)) {
-		ring_tone_mix(&playback->sound.ring_tone, block, frames, playback->channels);
+	if (ring_tone_is_on(&sound->ring_tone)) {
+		ring_tone_mix(&sound->ring_tone, ours.samples, frames, ours.channels);
 		changed = true;
 	}
-	if (playback->sound.effects && effects_active(playback->sound.effects)) {
-		effects_process(playback->sound.effects, block, frames);
+	if (state != STAGE_IDLE) {
+		chain_process(playback->chains[SPEAKER_CHAIN],
+			      &(struct stage_block){ .samples = ours.samples, .frames = frames });
 		changed = true;
 	}
-	return apply_volume(playback, chat, frames) || changed || chat.samples;
+	if (chat.samples)
+		chat = correct_chat(playback, chat_frames, frames);
+	changed = changed || chat.samples || !gain_rests_at(&sound->volume, 1);
+	changed |= apply_volume(playback, chat, frames);
+	if (sound->changeover.phase != CHANGEOVER_DONE)
+		advance_changeover(playback, frames);
+	return changed;
 }
 
 /*
@@ -374,11 +479,7 @@ static void restart(struct playback *playback, double level_s)
 		    NEAREST(playback->clock->position + level_s * playback->device->rate_hz));
 	playback->sound.decay.frames_left = playback->sound.chat_decay.frames_left = 0;
 	playback->sound.chat = NULL;
-	gain_finish(&playback->sound.stream_gain);
-	gain_finish(&playback->sound.volume);
-	if (playback->sound.effects)
-		effects_reset(playback->sound.effects);
-	correction_reset(playback->correction);
+	finish_changeover(playback);
 	duplex_restart(playback->duplex);
 }
 

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * The codec's playback side: the mixer, the speaker's feature unit and the limiter, written
- * straight into the device's ring. That ring is the only buffer on the way, and its level is the
- * delay. The chat joins through a FIFO of its own, after the speaker's volume. The headphones'
- * correction comes after that, and then the limiter.
+ * The codec's playback side: the mixer, the speaker's stages, their guard, the volume and the
+ * limiter, written straight into the device's ring. That ring is the only buffer on the way, and
+ * its level is the delay. The chat has a FIFO, stages and a volume of its own, and joins just
+ * before the limiter.
  */
 #ifndef ENGINE_PLAYBACK_H
 #define ENGINE_PLAYBACK_H
@@ -11,13 +11,18 @@
 #include "daemon/dsp/meter.h"
 #include "daemon/engine/clips.h"
 #include "daemon/engine/fifo.h"
+#include "daemon/stages/stage.h"
 #include "daemon/engine/duplex.h"
 
 struct playback;
 
-/* It borrows the clock and the clips. NULL if memory is short. */
+/*
+ * It borrows the clock and the clips. `old` is one that it will adopt, or NULL.
+ * NULL if memory is short.
+ */
 struct playback *playback_new(const struct config *config, const struct device_clock *clock,
-			      const struct clips *clips);
+			      const struct clips *clips, const struct stage_host *host,
+			      const struct playback *old);
 void playback_free(struct playback *playback);
 
 /* Takes over from one for the same device, with no gap. Its mix is to be set again. */
@@ -31,7 +36,10 @@ void playback_set_duplex(struct playback *playback, struct duplex *duplex);
 struct meter *playback_meter(struct playback *playback, enum stream_id id);
 float playback_limiter_gain(const struct playback *playback);
 
-/* Whether it must be kept playing while the host sends nothing. */
+/* What the stream's stages add to its delay. */
+double playback_delay_s(const struct playback *playback, enum stream_id id);
+
+/* Whether it must be kept playing while the host sends nothing, if only to end a change. */
 bool playback_has_local_sound(const struct playback *playback);
 
 /* The audio that is written and not yet played. */

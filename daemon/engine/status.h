@@ -6,6 +6,7 @@
 #include "daemon/dsp/meter.h"
 #include "daemon/engine/fifo.h"
 #include "daemon/engine/port.h"
+#include "daemon/stages/stage.h"
 
 enum stream_state {
 	STREAM_CLOSED,
@@ -46,14 +47,6 @@ struct device_status {
 	double delay_s; /* In a buffer of its own. */
 	unsigned int rate_hz;
 	uint64_t clipped;
-};
-
-struct microphone_status {
-	float limiter_gain;
-	const char *voice_library; /* NULL without voice processing. */
-	bool voice_bypassed; /* It cannot keep up. */
-	bool has_beam;
-	int azimuth_deg;
 };
 
 struct engine_status {

@@ -67,6 +67,16 @@ static bool has_run_dry(const struct stream *stream, const struct playback *play
 	return playback_is_dry(playback) || (stream->joins && !playback_is_joined(playback));
 }
 
+/* Audio would pile up in the ring of a codec that has stalled, and be heard at its old volume. */
+static bool has_backlog(const struct stream *stream, const struct playback *playback)
+{
+	const struct device_clock *clock = stream->clock;
+
+	return !clock->locked &&
+	       playback_level_s(playback) >
+		       stream->target_s + (double)clock->device->period_frames * clock->frame_s;
+}
+
 /* How far this block will leave the level below where the drift loop expects it. */
 static double missing_s(const struct stream *stream, const struct playback *playback, size_t frames)
 {
@@ -121,7 +131,8 @@ bool stream_run_playback(struct stream *stream, struct playback *playback, bool 
 	stream_note_backlog(stream, block->frames);
 	if (!moved && !block->any_lost && can_wait(stream, playback))
 		return false;
-	if (has_run_dry(stream, playback) || (!moved && stream_blame(stream) == DROPOUT_CLOCK)) {
+	if (has_run_dry(stream, playback) || has_backlog(stream, playback) ||
+	    (!moved && stream_blame(stream) == DROPOUT_CLOCK)) {
 		/* Packets that waited through an underrun do not join up with the next. */
 		stream_stop(stream, stream_blame(stream));
 	} else {

@@ -20,12 +20,6 @@ static inline double last_call_s(double slack_s)
 	return slack_s * (slack_s < 1e-3 ? 0.15 : 0.45);
 }
 
-/* Short enough to keep the attack of a sound that starts with its stream. */
-static inline unsigned int fade_frames(unsigned int rate_hz)
-{
-	return rate_hz / 500;
-}
-
 static inline unsigned int decay_frames(unsigned int rate_hz)
 {
 	return rate_hz / 1000;

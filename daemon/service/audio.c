@@ -9,6 +9,7 @@
 #include "daemon/service/keeper.h"
 #include "daemon/service/memory.h"
 #include "daemon/service/rt-thread.h"
+#include "daemon/stage-host.h"
 #include "support/clock.h"
 
 #define SETTLE_S 0.2 /* Linux tries each volume's extremes as it probes, and then puts it back. */
@@ -456,7 +457,7 @@ static bool start(struct audio *audio, struct error *error)
 {
 	const struct context *context = audio->context;
 
-	audio->engine = engine_new(&audio->caller);
+	audio->engine = engine_new(&audio->caller, &stage_host);
 	audio->dropouts = dropouts_new(context);
 	audio->keeper = keeper_new(context, audio->engine, &audio->keeper_owner);
 	if (!audio->engine || !audio->dropouts || !audio->keeper)

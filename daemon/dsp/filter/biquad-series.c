@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: MIT
 #include "daemon/dsp/filter/biquad-series.h"
 
+#include <math.h>
+
+#define DB_PER_LEG 0.25f
 #define POINTS_PER_OCTAVE 4 /* No biquad is much narrower than an octave. */
 
 bool biquad_series_init(struct biquad_series *series, unsigned int channels)
@@ -36,6 +39,11 @@ static uint32_t those_that(const struct biquad_series *series,
 bool biquad_series_active(const struct biquad_series *series)
 {
 	return series->moving ? those_that(series, biquad_active) : series->in_cascade;
+}
+
+bool biquad_series_is_ramping(const struct biquad_series *series)
+{
+	return series->moving && those_that(series, biquad_is_ramping);
 }
 
 float biquad_series_peak_db(const struct biquad_series *series)
@@ -88,10 +96,18 @@ void biquad_series_process(struct biquad_series *series, float *samples, size_t 
 	}
 }
 
+/* All ramps end together, or a boost could arrive before the cut that makes up for it. */
 void biquad_series_notice_changes(struct biquad_series *series)
 {
-	if (those_that(series, biquad_is_ramping)) {
-		leave_cascade(series);
-		series->moving = true;
-	}
+	float widest_db = 0;
+
+	if (!those_that(series, biquad_is_ramping))
+		return;
+	leave_cascade(series);
+	series->moving = true;
+	for (unsigned int i = 0; i < SERIES_LENGTH; i++)
+		widest_db = fmaxf(widest_db,
+				  fabsf(series->biquads[i].target_db - series->biquads[i].gain_db));
+	for (unsigned int i = 0; i < SERIES_LENGTH; i++)
+		series->biquads[i].legs_left = (unsigned int)ceilf(widest_db / DB_PER_LEG);
 }

@@ -27,6 +27,7 @@ void biquad_series_release(struct biquad_series *series);
 void biquad_series_notice_changes(struct biquad_series *series);
 void biquad_series_reset(struct biquad_series *series);
 bool biquad_series_active(const struct biquad_series *series);
+bool biquad_series_is_ramping(const struct biquad_series *series);
 
 /* The highest gain at any frequency, once the ramps have ended. */
 float biquad_series_peak_db(const struct biquad_series *series);

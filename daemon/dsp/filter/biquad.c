@@ -11,7 +11,6 @@
 #include <string.h>
 
 #define LEGS_PER_S 1000
-#define DB_PER_LEG 0.25f
 #define MAX_FREQUENCY 0.47 /* Of the rate. */
 
 /* A state below this is cleared, or it would decay into denormals, which are slow. */
@@ -109,13 +108,13 @@ static inline void advance(struct biquad_coefficients *c, const struct biquad_co
 
 static void start_leg(struct biquad *biquad)
 {
-	float remaining_db = biquad->target_db - biquad->gain_db;
 	struct biquad_coefficients change;
 
-	if (fabsf(remaining_db) <= DB_PER_LEG)
+	if (biquad->legs_left <= 1)
 		biquad->gain_db = biquad->target_db;
 	else
-		biquad->gain_db += copysignf(DB_PER_LEG, remaining_db);
+		biquad->gain_db +=
+			(biquad->target_db - biquad->gain_db) / (float)biquad->legs_left--;
 	biquad->frames_left = biquad->leg_frames;
 	biquad->leg_end = coefficients_at(biquad, biquad->gain_db);
 

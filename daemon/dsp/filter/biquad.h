@@ -6,8 +6,8 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#include "daemon/dsp/effects.h"
 #include "daemon/dsp/filter/filter.h"
+#include "descriptors/config-types.h"
 
 struct biquad_design {
 	enum filter_type type;
@@ -26,8 +26,9 @@ struct biquad {
 	float tangent, damping; /* The tangent is 0 if the frequency is too high for the rate. */
 	float target_db, gain_db; /* gain_db is where the present leg of a ramp ends. */
 	unsigned int leg_frames, frames_left;
+	unsigned int legs_left; /* The caller sets how many legs the ramp takes. */
 	struct biquad_coefficients now, slope, leg_end;
-	float state[EFFECTS_MAX_CHANNELS][2];
+	float state[MAX_CHANNELS][2];
 };
 
 void biquad_init(struct biquad *biquad, const struct biquad_design *design, unsigned int channels,

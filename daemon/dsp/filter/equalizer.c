@@ -21,7 +21,7 @@ void equalizer_init(struct equalizer *equalizer, struct biquad *bells, unsigned 
 		    unsigned int rate_hz)
 {
 	*equalizer = (struct equalizer){ .bells = bells };
-	for (unsigned int band = 0; band < EQUALIZER_BANDS; band++) {
+	for (unsigned int band = 0; band < CONTROL_BANDS; band++) {
 		struct biquad_design design = {
 			.type = FILTER_PEAK,
 			.frequency_hz = LOWEST_CENTRE_HZ * (1 << band),
@@ -33,10 +33,10 @@ void equalizer_init(struct equalizer *equalizer, struct biquad *bells, unsigned 
 	}
 }
 
-static void refine(const struct equalizer *equalizer, float gain_db[EQUALIZER_BANDS])
+static void refine(const struct equalizer *equalizer, float gain_db[CONTROL_BANDS])
 {
 	const struct biquad *bells = equalizer->bells;
-	float leak[EQUALIZER_BANDS][EQUALIZER_BANDS]; /* dB at one centre for each dB of a bell. */
+	float leak[CONTROL_BANDS][CONTROL_BANDS]; /* dB at one centre for each dB of a bell. */
 
 	for (unsigned int bell = 0; bell < equalizer->bands; bell++) {
 		float probe_db = fmaxf(fabsf(gain_db[bell]), 1);
@@ -57,9 +57,9 @@ static void refine(const struct equalizer *equalizer, float gain_db[EQUALIZER_BA
 	}
 }
 
-void equalizer_set(struct equalizer *equalizer, const float slider_db[EQUALIZER_BANDS])
+void equalizer_set(struct equalizer *equalizer, const float slider_db[CONTROL_BANDS])
 {
-	float gain_db[EQUALIZER_BANDS] = { 0 };
+	float gain_db[CONTROL_BANDS] = { 0 };
 	bool moved = false;
 
 	for (unsigned int band = 0; band < equalizer->bands; band++) {

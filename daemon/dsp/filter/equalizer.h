@@ -4,16 +4,17 @@
 #define DSP_FILTER_EQUALIZER_H
 
 #include "daemon/dsp/filter/biquad.h"
+#include "descriptors/controls.h"
 
 struct equalizer {
 	struct biquad *bells;
 	unsigned int bands; /* Those that the rate allows. */
-	float slider_db[EQUALIZER_BANDS];
+	float slider_db[CONTROL_BANDS];
 };
 
-/* Sets up EQUALIZER_BANDS `bells`. The caller keeps them, and runs them. */
+/* Sets up CONTROL_BANDS `bells`. The caller keeps them, and runs them. */
 void equalizer_init(struct equalizer *equalizer, struct biquad *bells, unsigned int channels,
 		    unsigned int rate_hz);
-void equalizer_set(struct equalizer *equalizer, const float slider_db[EQUALIZER_BANDS]);
+void equalizer_set(struct equalizer *equalizer, const float slider_db[CONTROL_BANDS]);
 
 #endif

@@ -2,27 +2,12 @@
 #include "daemon/dsp/filter/parametric.h"
 
 #include <math.h>
-#include <stdlib.h>
-#include <string.h>
 
-#include "daemon/dsp/filter/cascade.h"
-#include "daemon/dsp/crossfade.h"
 #include "support/macros.h"
 
 #define POINTS_PER_OCTAVE 48
 #define UNHEARD_DB 0.001
-#define FADE_MS 40 /* A period of the lowest bass, in which the new filters also settle. */
-#define CHUNK_SAMPLES 512
-
-/* A cascade that is NULL is flat. */
-struct parametric {
-	struct parametric_params params;
-	unsigned int count, wanted;
-	struct cascade **heard, **fading; /* Among the choices, or the adopted. */
-	struct crossfade fade;
-	struct cascade *adopted[2];
-	struct cascade *choices[];
-};
+#define DEEPEST_CUT_DB (-60) /* A notch has no depth that could be added up. */
 
 static void design_as_written(struct parametric_curve *curve, const struct eq_config *eq,
 			      unsigned int rate_hz, unsigned int channel)
@@ -34,19 +19,29 @@ static void design_as_written(struct parametric_curve *curve, const struct eq_co
 			curve->filters[curve->count++] = filter_design(&eq->filters[i], rate_hz);
 }
 
-double parametric_headroom_db(const struct eq_config *eq, const struct parametric_params *params)
+static double find_peak_db(const struct eq_config *eq, const struct parametric_params *params)
 {
 	/* All channels beyond the two ears are alike. */
 	const unsigned int kinds = eq_ears_differ(eq) ? MIN(params->channels, EARS + 1) : 1;
 	struct parametric_curve curve;
-	double peak_db = 0;
+	double peak_db = -INFINITY;
 
-	for (unsigned int i = 0; params->headroom && i < kinds; i++) {
+	for (unsigned int i = 0; i < kinds; i++) {
 		design_as_written(&curve, eq, params->rate_hz, i);
 		peak_db = fmax(peak_db, curve.gain_db + filters_peak_db(curve.filters, curve.count,
 									POINTS_PER_OCTAVE));
 	}
-	return peak_db > UNHEARD_DB ? peak_db : 0;
+	return peak_db;
+}
+
+static double headroom_for(double peak_db, const struct parametric_params *params)
+{
+	return params->headroom && peak_db > UNHEARD_DB ? peak_db : 0;
+}
+
+double parametric_headroom_db(const struct eq_config *eq, const struct parametric_params *params)
+{
+	return headroom_for(find_peak_db(eq, params), params);
 }
 
 void parametric_design(struct parametric_curve *curve, const struct eq_config *eq,
@@ -56,56 +51,71 @@ void parametric_design(struct parametric_curve *curve, const struct eq_config *e
 	curve->gain_db -= parametric_headroom_db(eq, params);
 }
 
-struct parametric *parametric_new(const struct parametric_params *params, unsigned int choices)
+/* How far from 0 dB the sum of two responses strays, at any of the filters' frequencies. */
+static float stray_db(const float *a_db, const float *b_db, unsigned int count)
 {
-	struct parametric *parametric =
-		calloc(1, sizeof(*parametric) + choices * sizeof(struct cascade *));
+	float most_db = 0;
 
-	if (parametric)
-		*parametric = (struct parametric){
-			.params = *params,
-			.count = choices,
-			.heard = parametric->choices,
-			.fading = parametric->choices,
-		};
-	return parametric;
+	for (unsigned int i = 0; i < count; i++)
+		most_db = fmaxf(most_db, fabsf(a_db[i] + b_db[i]));
+	return most_db;
 }
 
-void parametric_free(struct parametric *parametric)
+/*
+ * The order of filters does not change their response. But boosts that pile up before their cuts
+ * would lift the rounding errors far above the sound, so each place gets the filter that keeps the
+ * response so far the flattest.
+ */
+static void interleave(struct parametric_curve *curve)
 {
-	if (!parametric)
-		return;
-	for (unsigned int i = 0; i < parametric->count; i++)
-		cascade_free(parametric->choices[i]);
-	for (size_t i = 0; i < ARRAY_SIZE(parametric->adopted); i++)
-		cascade_free(parametric->adopted[i]);
-	free(parametric);
+	const struct parametric_curve written = *curve;
+	float own_db[EQ_MAX_FILTERS][EQ_MAX_FILTERS], sum_db[EQ_MAX_FILTERS] = { 0 };
+	bool is_placed[EQ_MAX_FILTERS] = { false };
+	const unsigned int count = curve->count;
+
+	for (unsigned int i = 0; i < count; i++)
+		for (unsigned int at = 0; at < count; at++)
+			own_db[i][at] = (float)fmax(filters_gain_db(&written.filters[i], 1,
+								    written.filters[at].tangent),
+						    DEEPEST_CUT_DB);
+	for (unsigned int place = 0; place < count; place++) {
+		unsigned int best = count;
+
+		for (unsigned int i = 0; i < count; i++)
+			if (!is_placed[i] &&
+			    (best == count || stray_db(sum_db, own_db[i], count) <
+						      stray_db(sum_db, own_db[best], count)))
+				best = i;
+		is_placed[best] = true;
+		curve->filters[place] = written.filters[best];
+		for (unsigned int at = 0; at < count; at++)
+			sum_db[at] += own_db[best][at];
+	}
 }
 
-bool parametric_load(struct parametric *parametric, unsigned int choice, const struct eq_config *eq)
+bool parametric_build(struct parametric_filters *built, const struct eq_config *eq,
+		      const struct parametric_params *params)
 {
-	const struct parametric_params *params = &parametric->params;
+	const double peak_db = eq_is_flat(eq) ? 0 : find_peak_db(eq, params);
+	const double headroom_db = headroom_for(peak_db, params);
 	struct parametric_curve curve;
-	struct cascade *cascade;
 	unsigned int length = 0;
-	double headroom_db;
 
-	if (eq_is_flat(eq))
-		return true;
-	headroom_db = parametric_headroom_db(eq, params);
 	for (unsigned int channel = 0; channel < params->channels; channel++) {
 		design_as_written(&curve, eq, params->rate_hz, channel);
 		length = MAX(length, MAX(curve.count, curve.gain_db != headroom_db));
 	}
+	*built = (struct parametric_filters){ .boost = 1 };
 	if (!length)
 		return true;
-	cascade = parametric->choices[choice] =
-		cascade_new(params->channels, length, RESAMPLER_BEST);
-	if (!cascade)
+	built->boost = (float)pow(10, (peak_db - headroom_db) / 20);
+	built->cascade = cascade_new(params->channels, length, RESAMPLER_BEST);
+	if (!built->cascade)
 		return false;
-	cascade_clear(cascade, length);
+	cascade_clear(built->cascade, length);
 	for (unsigned int channel = 0; channel < params->channels; channel++) {
 		design_as_written(&curve, eq, params->rate_hz, channel);
+		interleave(&curve);
 		if (!curve.count)
 			curve.filters[curve.count++] = (struct filter){
 				.tangent = 1,
@@ -114,88 +124,7 @@ bool parametric_load(struct parametric *parametric, unsigned int choice, const s
 			};
 		filter_scale(&curve.filters[0], pow(10, (curve.gain_db - headroom_db) / 20));
 		for (unsigned int place = 0; place < curve.count; place++)
-			cascade_set(cascade, place, channel, &curve.filters[place]);
+			cascade_set(built->cascade, place, channel, &curve.filters[place]);
 	}
 	return true;
-}
-
-void parametric_choose(struct parametric *parametric, unsigned int choice)
-{
-	parametric->wanted = MIN(choice, parametric->count - 1);
-}
-
-static struct cascade *take(struct cascade **cascade)
-{
-	struct cascade *taken = *cascade;
-
-	*cascade = NULL;
-	return taken;
-}
-
-void parametric_adopt(struct parametric *parametric, struct parametric *old)
-{
-	parametric->heard = &parametric->adopted[0];
-	parametric->fading = &parametric->adopted[1];
-	*parametric->heard = take(old->heard);
-	*parametric->fading = take(old->fading);
-	parametric->fade = old->fade;
-}
-
-static void take_up_choice(struct parametric *parametric)
-{
-	struct cascade **wanted = &parametric->choices[parametric->wanted];
-	struct cascade *fresh = *wanted, *old = *parametric->heard;
-
-	parametric->fading = parametric->heard;
-	parametric->heard = wanted;
-	if (fresh && old && cascades_match(fresh, old)) {
-		/* The same filters go on, with what they hold. */
-		*parametric->heard = old;
-		*parametric->fading = fresh;
-	} else if (fresh || old) {
-		crossfade_start(&parametric->fade, parametric->params.rate_hz * FADE_MS / 1000);
-		if (fresh)
-			cascade_reset(fresh);
-	}
-}
-
-void parametric_reset(struct parametric *parametric)
-{
-	parametric->heard = parametric->fading = &parametric->choices[parametric->wanted];
-	crossfade_start(&parametric->fade, 0);
-	if (*parametric->heard)
-		cascade_reset(*parametric->heard);
-}
-
-bool parametric_active(const struct parametric *parametric)
-{
-	return *parametric->heard || parametric->choices[parametric->wanted] ||
-	       parametric->fade.frames_left;
-}
-
-static void run(struct cascade *cascade, float *samples, size_t frames)
-{
-	if (cascade)
-		cascade_process(cascade, samples, frames);
-}
-
-void parametric_process(struct parametric *parametric, float *samples, size_t frames)
-{
-	const unsigned int channels = parametric->params.channels;
-
-	if (parametric->heard != &parametric->choices[parametric->wanted] &&
-	    !parametric->fade.frames_left)
-		take_up_choice(parametric);
-	while (frames && parametric->fade.frames_left) {
-		size_t count = MIN(frames, CHUNK_SAMPLES / channels);
-		float old[CHUNK_SAMPLES];
-
-		memcpy(old, samples, count * channels * sizeof(float));
-		run(*parametric->fading, old, count);
-		run(*parametric->heard, samples, count);
-		crossfade_mix(&parametric->fade, samples, old, count, channels);
-		samples += count * channels;
-		frames -= count;
-	}
-	run(*parametric->heard, samples, frames);
 }

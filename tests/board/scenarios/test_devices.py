@@ -171,3 +171,17 @@ def test_a_shared_codec_that_vanishes_is_found_again(board):
     board.sleep(1)
     board.codec.set(present=1)
     assert_clean(board, after=2)
+
+
+def test_a_shared_codec_that_stalls_saves_up_no_sound(board):
+    headset = board.start(devices("dmix:Codec", "dsnoop:Codec"))
+    begin_call(board)
+    assert_tone(board.listen(0.2, after=SETTLE_S).dac, SPEAKER_HZ)
+    board.codec.set(stalled=1)
+    board.sleep(0.2)
+    headset.command("set speaker.mute on")
+    board.sleep(0.05)
+    with board.recording() as tap:
+        board.codec.set(stalled=0)
+        board.sleep(0.4)
+    assert tap.dac.silent

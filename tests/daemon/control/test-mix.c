@@ -20,7 +20,7 @@ static bool has_local_sound(const struct rig *rig, bool microphone_open)
 	return mix_has_local_sound(&mix);
 }
 
-static void volumes_are_gains_and_mute_is_zero(void **state)
+static void volumes_are_gains_and_a_mute_is_told(void **state)
 {
 	struct rig rig;
 	struct mix mix;
@@ -32,7 +32,7 @@ static void volumes_are_gains_and_mute_is_zero(void **state)
 	mix = mix_of(&rig, (struct mix_context){ 0 });
 	assert_db(mix.volumes[PLAYBACK][0], -12);
 	assert_db(mix.volumes[PLAYBACK][1], -30);
-	assert_near(mix.volumes[CAPTURE][0], 0, 0);
+	assert_true(mix.muted[MICROPHONE]);
 }
 
 static void without_a_control_the_gain_is_exactly_one(void **state)
@@ -89,7 +89,7 @@ static void a_powered_down_domain_is_silent(void **state)
 	rig_set(&rig, (struct address){ 10, 2 }, 1, 1);
 	mix = mix_of(&rig, (struct mix_context){ true });
 	assert_near(mix.stream[0], 0, 0);
-	assert_near(mix.volumes[CAPTURE][0], 1, 0);
+	assert_false(mix.muted[MICROPHONE]);
 }
 
 static void a_hush_silences_all_of_its_direction(void **state)
@@ -129,26 +129,11 @@ static void every_control_changes_the_mix(void **state)
 			for (int high = 0; high < 2; high++) {
 				values_set(&rig.values, control, ALL_CHANNELS,
 					   high ? control->max : control->min, ORIGIN_SET);
-				mixes[high] = mix_of(&rig, (struct mix_context){ true });
+				mix_compute(&mixes[high], &rig.config, &rig.values,
+					    &(struct mix_context){ true });
 			}
-			changed = mixes[0].crossfeed != mixes[1].crossfeed ||
-				  strcmp(mixes[0].preset, mixes[1].preset) != 0;
-			for (int i = 0; i < 2; i++) {
-				const struct effect_settings *a = &mixes[0].effects[i],
-							     *b = &mixes[1].effects[i];
-
-				changed |= mixes[0].stream[i] != mixes[1].stream[i] ||
-					   mixes[0].chat[i] != mixes[1].chat[i] ||
-					   mixes[0].volumes[i][0] != mixes[1].volumes[i][0] ||
-					   mixes[0].monitors[i][0] != mixes[1].monitors[i][0] ||
-					   mixes[0].monitors[i][1] != mixes[1].monitors[i][1] ||
-					   a->bass_db != b->bass_db || a->mid_db != b->mid_db ||
-					   a->treble_db != b->treble_db || a->agc != b->agc ||
-					   a->delay_ms != b->delay_ms ||
-					   a->loudness != b->loudness ||
-					   a->bass_boost != b->bass_boost ||
-					   a->band_db[control->index] != b->band_db[control->index];
-			}
+			/* NOLINTNEXTLINE(*-memory-comparison,cert-*): mix_compute clears it all. */
+			changed = memcmp(&mixes[0], &mixes[1], sizeof(mixes[0])) != 0;
 			if (!changed)
 				fail_msg("seed %u: %s does nothing", seed, control->name);
 		}
@@ -158,7 +143,7 @@ static void every_control_changes_the_mix(void **state)
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
-		cmocka_unit_test(volumes_are_gains_and_mute_is_zero),
+		cmocka_unit_test(volumes_are_gains_and_a_mute_is_told),
 		cmocka_unit_test(without_a_control_the_gain_is_exactly_one),
 		cmocka_unit_test(the_codecs_share_of_a_volume_is_not_applied_twice),
 		cmocka_unit_test(sidetone_sounds_only_in_a_call),

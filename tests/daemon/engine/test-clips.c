@@ -175,6 +175,47 @@ static void a_recording_is_whole_and_ends_when_its_reader_stalls(void **state)
 	}
 }
 
+static void a_recording_has_silence_for_as_long_as_the_codec_was_away(void **state)
+{
+	for (int i = 0; i < 2 * DIRECTIONS; i++) {
+		const enum direction d = i % DIRECTIONS;
+		const bool reopens = i / DIRECTIONS;
+		struct client *client =
+			begin("{" PLAIN "}}",
+			      (struct clip_format){ d, true, 48000, d == PLAYBACK ? 2 : 1 });
+		struct world *world = client->world;
+		const double start_s = world->now_s;
+
+		run(client, 10);
+		/* The second absence is longer than the ring can hold. */
+		for (int round = 0; round < 2; round++) {
+			assert_false(client->clip.done);
+			if (reopens)
+				world_close_device(world, d);
+			world->devices[d].stalled = true;
+			world_advance(world, round ? 0.3 : 0.08);
+			world->devices[d].stalled = false;
+			if (reopens || world->devices[d].device.failed) {
+				world_close_device(world, d);
+				world_open_device(world, d, false);
+			}
+			for (int tick = 0; tick < 10; tick++) {
+				world_advance(world, TICK_S);
+				move_frames(client);
+			}
+			if (round)
+				break;
+			assert_near(client->probe.heard.frames / 48000.0, world->now_s - start_s,
+				    0.005);
+			/* The host's sound is still taken for one period of a stall. */
+			assert_above(client->probe.heard.longest_silence / 48000.0, 0.08 - 0.015);
+		}
+		assert_true(client->clip.done);
+		world->status = (struct engine_status){ 0 }; /* The stall is a dropout. */
+		end(client);
+	}
+}
+
 static void clips_need_no_host(void **state)
 {
 	for (enum direction d = 0; d < DIRECTIONS; d++) {
@@ -196,6 +237,7 @@ int main(void)
 		cmocka_unit_test(a_client_that_falls_behind_or_goes_makes_no_click),
 		cmocka_unit_test(a_clip_is_done_when_all_of_it_has_been_played),
 		cmocka_unit_test(a_recording_is_whole_and_ends_when_its_reader_stalls),
+		cmocka_unit_test(a_recording_has_silence_for_as_long_as_the_codec_was_away),
 		cmocka_unit_test(clips_need_no_host),
 	};
 

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: MIT
 #include "tests/daemon/engine/world.h"
 
+#include "tests/daemon/stages/bench.h"
+
 #define UPTIME_S 3e7 /* A year, so that rounding shows if it matters. */
 
 static void run_devices(struct world *world)
@@ -71,7 +73,7 @@ struct world *world_new(const char *json, uint64_t seed)
 	unit_config(&world->config, json);
 	values_init(&world->values, &world->config);
 	world->caller.call = call;
-	world->engine = engine_new(&world->caller);
+	world->engine = engine_new(&world->caller, &bench_host);
 	world->random = seed;
 	world->now_s = UPTIME_S;
 	world->frame_s = UPTIME_S + unit_random(&world->random, 1000) * 1e-6;

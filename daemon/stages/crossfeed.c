@@ -1,6 +1,11 @@
 // SPDX-License-Identifier: MIT
-#include "daemon/dsp/crossfeed.h"
+/*
+ * Lets each ear hear a little of the other channel, late and dull, as it would from loudspeakers.
+ * The filter is libbs2b's. In a build without that, the stage cannot be made.
+ */
+#include "daemon/stages/stage.h"
 
+#if WITH_BS2B
 #include <bs2b/bs2b.h>
 #include <math.h>
 #include <stdlib.h>
@@ -12,6 +17,7 @@
 
 #define FADE_MS 20
 #define CHUNK_FRAMES 128
+#define SWING_DB 4.1f /* What it takes from a bass that is on one side only. */
 
 /* The library clips at full scale, and here the volume and the limiter are still to come. */
 #define SCALE 64.0f
@@ -23,12 +29,7 @@ struct crossfeed {
 	struct crossfade fade;
 };
 
-bool crossfeed_is_built_in(void)
-{
-	return true;
-}
-
-struct crossfeed *crossfeed_new(unsigned int rate_hz)
+static void *crossfeed_make(const struct stage_setup *setup)
 {
 	struct crossfeed *crossfeed = malloc(sizeof(*crossfeed));
 
@@ -36,31 +37,43 @@ struct crossfeed *crossfeed_new(unsigned int rate_hz)
 		return NULL;
 	*crossfeed = (struct crossfeed){
 		.library = bs2b_open(),
-		.fade_frames = rate_hz * FADE_MS / 1000,
+		.fade_frames = setup->rate_hz * FADE_MS / 1000,
 	};
 	if (!crossfeed->library) {
 		free(crossfeed);
 		return NULL;
 	}
-	bs2b_set_srate(crossfeed->library, rate_hz);
+	bs2b_set_srate(crossfeed->library, setup->rate_hz);
 	bs2b_set_level(crossfeed->library, BS2B_DEFAULT_CLEVEL);
 	return crossfeed;
 }
 
-void crossfeed_free(struct crossfeed *crossfeed)
+static void crossfeed_free(void *stage)
 {
-	if (crossfeed)
-		bs2b_close(crossfeed->library);
+	struct crossfeed *crossfeed = stage;
+
+	bs2b_close(crossfeed->library);
 	free(crossfeed);
 }
 
-void crossfeed_set(struct crossfeed *crossfeed, bool on)
+static void crossfeed_set(void *stage, const struct unit_settings *settings)
 {
-	crossfeed->wanted = on;
+	struct crossfeed *crossfeed = stage;
+
+	crossfeed->wanted = settings->values[FEATURE_CROSSFEED] != 0;
 }
 
-void crossfeed_reset(struct crossfeed *crossfeed)
+static float crossfeed_swing_db(const void *stage, const struct unit_settings *settings)
 {
+	const struct crossfeed *crossfeed = stage;
+
+	return crossfeed->wanted == (settings->values[FEATURE_CROSSFEED] != 0) ? 0 : SWING_DB;
+}
+
+static void crossfeed_reset(void *stage)
+{
+	struct crossfeed *crossfeed = stage;
+
 	crossfeed->on = crossfeed->wanted;
 	crossfade_start(&crossfeed->fade, 0);
 	bs2b_clear(crossfeed->library);
@@ -81,13 +94,21 @@ static void run(struct crossfeed *crossfeed, float *samples, size_t frames)
 		bs2b_clear(crossfeed->library);
 }
 
-bool crossfeed_active(const struct crossfeed *crossfeed)
+static enum stage_state crossfeed_state(const void *stage)
 {
-	return crossfeed->wanted || crossfeed->on || crossfeed->fade.frames_left;
+	const struct crossfeed *crossfeed = stage;
+
+	if (crossfeed->wanted != crossfeed->on || crossfeed->fade.frames_left)
+		return STAGE_CHANGING;
+	return crossfeed->on ? STAGE_STEADY : STAGE_IDLE;
 }
 
-void crossfeed_process(struct crossfeed *crossfeed, float *samples, size_t frames)
+static void crossfeed_process(void *stage, struct stage_block *block)
 {
+	struct crossfeed *crossfeed = stage;
+	float *samples = block->samples;
+	size_t frames = block->frames;
+
 	if (crossfeed->wanted != crossfeed->on && !crossfeed->fade.frames_left) {
 		if (crossfeed->wanted)
 			bs2b_clear(crossfeed->library);
@@ -107,3 +128,17 @@ void crossfeed_process(struct crossfeed *crossfeed, float *samples, size_t frame
 	if (crossfeed->on && frames)
 		run(crossfeed, samples, frames);
 }
+
+const struct stage_type crossfeed_stage = {
+	.controls = STAGE_CONTROL(FEATURE_CROSSFEED),
+	.make = crossfeed_make,
+	.free = crossfeed_free,
+	.set = crossfeed_set,
+	.reset = crossfeed_reset,
+	.state = crossfeed_state,
+	.process = crossfeed_process,
+	.swing_db = crossfeed_swing_db,
+};
+#else
+const struct stage_type crossfeed_stage = { 0 };
+#endif

@@ -1,17 +1,21 @@
 // SPDX-License-Identifier: MIT
-#include "daemon/engine/voice-worker.h"
-
-#include <semaphore.h>
+/*
+ * Echo cancellation and noise suppression, on a worker's thread. They do up to 10 ms of work at
+ * once, which on a small board takes longer than a packet can wait. The audio thread hands frames
+ * over without waiting, and takes them back a fixed time later.
+ *
+ * If the worker falls behind, it steps aside: the voice passes unprocessed, with the same delay,
+ * and the worker rests, for longer each time. It is heard again once it has kept up for a while.
+ */
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "daemon/dsp/gain.h"
-#include "daemon/engine/timing.h"
+#include "daemon/dsp/voice/voice.h"
+#include "daemon/stages/stage.h"
 #include "support/macros.h"
-#include "support/thread.h"
 
-#define PRIORITY 1 /* Above ordinary programs, and below all that moves packets. */
 #define ALLOWED_MS 10 /* For one block of work, so that any load below a whole core is in time. */
 #define SMEAR_MS 12 /* A library's windows spread a sound so far beyond its place. */
 #define TRIAL_MS 300
@@ -23,24 +27,22 @@
  * `given - lag_frames` to `done` frames are ready, and from there to `given` they are the worker's.
  */
 struct voice_worker {
+	struct voice_params params;
 	struct voice *voice;
 	float *samples, *reference;
 	size_t channels, mask, lag_frames;
 	atomic_size_t given, done;
 	atomic_uint jobs;
-	atomic_bool stopping;
-	sem_t wake;
-	pthread_t id;
-	bool started;
+	struct stage_worker *thread;
 
-	/* The real-time thread's alone. */
+	/* The audio thread's alone. */
 	unsigned int rate_hz;
 	float *unprocessed; /* A ring of the same size. */
 	size_t position, stale_frames;
 	bool is_warming, is_stale;
 	size_t rest_frames, trial_frames, next_rest_frames; /* Those still to come. */
-	struct decay
-		step; /* Between what was last heard and what the other way would have given. */
+	/* Between what was last heard and what the other way would have given. */
+	struct decay step;
 };
 
 static size_t until_wrap(const struct voice_worker *worker, size_t position, size_t frames)
@@ -48,25 +50,18 @@ static size_t until_wrap(const struct voice_worker *worker, size_t position, siz
 	return MIN(frames, worker->mask + 1 - (position & worker->mask));
 }
 
-static void *work(void *argument)
+static void work(void *argument)
 {
 	struct voice_worker *worker = argument;
-	size_t done = 0;
+	size_t done = atomic_load(&worker->done), frames;
 
-	while (!atomic_load(&worker->stopping)) {
-		size_t frames = until_wrap(worker, done, atomic_load(&worker->given) - done);
-
-		if (!frames) {
-			sem_wait(&worker->wake);
-			continue;
-		}
+	while ((frames = until_wrap(worker, done, atomic_load(&worker->given) - done))) {
 		voice_process(worker->voice, atomic_load(&worker->jobs),
 			      worker->samples + (done & worker->mask) * worker->channels,
 			      worker->reference + (done & worker->mask), frames);
 		done += frames;
 		atomic_store(&worker->done, done);
 	}
-	return NULL;
 }
 
 /* A wake-up that is late within the slack must still find its frames ready. */
@@ -83,53 +78,73 @@ static size_t choose_lag_frames(const struct voice_params *params, const struct 
 	return (size_t)(lag_ms * frames_per_ms);
 }
 
-struct voice_worker *voice_worker_new(const struct voice_params *params, struct latency latency,
-				      size_t capacity_frames)
+static size_t delay_frames(const void *stage)
 {
-	const struct sched_param priority = { .sched_priority = PRIORITY };
-	struct voice_worker *worker = calloc(1, sizeof(*worker));
-	size_t size = 1;
+	const struct voice_worker *worker = stage;
 
-	if (!worker)
-		return NULL;
-	worker->channels = params->format.channels;
-	worker->rate_hz = params->format.rate_hz;
-	worker->voice = voice_new(params);
-	if (worker->voice)
-		worker->lag_frames = choose_lag_frames(params, worker->voice, latency);
-	while (worker->voice && size < voice_worker_delay_frames(worker) + capacity_frames)
-		size *= 2;
-	worker->mask = size - 1;
-	worker->samples = calloc(size * worker->channels, sizeof(float));
-	worker->unprocessed = calloc(size * worker->channels, sizeof(float));
-	worker->reference = calloc(size, sizeof(float));
-	sem_init(&worker->wake, 0, 0);
-	worker->started = worker->samples && worker->unprocessed && worker->reference &&
-			  worker->voice && !thread_start(&worker->id, "voice", work, worker);
-	if (!worker->started) {
-		voice_worker_free(worker);
-		return NULL;
-	}
-	/* Without the right to this, the audio thread has warned already. */
-	pthread_setschedparam(worker->id, SCHED_FIFO, &priority);
-	return worker;
+	return worker->lag_frames + voice_delay_frames(worker->voice);
 }
 
-void voice_worker_free(struct voice_worker *worker)
+static struct voice_params params_of(const struct stage_setup *setup)
 {
-	if (!worker)
-		return;
-	if (worker->started) {
-		atomic_store(&worker->stopping, true);
-		sem_post(&worker->wake);
-		pthread_join(worker->id, NULL);
-	}
-	sem_destroy(&worker->wake);
+	const struct stream_config *keys = stage_keys(setup);
+
+	return (struct voice_params){
+		.library = setup->host->voice_library(keys->voice_library),
+		.format = { .channels = setup->channels,
+			    .rate_hz = setup->rate_hz,
+			    .echo_tail_ms = keys->echo_tail_ms,
+			    .jobs = VOICE_NOISE | (keys->echo_cancellation ? VOICE_ECHO : 0) },
+	};
+}
+
+static bool suits(const void *stage, const struct stage_setup *setup)
+{
+	const struct voice_worker *worker = stage;
+	const struct voice_params params = params_of(setup);
+
+	return voice_params_equal(&worker->params, &params);
+}
+
+static void release(void *stage)
+{
+	struct voice_worker *worker = stage;
+
+	if (worker->thread)
+		worker->thread->stop(worker->thread);
 	voice_free(worker->voice);
 	free(worker->samples);
 	free(worker->unprocessed);
 	free(worker->reference);
 	free(worker);
+}
+
+static void *make(const struct stage_setup *setup)
+{
+	struct voice_worker *worker = calloc(1, sizeof(*worker));
+	size_t size = 1;
+
+	if (!worker)
+		return NULL;
+	worker->params = params_of(setup);
+	worker->channels = setup->channels;
+	worker->rate_hz = setup->rate_hz;
+	worker->voice = voice_new(&worker->params);
+	if (worker->voice)
+		worker->lag_frames =
+			choose_lag_frames(&worker->params, worker->voice, setup->config->latency);
+	while (worker->voice && size < delay_frames(worker) + setup->capacity_frames)
+		size *= 2;
+	worker->mask = size - 1;
+	worker->samples = calloc(size * worker->channels, sizeof(float));
+	worker->unprocessed = calloc(size * worker->channels, sizeof(float));
+	worker->reference = calloc(size, sizeof(float));
+	if (worker->samples && worker->unprocessed && worker->reference && worker->voice)
+		worker->thread = setup->host->start_worker("voice", work, worker);
+	if (worker->thread)
+		return worker;
+	release(worker);
+	return NULL;
 }
 
 static void put(const struct voice_worker *worker, float *ring, size_t channels, size_t position,
@@ -154,7 +169,7 @@ static void take(const struct voice_worker *worker, const float *ring, size_t po
 	}
 }
 
-bool voice_worker_is_bypassed(const struct voice_worker *worker)
+static bool is_bypassed(const struct voice_worker *worker)
 {
 	return worker->trial_frames;
 }
@@ -186,56 +201,63 @@ static bool keeps_up(struct voice_worker *worker, size_t given, size_t frames)
 	return true;
 }
 
-/* The two ways differ by the echo and the noise. That difference is let decay, and does not click.
- */
+/* The two ways differ by the echo and the noise. That difference decays, so as not to click. */
 static void hold_step(struct voice_worker *worker, size_t given)
 {
 	float processed[GAIN_CHANNELS], step[GAIN_CHANNELS];
-	float sign = voice_worker_is_bypassed(worker) ? 1 : -1;
+	float sign = is_bypassed(worker) ? 1 : -1;
 
 	take(worker, worker->samples, given - worker->lag_frames - 1, processed, 1);
-	take(worker, worker->unprocessed, worker->position - voice_worker_delay_frames(worker) - 1,
-	     step, 1);
+	take(worker, worker->unprocessed, worker->position - delay_frames(worker) - 1, step, 1);
 	for (size_t channel = 0; channel < worker->channels; channel++)
 		step[channel] = sign * (processed[channel] - step[channel]);
 	decay_hold(&worker->step, step, worker->channels, fade_frames(worker->rate_hz));
 }
 
-void voice_worker_set_jobs(struct voice_worker *worker, unsigned int jobs)
+static void set(void *stage, const struct unit_settings *settings)
 {
-	atomic_store(&worker->jobs, jobs);
+	struct voice_worker *worker = stage;
+
+	atomic_store(&worker->jobs,
+		     (settings->values[FEATURE_ECHO_CANCELLATION] != 0 ? VOICE_ECHO : 0) |
+			     (settings->values[FEATURE_NOISE_SUPPRESSION] != 0 ? VOICE_NOISE : 0));
 }
 
-void voice_worker_warm_up(struct voice_worker *worker)
+/* It starts in mid-stream: until it has frames to give back, it leaves them as they are. */
+static bool adopt(void *stage, void *old)
 {
+	struct voice_worker *worker = stage;
+
 	worker->is_warming = true;
+	return !old;
 }
 
-bool voice_worker_exchange(struct voice_worker *worker, float *samples, const float *reference,
-			   size_t frames)
+/* Swaps the frames for those that went in `delay_frames` ago. */
+static void process(void *stage, struct stage_block *block)
 {
-	const size_t channels = worker->channels, given = atomic_load(&worker->given);
-	const bool was_stale = worker->is_stale;
-	bool was_bypassed = voice_worker_is_bypassed(worker), was_warming = worker->is_warming,
-	     gives;
+	struct voice_worker *worker = stage;
+	const size_t channels = worker->channels, frames = block->frames;
+	const size_t given = atomic_load(&worker->given);
+	const bool was_stale = worker->is_stale, was_warming = worker->is_warming;
+	const bool was_bypassed = is_bypassed(worker);
+	float *samples = block->samples;
+	bool gives;
 
-	if (!frames)
-		return false;
 	gives = keeps_up(worker, given, frames);
-	if (was_bypassed != voice_worker_is_bypassed(worker))
+	if (was_bypassed != is_bypassed(worker))
 		hold_step(worker, given);
 	put(worker, worker->unprocessed, channels, worker->position, samples, frames);
 	if (gives) {
 		put(worker, worker->samples, channels, given, samples, frames);
-		put(worker, worker->reference, 1, given, reference, frames);
+		put(worker, worker->reference, 1, given, block->reference, frames);
 		atomic_store(&worker->given, given + frames);
-		sem_post(&worker->wake);
+		worker->thread->wake(worker->thread);
 	}
 	/* A library's first frames fade in, so they are left out too. */
-	worker->is_warming &= worker->position < 2 * voice_worker_delay_frames(worker);
-	if (!worker->is_warming && voice_worker_is_bypassed(worker))
-		take(worker, worker->unprocessed,
-		     worker->position - voice_worker_delay_frames(worker), samples, frames);
+	worker->is_warming &= worker->position < 2 * delay_frames(worker);
+	if (!worker->is_warming && is_bypassed(worker))
+		take(worker, worker->unprocessed, worker->position - delay_frames(worker), samples,
+		     frames);
 	else if (!worker->is_warming)
 		take(worker, worker->samples, given - worker->lag_frames, samples, frames);
 	worker->position += frames;
@@ -244,17 +266,37 @@ bool voice_worker_exchange(struct voice_worker *worker, float *samples, const fl
 	if (worker->is_stale)
 		memset(samples, 0, frames * channels * sizeof(float));
 	worker->stale_frames -= MIN(frames, worker->stale_frames);
-	return (was_warming && !worker->is_warming) || (was_stale && !worker->is_stale);
+	block->has_splice |=
+		(was_warming && !worker->is_warming) || (was_stale && !worker->is_stale);
 }
 
-void voice_worker_discard(struct voice_worker *worker)
+/* What is still on its way will come out as silence. The canceller keeps what it has learnt. */
+static void reset(void *stage)
 {
-	worker->stale_frames =
-		voice_worker_delay_frames(worker) + SMEAR_MS * worker->rate_hz / 1000;
+	struct voice_worker *worker = stage;
+
+	worker->stale_frames = delay_frames(worker) + SMEAR_MS * worker->rate_hz / 1000;
 	worker->is_warming = false;
 }
 
-size_t voice_worker_delay_frames(const struct voice_worker *worker)
+static void describe(const void *stage, struct microphone_status *status)
 {
-	return worker->lag_frames + voice_delay_frames(worker->voice);
+	const struct voice_worker *worker = stage;
+
+	status->voice_library = worker->params.library->name;
+	status->voice_bypassed = is_bypassed(worker);
 }
+
+const struct stage_type voice_stage = {
+	.controls =
+		STAGE_CONTROL(FEATURE_ECHO_CANCELLATION) | STAGE_CONTROL(FEATURE_NOISE_SUPPRESSION),
+	.make = make,
+	.free = release,
+	.suits = suits,
+	.adopt = adopt,
+	.set = set,
+	.reset = reset,
+	.process = process,
+	.delay_frames = delay_frames,
+	.describe = describe,
+};

@@ -5,8 +5,8 @@
 #include <string.h>
 #include <time.h>
 
-#include "daemon/dsp/effects.h"
 #include "daemon/dsp/limiter.h"
+#include "tests/daemon/stages/bench.h"
 #include "tests/lib/signals.h"
 
 #define RATE 48000
@@ -36,29 +36,29 @@ static void print_effect_costs(struct tracks *tracks)
 {
 	static const struct {
 		const char *name;
-		struct effect_settings settings;
+		struct unit_settings settings;
 	} cases[] = {
 		{ "effects, all flat" },
-		{ "one tone control", { .bass_db = 6 } },
+		{ "one tone control", { .values[FEATURE_BASS] = 6 } },
 		{ "equaliser", { .band_db = { 6 } } },
-		{ "automatic gain", { .agc = true } },
-		{ "delay", { .delay_ms = 100 } },
+		{ "automatic gain", { .values[FEATURE_AGC] = true } },
+		{ "delay", { .values[FEATURE_DELAY] = 100 } },
 	};
 	struct limiter limiter;
 	double start_s;
 
 	for (size_t i = 0; i < sizeof(cases) / sizeof(cases[0]); i++) {
-		struct effects *effects = effects_new(2, RATE, true);
+		struct chain *effects = bench_new(STAGES(EFFECT_STAGES),
+						  "{'speaker': {'effects': " ALL_EFFECTS "}}",
+						  (struct bench_format){ PLAYBACK, 2, RATE });
 
-		if (!effects)
-			abort();
 		memcpy(tracks->work, tracks->speech, sizeof(tracks->work));
-		effects_set(effects, &cases[i].settings);
+		chain_set(effects, &cases[i].settings);
 		start_s = processor_s();
 		for (size_t at = 0; at < FRAMES; at += 2 * BLOCK)
-			effects_process(effects, tracks->work + at, BLOCK);
+			bench_process(effects, tracks->work + at, BLOCK);
 		print_cost(cases[i].name, start_s, FRAMES / 2);
-		effects_free(effects);
+		chain_free(effects);
 	}
 	for (int limiting = 0; limiting < 2; limiting++) {
 		noise_fill(tracks->work, FRAMES, 1, &(uint32_t){ 1 });

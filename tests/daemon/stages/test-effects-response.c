@@ -2,20 +2,20 @@
 /* Each effect, once settled, against its design in docs/effects.md. */
 #include <complex.h>
 
-#include "daemon/dsp/effects.h"
-#include "tests/lib/check.h"
+#include "tests/daemon/stages/bench.h"
 #include "tests/lib/signals.h"
 
 static const unsigned int rates_hz[] = { 8000, 48000, 192000 };
 
-static struct effects *make(unsigned int channels, unsigned int rate_hz,
-			    const struct effect_settings *settings)
+static struct chain *make(unsigned int channels, unsigned int rate_hz,
+			  const struct unit_settings *settings)
 {
-	struct effects *effects = effects_new(channels, rate_hz, true);
+	struct chain *effects =
+		bench_new(STAGES(EFFECT_STAGES), "{'speaker': {'effects': " ALL_EFFECTS "}}",
+			  (struct bench_format){ PLAYBACK, channels, rate_hz });
 
-	assert_non_null(effects);
-	effects_set(effects, settings);
-	effects_reset(effects);
+	chain_set(effects, settings);
+	chain_reset(effects);
 	return effects;
 }
 
@@ -26,16 +26,16 @@ struct response {
 };
 
 static struct response measure(unsigned int rate_hz, unsigned int length_ms,
-			       const struct effect_settings *settings)
+			       const struct unit_settings *settings)
 {
-	struct effects *effects = make(1, rate_hz, settings);
+	struct chain *effects = make(1, rate_hz, settings);
 	struct response response = { .frames = rate_hz * length_ms / 1000, .rate_hz = rate_hz };
 
 	response.impulse = test_calloc(response.frames, sizeof(float));
 	response.impulse[0] = 1;
 	for (size_t at = 0; at < response.frames; at += rate_hz / 1000)
-		effects_process(effects, response.impulse + at, rate_hz / 1000);
-	effects_free(effects);
+		bench_process(effects, response.impulse + at, rate_hz / 1000);
+	chain_free(effects);
 	return response;
 }
 
@@ -71,18 +71,30 @@ static double bell_db(double gain_db, double ratio, double q)
 static void tone_controls_follow_their_curves(void **state)
 {
 	static const struct {
-		struct effect_settings settings;
+		struct unit_settings settings;
 		double low_db, low_hz, mid_db, high_db, high_hz;
 	} cases[] = {
-		{ { .bass_db = 12 }, 12, 250, 0, 0, 3000 },
-		{ { .bass_db = -40 }, -12, 250, 0, 0, 3000 },
-		{ { .mid_db = 7.25f }, 0, 250, 7.25, 0, 3000 },
-		{ { .treble_db = 12 }, 0, 250, 0, 12, 3000 },
-		{ { .bass_db = 3, .mid_db = -12, .treble_db = -6 }, 3, 250, -12, -6, 3000 },
-		{ { .bass_boost = true }, 9, 120, 0, 0, 3000 },
-		{ { .loudness = true, .volume_db = 6 }, 3, 150, 0, 1, 7000 },
-		{ { .loudness = true, .volume_db = -15 }, 6, 150, 0, 2, 7000 },
-		{ { .loudness = true, .volume_db = -INFINITY }, 12, 150, 0, 4, 7000 },
+		{ { .values[FEATURE_BASS] = 12 }, 12, 250, 0, 0, 3000 },
+		{ { .values[FEATURE_BASS] = -12 }, -12, 250, 0, 0, 3000 },
+		{ { .values[FEATURE_MID] = 7.25f }, 0, 250, 7.25, 0, 3000 },
+		{ { .values[FEATURE_TREBLE] = 12 }, 0, 250, 0, 12, 3000 },
+		{ { .values[FEATURE_BASS] = 3,
+		    .values[FEATURE_MID] = -12,
+		    .values[FEATURE_TREBLE] = -6 },
+		  3,
+		  250,
+		  -12,
+		  -6,
+		  3000 },
+		{ { .values[FEATURE_BASS_BOOST] = true }, 9, 120, 0, 0, 3000 },
+		{ { .values[FEATURE_LOUDNESS] = true, .volume_db = 6 }, 3, 150, 0, 1, 7000 },
+		{ { .values[FEATURE_LOUDNESS] = true, .volume_db = -15 }, 6, 150, 0, 2, 7000 },
+		{ { .values[FEATURE_LOUDNESS] = true, .volume_db = -INFINITY },
+		  12,
+		  150,
+		  0,
+		  4,
+		  7000 },
 	};
 
 	(void)state;
@@ -106,12 +118,12 @@ static void tone_controls_follow_their_curves(void **state)
 	}
 }
 
-static void check_sliders(unsigned int rate_hz, const struct effect_settings *settings,
+static void check_sliders(unsigned int rate_hz, const struct unit_settings *settings,
 			  double margin_db)
 {
 	struct response response = measure(rate_hz, 400, settings);
 
-	for (int band = 0; band < EQUALIZER_BANDS; band++) {
+	for (int band = 0; band < CONTROL_BANDS; band++) {
 		double hz = 31.25 * (1 << band);
 
 		if (hz < rate_hz / 2.0)
@@ -122,7 +134,7 @@ static void check_sliders(unsigned int rate_hz, const struct effect_settings *se
 
 static void the_equalizer_meets_its_sliders(void **state)
 {
-	static const struct effect_settings shapes[] = {
+	static const struct unit_settings shapes[] = {
 		{ .band_db = { 12, 12, 12, 12, 12, 12, 12, 12, 12, 12 } },
 		{ .band_db = { 12, -12, 12, -12, 12, -12, 12, -12, 12, -12 } },
 		{ .band_db = { 6, 4, 1, 0, -3, -3, 0, 2, 5, 6 } },
@@ -141,17 +153,17 @@ static void the_equalizer_meets_its_sliders(void **state)
 
 static void bands_beyond_nyquist_are_ignored(void **state)
 {
-	struct effects *effects =
-		make(1, 8000, &(struct effect_settings){ .band_db = { [7] = 6, 6, 6 } });
+	struct chain *effects =
+		make(1, 8000, &(struct unit_settings){ .band_db = { [7] = 6, 6, 6 } });
 
 	(void)state;
-	assert_false(effects_active(effects));
-	effects_free(effects);
+	assert_int_equal(chain_state(effects), STAGE_IDLE);
+	chain_free(effects);
 }
 
 static void delay_is_exact(void **state)
 {
-	static const float delays_ms[] = { 0.125f, 10, EFFECTS_MAX_DELAY_MS, 1e9f };
+	static const float delays_ms[] = { 0.125f, 10, MAX_DELAY_MS };
 	enum {
 		CHANNELS = 3,
 		RATE = 8000,
@@ -161,38 +173,40 @@ static void delay_is_exact(void **state)
 
 	(void)state;
 	for (size_t i = 0; i < COUNT(delays_ms); i++) {
-		struct effects *effects =
-			make(CHANNELS, RATE, &(struct effect_settings){ .delay_ms = delays_ms[i] });
-		size_t late = CHANNELS * (size_t)(fminf(delays_ms[i], EFFECTS_MAX_DELAY_MS) * 8);
+		struct chain *effects =
+			make(CHANNELS, RATE,
+			     &(struct unit_settings){ .values[FEATURE_DELAY] = delays_ms[i] });
+		size_t late = CHANNELS * (size_t)(delays_ms[i] * 8);
 
 		/* The second time round shows that a reset forgets the first. */
 		for (int round = 0; round < 2; round++) {
 			noise_fill(in, COUNT(in), 1, &(uint32_t){ 1 });
 			noise_fill(out, COUNT(out), 1, &(uint32_t){ 1 });
-			effects_process(effects, out, FRAMES);
+			bench_process(effects, out, FRAMES);
 			assert_below(level_db(out, late, 1), -500);
 			assert_memory_equal(out + late, in, (COUNT(in) - late) * sizeof(float));
-			effects_reset(effects);
+			chain_reset(effects);
 		}
-		effects_free(effects);
+		chain_free(effects);
 	}
 }
 
 /* The level at the end of `tenths` of a second of a tone at in_db RMS. */
-static double level_after(struct effects *effects, double in_db, int tenths)
+static double level_after(struct chain *effects, double in_db, int tenths)
 {
 	float samples[800];
 
 	do {
 		tone_fill(samples, COUNT(samples), 1, 0.05, M_SQRT2 * pow(10, in_db / 20));
-		effects_process(effects, samples, COUNT(samples));
+		bench_process(effects, samples, COUNT(samples));
 	} while (--tenths);
 	return level_db(samples + 720, 80, 1);
 }
 
 static void automatic_gain_levels_sound_and_ignores_pauses(void **state)
 {
-	struct effects *effects = make(1, 8000, &(struct effect_settings){ .agc = true });
+	struct chain *effects =
+		make(1, 8000, &(struct unit_settings){ .values[FEATURE_AGC] = true });
 
 	(void)state;
 	assert_near(level_after(effects, -60, 10), -60, 0.01);
@@ -201,7 +215,7 @@ static void automatic_gain_levels_sound_and_ignores_pauses(void **state)
 	assert_near(level_after(effects, -60, 20), -45, 0.1);
 	assert_near(level_after(effects, -6, 4), -20, 0.1);
 	assert_near(level_after(effects, -45, 50), -25, 0.1);
-	effects_free(effects);
+	chain_free(effects);
 }
 
 int main(void)

@@ -2,31 +2,36 @@
 /* Crossfeed: what reaches the other ear, and switching it in mid-tone. */
 #include <string.h>
 
-#include "daemon/dsp/crossfeed.h"
-#include "tests/lib/check.h"
+#include "tests/daemon/stages/bench.h"
 #include "tests/lib/signals.h"
 
 #define RATE 48000
 #define FRAMES (RATE / 5)
 #define BLOCK 200
 
-static void process(struct crossfeed *crossfeed, bool on, float *samples, size_t from, size_t to)
+static struct chain *make(void)
 {
-	crossfeed_set(crossfeed, on);
+	return bench_new(STAGES(&crossfeed_stage), "{'speaker': {'crossfeed': false}}",
+			 (struct bench_format){ PLAYBACK, 2, RATE });
+}
+
+static void process(struct chain *crossfeed, bool on, float *samples, size_t from, size_t to)
+{
+	chain_set(crossfeed, &(struct unit_settings){ .values[FEATURE_CROSSFEED] = on });
 	for (; from < to; from += BLOCK)
-		crossfeed_process(crossfeed, samples + 2 * from, BLOCK);
+		bench_process(crossfeed, samples + 2 * from, BLOCK);
 }
 
 /* The tone is far over full scale, as one can be before the limiter, and follows a NaN. */
 static double separation_db(double hz)
 {
-	struct crossfeed *crossfeed = crossfeed_new(RATE);
+	struct chain *crossfeed = make();
 	float samples[2 * FRAMES] = { 0, NAN };
 	struct tone_fit ears[2];
 
 	tone_fill(samples, FRAMES, 2, hz / RATE, 8);
 	process(crossfeed, true, samples, 0, FRAMES);
-	crossfeed_free(crossfeed);
+	chain_free(crossfeed);
 	for (int ear = 0; ear < 2; ear++) {
 		ears[ear] = tone_fit(samples + FRAMES + ear, FRAMES / 2, 2, hz / RATE);
 		assert_below(ears[ear].residual_db, -120);
@@ -42,23 +47,23 @@ static void bass_crosses_and_treble_does_not(void **state)
 
 static void it_is_switched_without_a_click_and_off_is_exact(void **state)
 {
-	struct crossfeed *crossfeed = crossfeed_new(RATE);
+	struct chain *crossfeed = make();
 	float samples[2 * FRAMES] = { 0 }, in[2 * FRAMES];
 
 	tone_fill(samples, FRAMES, 2, 213.0 / RATE, 0.5);
 	memcpy(in, samples, sizeof(in));
-	assert_false(crossfeed_active(crossfeed));
+	assert_int_equal(chain_state(crossfeed), STAGE_IDLE);
 	process(crossfeed, false, samples, 0, 200);
 	process(crossfeed, true, samples, 200, 600);
 	process(crossfeed, false, samples, 600, 1600);
 	process(crossfeed, true, samples, 1600, 4000);
-	assert_true(crossfeed_active(crossfeed));
+	assert_int_equal(chain_state(crossfeed), STAGE_STEADY);
 	process(crossfeed, false, samples, 4000, FRAMES);
-	assert_false(crossfeed_active(crossfeed));
+	assert_int_equal(chain_state(crossfeed), STAGE_IDLE);
 	for (int ear = 0; ear < 2; ear++)
 		assert_below(largest_click_db(samples + ear, FRAMES, 2), -90);
 	assert_memory_equal(samples + 2 * 5000, in + 2 * 5000, 2 * (FRAMES - 5000) * sizeof(float));
-	crossfeed_free(crossfeed);
+	chain_free(crossfeed);
 }
 
 int main(void)

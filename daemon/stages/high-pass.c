@@ -1,15 +1,18 @@
+// SPDX-License-Identifier: MIT
 /*
+ * Removes a steady offset, and at a corner frequency, rumble too: 12 dB for each octave below it.
+ * Without a corner it yields to an exact stream, and lets the offset return without a click.
+ *
  * The offset is what three slow poles let through. One alone would turn the phase of all speech a
  * little, and a stream would be impure while that set in.
  */
-#include "daemon/dsp/high-pass.h"
-
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "daemon/dsp/filter/cascade.h"
 #include "daemon/dsp/crossfade.h"
+#include "daemon/stages/stage.h"
 #include "support/macros.h"
 
 #define POLES 3
@@ -29,8 +32,8 @@ struct high_pass {
 	unsigned int guess_frames, seen_frames; /* The second stops once it has passed the first. */
 	struct extent {
 		float least, most;
-	} extents[HIGH_PASS_MAX_CHANNELS];
-	float poles[HIGH_PASS_MAX_CHANNELS][POLES]; /* The last is the offset. */
+	} extents[MAX_CHANNELS];
+	float poles[MAX_CHANNELS][POLES]; /* The last is the offset. */
 	struct cascade *corner; /* Or NULL. */
 };
 
@@ -48,33 +51,38 @@ static bool add_corner(struct high_pass *filter, unsigned int rate_hz, double co
 	return true;
 }
 
-struct high_pass *high_pass_new(unsigned int channels, unsigned int rate_hz, double corner_hz)
+static void *high_pass_make(const struct stage_setup *setup)
 {
+	const double corner_hz = stage_keys(setup)->high_pass_hz;
+	const unsigned int rate_hz = setup->rate_hz;
 	struct high_pass *filter = malloc(sizeof(*filter));
 
 	if (!filter)
 		return NULL;
-	*filter = (struct high_pass){ .channels = channels,
+	*filter = (struct high_pass){ .channels = setup->channels,
 				      .is_on = corner_hz != 0,
 				      .pace = (float)(2 * M_PI * POLE_HZ / rate_hz),
 				      .guess_frames = (unsigned int)(rate_hz * GUESS_MS / 1000),
 				      .opening_frames = rate_hz * OPENING_MS / 1000 };
-	if (corner_hz <= 0 || add_corner(filter, rate_hz, corner_hz))
+	if (!(corner_hz > 0) || add_corner(filter, rate_hz, corner_hz))
 		return filter;
 	free(filter);
 	return NULL;
 }
 
-void high_pass_free(struct high_pass *filter)
+static void high_pass_free(void *stage)
 {
-	if (filter && filter->corner)
-		cascade_free(filter->corner);
+	struct high_pass *filter = stage;
+
+	cascade_free(filter->corner);
 	free(filter);
 }
 
-bool high_pass_adopt(struct high_pass *filter, struct high_pass *old)
+static bool high_pass_adopt(void *stage, void *old_stage)
 {
-	if (filter->channels != old->channels)
+	struct high_pass *filter = stage, *old = old_stage;
+
+	if (!old)
 		return false;
 	filter->heard_frames = old->heard_frames;
 	filter->has_offset = old->has_offset;
@@ -98,8 +106,11 @@ static void set_offset(float poles[POLES], float offset)
 		poles[i] = offset;
 }
 
-void high_pass_reset(struct high_pass *filter)
+/* The offset is taken to be the same. */
+static void high_pass_reset(void *stage)
 {
+	struct high_pass *filter = stage;
+
 	filter->heard_frames = 0;
 	for (size_t channel = 0; channel < filter->channels; channel++)
 		set_offset(filter->poles[channel], filter->poles[channel][POLES - 1]);
@@ -190,9 +201,19 @@ static void follow_offsets(struct high_pass *filter, float *samples, size_t fram
 	}
 }
 
-void high_pass_process(struct high_pass *filter, float *samples, size_t frames, bool wanted)
+static enum stage_state high_pass_state(const void *stage)
 {
-	const bool removes = filter->is_on && (wanted || filter->corner);
+	const struct high_pass *filter = stage;
+
+	return filter->corner ? STAGE_STEADY : STAGE_YIELDING;
+}
+
+static void high_pass_process(void *stage, struct stage_block *block)
+{
+	struct high_pass *filter = stage;
+	const bool removes = filter->is_on && (!block->is_exact || filter->corner);
+	const size_t frames = block->frames;
+	float *samples = block->samples;
 
 	if (!removes)
 		filter->seen_frames = filter->guess_frames;
@@ -207,3 +228,12 @@ void high_pass_process(struct high_pass *filter, float *samples, size_t frames, 
 	if (filter->corner)
 		cascade_process(filter->corner, samples, frames);
 }
+
+const struct stage_type high_pass_stage = {
+	.make = high_pass_make,
+	.free = high_pass_free,
+	.adopt = high_pass_adopt,
+	.reset = high_pass_reset,
+	.state = high_pass_state,
+	.process = high_pass_process,
+};

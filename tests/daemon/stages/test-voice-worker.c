@@ -1,10 +1,7 @@
 // SPDX-License-Identifier: MIT
-#include <stdlib.h>
-#include <string.h>
-#include <unistd.h>
-
-#include "daemon/engine/voice-worker.h"
-#include "tests/lib/check.h"
+/* The voice's stage: its delay, and what happens when its worker falls behind. */
+#include "daemon/dsp/voice/library.h"
+#include "tests/daemon/stages/bench.h"
 #include "tests/lib/signals.h"
 
 #define RATE 16000
@@ -13,20 +10,31 @@
 #define NORMAL ((struct latency){ 2, 2 })
 
 struct bench {
-	struct voice_worker *worker;
+	struct chain *worker;
 	size_t position;
 };
 
-static struct voice_worker *make(const struct voice_library *library, unsigned int rate_hz,
-				 struct latency latency)
+static struct chain *make(const struct voice_library *library, unsigned int rate_hz,
+			  struct latency latency)
 {
-	const struct voice_params params = { library,
-					     { 1, rate_hz, 64, VOICE_ECHO | VOICE_NOISE } };
-	struct voice_worker *worker = voice_worker_new(&params, latency, BURST);
+	struct config config;
+	struct chain *worker;
 
-	assert_non_null(worker);
-	voice_worker_set_jobs(worker, VOICE_NOISE);
+	unit_config(&config, "{'microphone': {'echo_cancellation': true}}");
+	config.latency = latency;
+	bench_library = library;
+	worker = bench_replace(NULL, STAGES(&voice_stage), &config,
+			       (struct bench_format){ CAPTURE, 1, rate_hz }, NULL);
+	chain_set(worker, &(struct unit_settings){ .values[FEATURE_NOISE_SUPPRESSION] = true });
 	return worker;
+}
+
+static bool is_bypassed(const struct chain *worker)
+{
+	struct microphone_status status = { 0 };
+
+	chain_describe(worker, &status);
+	return status.voice_bypassed;
 }
 
 static float input_at(size_t position)
@@ -37,13 +45,13 @@ static float input_at(size_t position)
 /* Returns the most that the result differs from the input, delayed. */
 static double exchange(struct bench *bench, size_t frames)
 {
-	size_t delay = voice_worker_delay_frames(bench->worker);
-	float samples[BURST], reference[BURST] = { 0 };
+	size_t delay = chain_delay_frames(bench->worker);
+	float samples[BURST];
 	float most = 0;
 
 	for (size_t i = 0; i < frames; i++)
 		samples[i] = input_at(bench->position + i);
-	voice_worker_exchange(bench->worker, samples, reference, frames);
+	bench_process(bench->worker, samples, frames);
 	for (size_t i = 0; i < frames; i++, bench->position++)
 		most = fmaxf(most, fabsf(samples[i] - (bench->position < delay ?
 							       0 :
@@ -56,42 +64,40 @@ static void a_worker_that_falls_behind_steps_aside_and_returns(void **state)
 	struct bench bench = { make(&voice_speex, RATE, NORMAL) };
 	double changed = 0;
 
-	assert_false(voice_worker_is_bypassed(bench.worker));
+	assert_false(is_bypassed(bench.worker));
 	for (int i = 0; i < 10; i++) {
 		assert_near(exchange(&bench, BURST), 0, 0);
-		assert_true(voice_worker_is_bypassed(bench.worker));
+		assert_true(is_bypassed(bench.worker));
 	}
-	/* However busy this machine is, the worker gets its turn in the end. */
-	for (int i = 0; i < 100000 && changed < 0.01; i++) {
+	for (int i = 0; i < RATE / BLOCK; i++)
 		changed = exchange(&bench, BLOCK);
-		usleep(500);
-	}
+	assert_false(is_bypassed(bench.worker));
 	assert_above(changed, 0.01);
-	voice_worker_free(bench.worker);
+	chain_free(bench.worker);
 }
 
 static void what_is_discarded_does_not_come_out_unprocessed_either(void **state)
 {
 	struct bench bench = { make(&voice_speex, RATE, NORMAL) };
-	float samples[BURST] = { 0 }, reference[BURST] = { 0 };
+	float samples[BURST] = { 0 }, silence[BURST] = { 0 };
 
 	exchange(&bench, BURST);
 	exchange(&bench, BURST);
-	voice_worker_discard(bench.worker);
+	chain_reset(bench.worker);
 	for (int i = 0; i < 3; i++) {
-		voice_worker_exchange(bench.worker, samples, reference, BURST);
-		assert_memory_equal(samples, reference, sizeof(samples));
+		bench_process(bench.worker, samples, BURST);
+		assert_memory_equal(samples, silence, sizeof(samples));
 	}
-	voice_worker_free(bench.worker);
+	chain_free(bench.worker);
 }
 
 static double delay_ms(const struct voice_library *library, unsigned int rate_hz,
 		       struct latency latency)
 {
-	struct voice_worker *worker = make(library, rate_hz, latency);
-	size_t frames = voice_worker_delay_frames(worker);
+	struct chain *worker = make(library, rate_hz, latency);
+	size_t frames = chain_delay_frames(worker);
 
-	voice_worker_free(worker);
+	chain_free(worker);
 	return 1000.0 * (double)frames / rate_hz;
 }
 

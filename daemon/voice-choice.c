@@ -1,4 +1,4 @@
-#include "daemon/dsp/voice/choice.h"
+#include "daemon/voice-choice.h"
 
 #include <dlfcn.h>
 #include <limits.h>

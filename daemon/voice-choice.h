@@ -1,6 +1,6 @@
 /* Finds the library that microphone.voice_library asks for, among those of this build. */
-#ifndef DSP_VOICE_CHOICE_H
-#define DSP_VOICE_CHOICE_H
+#ifndef DAEMON_VOICE_CHOICE_H
+#define DAEMON_VOICE_CHOICE_H
 
 #include "daemon/dsp/voice/library.h"
 #include "descriptors/config.h"
