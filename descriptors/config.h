@@ -119,7 +119,7 @@ struct preset_config {
 	char name[CHOICE_BYTES];
 	bool has_eq;
 	struct eq_config eq;
-	unsigned int crossfeed; /* As the speaker's. */
+	unsigned int crossfeed; /* False, true or UNSET. */
 };
 
 struct presets_config {
@@ -143,6 +143,8 @@ struct stream_config {
 	unsigned int effects; /* One bit for each enum feature that is an effect. */
 	unsigned int reported_delay_ms, lock_delay_ms;
 	char jack[TEXT_BYTES]; /* An ALSA jack control; empty for none. */
+	/* For each control that a key of its name adds: false, true or UNSET. */
+	unsigned int switches[FEATURE_COUNT];
 	double limit_db;
 
 	/* The speaker's alone. */
@@ -151,7 +153,6 @@ struct stream_config {
 	bool feedback_per_packet;
 	struct eq_config eq;
 	bool eq_headroom, effects_headroom;
-	unsigned int crossfeed; /* False, true or UNSET. */
 	char preset[TEXT_BYTES];
 
 	/* The microphone's alone. */

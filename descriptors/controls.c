@@ -14,6 +14,8 @@
 #define TONE_DB QUANTITY_DB, -12 * CONTROL_SCALE, 12 * CONTROL_SCALE, CONTROL_SCALE / 2
 #define DELAY_MS QUANTITY_MS, 0, MAX_DELAY_MS *CONTROL_SCALE, CONTROL_SCALE
 #define EFFECT_ROW(feature, name, range) [feature] = { name, range },
+#define TO_BE_TRUE " to be true in the configuration"
+#define OF(unit) (1u << UNIT_##unit)
 
 _Static_assert(MAX_PRESETS <= 8, "a control has a byte for them");
 
@@ -27,20 +29,34 @@ static const struct {
 	enum quantity quantity;
 	int32_t min, max, step, initial;
 	bool read_only;
+	unsigned int min_channels, max_channels; /* Of the stream, for a switch that a key adds. */
+	unsigned int units; /* Those that can have it, */
+	const char *needs; /* and what to tell a user who finds it missing there. */
 } features[FEATURE_COUNT] = {
 	[FEATURE_MUTE] = { "mute", SWITCH },
 	[FEATURE_VOLUME] = { "volume", QUANTITY_DB },
-	[FEATURE_CROSSPOINT] = { "mix", QUANTITY_DB, -60 * CONTROL_SCALE, 0, CONTROL_SCALE },
-	[FEATURE_INPUT] = { "input", QUANTITY_CHOICE, .step = 1 },
+	[FEATURE_CROSSPOINT] = { "mix", QUANTITY_DB, -60 * CONTROL_SCALE, 0, CONTROL_SCALE,
+				 .units = OF(SPEAKER) | OF(SIDETONE) | OF(AUXILIARY),
+				 .needs = "\"programmable_mixer\" in the configuration" },
+	[FEATURE_INPUT] = { "input", QUANTITY_CHOICE, .step = 1, .units = OF(MICROPHONE),
+			    .needs = "microphone.inputs in the configuration" },
 	[FEATURE_JACK] = { "jack", SWITCH, true, .read_only = true },
 	[FEATURE_BALANCE] = { "mix", QUANTITY_PERCENT, -100 * CONTROL_SCALE, 100 * CONTROL_SCALE,
 			      5 * CONTROL_SCALE },
-	[FEATURE_CROSSFEED] = { "crossfeed", SWITCH },
-	[FEATURE_PRESET] = { "preset", QUANTITY_CHOICE, .step = 1 },
-	[FEATURE_ECHO_CANCELLATION] = { "echo_cancellation", SWITCH, true },
-	[FEATURE_NOISE_SUPPRESSION] = { "noise_suppression", SWITCH },
+	[FEATURE_CROSSFEED] = { "crossfeed", SWITCH, .min_channels = EARS, .max_channels = EARS,
+				.units = OF(SPEAKER),
+				.needs =
+					"speaker.crossfeed in the configuration, as true or false, "
+					"and two channels" },
+	[FEATURE_PRESET] = { "preset", QUANTITY_CHOICE, .step = 1, .units = OF(SPEAKER),
+			     .needs = "\"presets\" in the configuration" },
+	[FEATURE_ECHO_CANCELLATION] = { "echo_cancellation", SWITCH, true, .units = OF(MICROPHONE),
+					.needs = "microphone.echo_cancellation" TO_BE_TRUE },
+	[FEATURE_NOISE_SUPPRESSION] = { "noise_suppression", SWITCH, .units = OF(MICROPHONE),
+					.needs = "microphone.noise_suppression" TO_BE_TRUE },
 	[FEATURE_DIRECTION] = { "direction", QUANTITY_DEGREES, -180 * CONTROL_SCALE,
-				180 * CONTROL_SCALE, CONTROL_SCALE, .read_only = true },
+				180 * CONTROL_SCALE, CONTROL_SCALE, .read_only = true,
+				.units = OF(MICROPHONE), .needs = "microphone.beam" TO_BE_TRUE },
 	[FEATURE_POWER] = { NULL, QUANTITY_CHOICE, POWER_FULL, POWER_LOWEST, 1 },
 	[FEATURE_OVERRIDE] = { NULL, QUANTITY_CHOICE, OVERRIDE_NONE, OVERRIDE_OPEN, 1 },
 	[FEATURE_RINGING] = { NULL, SWITCH },
@@ -146,18 +162,37 @@ static void add_selector(struct control_table *table, const struct inputs_config
 		add_choice(table, control, inputs->items[i].name);
 }
 
-static void add_crossfeed_and_preset(struct control_table *table, const struct config *config)
+static bool a_preset_has_crossfeed(const struct presets_config *presets)
+{
+	for (unsigned int i = 0; i < presets->count; i++)
+		if (presets->items[i].crossfeed != UNSET)
+			return true;
+	return false;
+}
+
+static void add_switches(struct control_table *table, const struct config *config,
+			 enum stream_id id)
+{
+	const struct stream_config *stream = &config->streams[id];
+
+	for (enum feature feature = 0; stream->present && feature < FEATURE_COUNT; feature++) {
+		const bool is_named = stream->switches[feature] != UNSET ||
+				      (id == SPEAKER && feature == FEATURE_CROSSFEED &&
+				       a_preset_has_crossfeed(&config->presets));
+
+		if (is_named && stream->channels >= features[feature].min_channels &&
+		    stream->channels <= features[feature].max_channels)
+			add(table, stream_unit(id), feature, 0, NULL)->initial =
+				stream->switches[feature] == true;
+	}
+}
+
+static void add_preset(struct control_table *table, const struct config *config)
 {
 	const struct stream_config *speaker = &config->streams[SPEAKER];
 	const struct presets_config *presets = &config->presets;
-	bool has_crossfeed = speaker->crossfeed != UNSET;
 	struct control *control;
 
-	for (unsigned int i = 0; i < presets->count; i++)
-		has_crossfeed |= presets->items[i].crossfeed != UNSET;
-	if (has_crossfeed && speaker->present && speaker->channels == EARS)
-		add(table, UNIT_SPEAKER, FEATURE_CROSSFEED, 0, NULL)->initial =
-			speaker->crossfeed == true;
 	if (!presets->count)
 		return;
 	control = add(table, UNIT_SPEAKER, FEATURE_PRESET, 0, NULL);
@@ -232,7 +267,9 @@ void control_table_build(struct control_table *table, const struct config *confi
 		if (unit == UNIT_CHAT)
 			add(table, unit, FEATURE_BALANCE, 0, NULL);
 	}
-	add_crossfeed_and_preset(table, config);
+	for (enum stream_id id = 0; id < MAIN_STREAMS; id++)
+		add_switches(table, config, id);
+	add_preset(table, config);
 	for (enum unit unit = 0; unit_is_stream(unit); unit++) {
 		add(table, unit, FEATURE_POWER, 0, NULL);
 		add(table, unit, FEATURE_CLOCK_VALID, 0, NULL);
@@ -292,24 +329,13 @@ static bool name_missing_key(const struct control_table *table, const char *name
 		return false;
 	if (feature == FEATURE_VOLUME)
 		error_append(error, "; %s.volume is false in the configuration", unit_names[unit]);
-	else if (feature == FEATURE_CROSSPOINT && unit != UNIT_MICROPHONE && unit != UNIT_CHAT)
-		error_append(error, "; it needs \"programmable_mixer\" in the configuration");
+	else if (features[feature].units & 1u << unit)
+		error_append(error, "; it needs %s", features[feature].needs);
 	else if (feature <= FEATURE_LOUDNESS && unit <= UNIT_MICROPHONE)
 		error_append(error, "; add \"%s\" to %s.effects", features[feature].name,
 			     unit_names[unit]);
 	else if (feature == FEATURE_JACK && unit <= UNIT_MICROPHONE)
 		error_append(error, "; it needs %s.jack in the configuration", unit_names[unit]);
-	else if (feature == FEATURE_CROSSFEED && unit == UNIT_SPEAKER)
-		error_append(error, "; it needs speaker.crossfeed in the configuration, as true or "
-				    "false, and two channels");
-	else if (feature == FEATURE_PRESET && unit == UNIT_SPEAKER)
-		error_append(error, "; it needs \"presets\" in the configuration");
-	else if (feature == FEATURE_INPUT && unit == UNIT_MICROPHONE)
-		error_append(error, "; it needs microphone.inputs in the configuration");
-	else if (feature >= FEATURE_ECHO_CANCELLATION && feature <= FEATURE_DIRECTION &&
-		 unit == UNIT_MICROPHONE)
-		error_append(error, "; it needs microphone.%s to be true in the configuration",
-			     feature == FEATURE_DIRECTION ? "beam" : features[feature].name);
 	else
 		return false;
 	return true;

@@ -32,7 +32,7 @@ void function_init(struct function *function, const struct model *model,
 
 		function->rates_hz[id] =
 			model->streams[follows_speaker ? SPEAKER : id].rates.items[0];
-		values_set(values, control_find(values->table, (enum unit)id, FEATURE_POWER, 0),
+		values_set(values, control_find(values->table, stream_unit(id), FEATURE_POWER, 0),
 			   ALL_CHANNELS, POWER_FULL, ORIGIN_HOST);
 	}
 }

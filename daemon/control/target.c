@@ -96,7 +96,7 @@ static bool find_in_mixer(struct target *target, const struct address *at)
 
 static const struct control *stream_control(const struct address *at, enum feature feature)
 {
-	return control_find(&at->model->config->controls, (enum unit)at->entity->stream, feature,
+	return control_find(&at->model->config->controls, stream_unit(at->entity->stream), feature,
 			    0);
 }
 

@@ -28,7 +28,7 @@ void schema_set_defaults(struct config *config)
 			    .host_max_db = NAN },
 		.positions = UNSET,
 		.eq_headroom = true,
-		.crossfeed = UNSET,
+		.switches = { [0 ... FEATURE_COUNT - 1] = UNSET },
 		.reported_delay_ms = UNSET,
 		.high_pass_hz = NAN,
 		.gate_db = NAN,

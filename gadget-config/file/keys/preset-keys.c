@@ -212,7 +212,7 @@ static bool check_speaker(const struct config *config, struct error *error)
 
 	if (!speaker->present)
 		return !preset || fail(error, "presets: needs a speaker; set it to false");
-	if (speaker->crossfeed == true && speaker->channels != EARS)
+	if (speaker->switches[FEATURE_CROSSFEED] == true && speaker->channels != EARS)
 		return fail(error, "speaker.crossfeed: needs a speaker of two channels");
 	if (!speaker->preset[0])
 		return true;
