@@ -43,6 +43,10 @@ static const struct {
 	[FEATURE_JACK] = { "jack", SWITCH, true, .read_only = true },
 	[FEATURE_BALANCE] = { "mix", QUANTITY_PERCENT, -100 * CONTROL_SCALE, 100 * CONTROL_SCALE,
 			      5 * CONTROL_SCALE },
+	[FEATURE_MONO] = { "mono", SWITCH, .min_channels = EARS, .max_channels = MAX_CHANNELS,
+			   .units = OF(SPEAKER),
+			   .needs = "speaker.mono in the configuration, as true or false, and two "
+				    "channels or more" },
 	[FEATURE_CROSSFEED] = { "crossfeed", SWITCH, .min_channels = EARS, .max_channels = EARS,
 				.units = OF(SPEAKER),
 				.needs =

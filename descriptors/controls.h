@@ -58,6 +58,7 @@ enum feature {
 	FEATURE_INPUT, /* The selector's. */
 	FEATURE_JACK, /* Whether something is plugged in. */
 	FEATURE_BALANCE, /* Between the speaker's stream and the chat's. */
+	FEATURE_MONO,
 	FEATURE_CROSSFEED,
 	FEATURE_PRESET,
 	FEATURE_ECHO_CANCELLATION,

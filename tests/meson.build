@@ -38,6 +38,7 @@ core_tests = [
   'daemon/stages/effects-response',
   'daemon/stages/gate',
   'daemon/stages/high-pass',
+  'daemon/stages/mono',
   'daemon/stages/parametric',
   'descriptors/descriptors',
   'descriptors/microchip',

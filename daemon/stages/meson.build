@@ -6,6 +6,7 @@ stages_sources = files(
   'delay.c',
   'gate.c',
   'high-pass.c',
+  'mono.c',
   'parametric.c',
   'splice.c',
   'tone.c',

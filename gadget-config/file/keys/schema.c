@@ -171,6 +171,8 @@ static const struct key speaker_keys[] = {
 	  .help = "Lower the sound by any boost that the equaliser's Preamp leaves." },
 	{ "effects_headroom", &key_bool, IN(stream_config, effects_headroom),
 	  .help = "Lower the sound by the largest boost of the effects." },
+	{ "mono", &key_maybe, IN(stream_config, switches[FEATURE_MONO]),
+	  .help = "Give both ears the mean of left and right. Either value adds a control." },
 	{ "crossfeed", &key_maybe, IN(stream_config, switches[FEATURE_CROSSFEED]),
 	  .help = "Let each ear hear a little of the other side. Either value adds a control." },
 	{ "preset", &key_text, IN(stream_config, preset),
