@@ -145,13 +145,13 @@ struct stream_config {
 	char jack[TEXT_BYTES]; /* An ALSA jack control; empty for none. */
 	/* For each control that a key of its name adds: false, true or UNSET. */
 	unsigned int switches[FEATURE_COUNT];
+	struct eq_config eq;
 	double limit_db;
 
 	/* The speaker's alone. */
 	unsigned int positions; /* The class's bitmap. */
 	enum feedback feedback;
 	bool feedback_per_packet;
-	struct eq_config eq;
 	bool eq_headroom, effects_headroom;
 	char preset[TEXT_BYTES];
 

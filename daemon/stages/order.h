@@ -15,8 +15,8 @@ extern const struct stage_type agc_stage, beam_stage, crossfeed_stage, delay_sta
 static const struct stage_type *const speaker_stages[] = { EFFECT_STAGES, CORRECTION_STAGES, NULL };
 static const struct stage_type *const chat_stages[] = { CORRECTION_STAGES, NULL };
 static const struct stage_type *const microphone_stages[] = {
-	&high_pass_stage, &beam_stage,	 &voice_stage, &gate_stage,
-	&splice_stage,	  EFFECT_STAGES, NULL,
+	&high_pass_stage, &beam_stage,	     &voice_stage,  &gate_stage,
+	&splice_stage,	  &parametric_stage, EFFECT_STAGES, NULL,
 };
 
 #endif

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: MIT
-/* Each preset's parametric equaliser, of which one is heard. A change is a cross-fade. */
+/* The parametric equaliser. The speaker has one for each preset. A change is a cross-fade. */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -43,7 +43,8 @@ static void *parametric_make(const struct stage_setup *setup)
 		&config->controls, direction_unit(setup->direction), FEATURE_PRESET, 0);
 	const struct parametric_params params = { .channels = setup->channels,
 						  .rate_hz = setup->rate_hz,
-						  .headroom = stage_keys(setup)->eq_headroom };
+						  .headroom = setup->direction == PLAYBACK &&
+							      stage_keys(setup)->eq_headroom };
 	const unsigned int count = preset ? config->presets.count : 1;
 	struct parametric *parametric =
 		calloc(1, sizeof(*parametric) + count * sizeof(struct choice));

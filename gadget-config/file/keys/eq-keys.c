@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "descriptors/config.h"
 #include "gadget-config/file/eq-text.h"
 #include "support/files.h"
 #include "support/spelling.h"
@@ -98,7 +99,7 @@ static bool load_file(struct eq_config *eq, const char *name, const char *beside
 	return eq_text_load(eq, path, error);
 }
 
-/* `owner` is the speaker or a preset. */
+/* `owner` is the speaker, the microphone or a preset. */
 static bool load_into(struct json_object *owner, const char *where, const char *beside,
 		      struct error *error)
 {
@@ -123,8 +124,10 @@ static bool load_into(struct json_object *owner, const char *where, const char *
 bool eq_keys_load(struct json_object *root, const char *beside, struct error *error)
 {
 	json_object_object_foreach(root, part, value) {
-		if (spelling_equal(part, "speaker") && !load_into(value, "speaker", beside, error))
-			return false;
+		for (enum stream_id id = 0; id < MAIN_STREAMS; id++)
+			if (spelling_equal(part, stream_name(id)) &&
+			    !load_into(value, stream_name(id), beside, error))
+				return false;
 		if (!spelling_equal(part, "presets") ||
 		    !json_object_is_type(value, json_type_object))
 			continue;

@@ -196,6 +196,8 @@ static const struct key microphone_keys[] = {
 	  .help = "Cut what is lower. auto removes only DC, unless the stream is bit-exact." },
 	{ "gate_db", &key_number_or_false, IN(stream_config, gate_db), -100, 0,
 	  .help = "Send silence while the peaks stay below this, before the volume." },
+	{ EQ_KEY, &key_eq, IN(stream_config, eq),
+	  .help = "A ParametricEQ.txt, relative to this file, or its lines." },
 	{ "echo_cancellation", &key_bool, IN(stream_config, echo_cancellation),
 	  .help = "Remove the speaker's sound from the microphone." },
 	{ "echo_tail_ms", &key_whole, IN(stream_config, echo_tail_ms), 10, 500,

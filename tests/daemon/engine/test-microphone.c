@@ -92,12 +92,25 @@ static void the_gate_heeds_the_microphone_and_not_the_volume(void **state)
 	world_free(world);
 }
 
+static void the_equaliser_applies_as_it_is_written(void **state)
+{
+	struct world *world = begin("'sync': 'asynchronous',"
+				    " 'parametric_eq': 'Filter: ON PK Fc 440 Hz Gain 20 dB Q 1'",
+				    QUIET, OFFSET);
+
+	peak_after(world, 0.4);
+	world_assert_clean(world, MICROPHONE, 10 * QUIET);
+	world_assert_clean(world, SPEAKER, TONE_AMPLITUDE * pow(10, -12 / 20.0));
+	world_free(world);
+}
+
 static void each_key_changes_without_a_click(void **state)
 {
 	static const char *const steps[] = {
 		"'high_pass_hz': 300",
 		"'high_pass_hz': 100",
 		"'high_pass_hz': false",
+		"'parametric_eq': 'Filter: ON PK Fc 440 Hz Gain -12 dB Q 1'",
 		"'gate_db': -3",
 		"",
 		"'beam': true, 'array': 'linear-2-small'",
@@ -129,6 +142,7 @@ int main(void)
 		cmocka_unit_test(the_offset_stays_in_an_exact_stream_or_if_it_is_wanted),
 		cmocka_unit_test(a_loud_voice_is_limited_and_counted),
 		cmocka_unit_test(the_gate_heeds_the_microphone_and_not_the_volume),
+		cmocka_unit_test(the_equaliser_applies_as_it_is_written),
 		cmocka_unit_test(each_key_changes_without_a_click),
 	};
 

@@ -37,12 +37,14 @@ static void a_file_is_found_beside_the_layer_that_names_it(void **directory)
 	put(directory, "more/base.json", "{'Presets': {'near': {'Parametric-EQ': 'eq.txt'}}}");
 	assert_true(load(directory,
 			 "{'include': 'more/base.json', 'speaker': {'parametric_eq': 'eq.txt'},"
+			 " 'microphone': {'parametric_eq': 'more/eq.txt'},"
 			 " 'presets': {'same': {}, 'none': {'parametric_eq': false}}}",
 			 &config, &error));
 	assert_string_equal(config.streams[SPEAKER].preset, "near");
 	assert_near(eq_preamp_db(config_eq(&config, 0), 0), -2, 0);
 	assert_near(eq_preamp_db(config_eq(&config, 1), 0), -1, 0);
 	assert_true(eq_is_flat(config_eq(&config, 2)));
+	assert_near(eq_preamp_db(&config.streams[MICROPHONE].eq, 0), -2, 0);
 
 	printed[0] = unit_print(&config);
 	assert_contains(printed[0], BELL);
