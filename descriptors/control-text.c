@@ -13,7 +13,7 @@ double control_to_number(const struct control *control, int32_t value)
 	return control->quantity <= QUANTITY_CHOICE ? value : (double)value / CONTROL_SCALE;
 }
 
-static const char *unit_symbol(const struct control *control)
+const char *control_unit_symbol(const struct control *control)
 {
 	static const char *const symbols[] = { [QUANTITY_DB] = "dB",
 					       [QUANTITY_MS] = "ms",
@@ -32,7 +32,7 @@ const char *control_to_text(const struct control *control, int32_t value,
 		snprintf(text, CONTROL_TEXT_BYTES, "%s", control_choice(control, value));
 	else
 		snprintf(text, CONTROL_TEXT_BYTES, "%g %s", control_to_number(control, value),
-			 unit_symbol(control));
+			 control_unit_symbol(control));
 	return text;
 }
 
@@ -42,7 +42,7 @@ static bool fail_range(const struct control *control, struct error *error)
 		return fail(error, "%s takes on or off", control->name);
 	return fail(error, "%s takes a number from %g to %g (%s)", control->name,
 		    control_to_number(control, control->min),
-		    control_to_number(control, control->max), unit_symbol(control));
+		    control_to_number(control, control->max), control_unit_symbol(control));
 }
 
 bool control_from_number(const struct control *control, double number, int32_t *value,
@@ -91,7 +91,8 @@ bool control_from_text(const struct control *control, const char *text, int32_t 
 	if (control->quantity == QUANTITY_CHOICE)
 		return find_choice(control, text, value, error);
 	number = strtod(text, &end);
-	if (end == text || (*end && !spelling_equal(end + strspn(end, " "), unit_symbol(control))))
+	if (end == text ||
+	    (*end && !spelling_equal(end + strspn(end, " "), control_unit_symbol(control))))
 		return fail_range(control, error);
 	return control_from_number(control, number, value, error);
 }

@@ -10,6 +10,9 @@ double control_to_number(const struct control *control, int32_t value);
 bool control_from_number(const struct control *control, double number, int32_t *value,
 			 struct error *error);
 
+/* Such as "dB". NULL for a switch or a choice. */
+const char *control_unit_symbol(const struct control *control);
+
 #define CONTROL_TEXT_BYTES CHOICE_BYTES
 
 /* Returns `text`. */

@@ -9,7 +9,8 @@ _usb_headset() {
 	setup) options+=(--root --dry-run) ;;
 	descriptors) options+=(--speed --raw) ;;
 	status) options+=(--json --watch) ;;
-	test | get) options+=(--json) ;;
+	get) options+=(--describe --json) ;;
+	test) options+=(--json) ;;
 	events) options+=(--follow) ;;
 	play) options+=(--to) ;;
 	check) options+=(--plot) ;;

@@ -13,9 +13,10 @@
 #define RECONNECT_US 250000
 #define RUNNING_EVENT(value) "{\"event\":\"headset\",\"running\":" value "}\n"
 
-/* Each is its command's only option. */
+/* Each command counts its options from 0. */
 enum {
 	OPTION_JSON = 0,
+	OPTION_DESCRIBE,
 	OPTION_HOLD = 0,
 	OPTION_FOLLOW = 0
 };
@@ -27,9 +28,36 @@ static const char *value_text(struct json_object *value)
 	return json_object_get_string(value);
 }
 
+static const char *member_text(struct json_object *object, const char *key)
+{
+	return value_text(json_object_object_get(object, key));
+}
+
+static void print_description(const char *name, struct json_object *control)
+{
+	struct json_object *choices = json_object_object_get(control, "choices");
+
+	printf("%s: ", name);
+	if (member_text(control, "unit"))
+		printf("%s to %s %s, in steps of %s", member_text(control, "min"),
+		       member_text(control, "max"), member_text(control, "unit"),
+		       member_text(control, "step"));
+	else if (!choices)
+		fputs("on or off", stdout);
+	for (size_t i = 0; choices && i < json_object_array_length(choices); i++)
+		printf("%s%s", i ? ", " : "one of ",
+		       value_text(json_object_array_get_idx(choices, i)));
+	if (member_text(control, "default"))
+		printf("; by default %s\n", member_text(control, "default"));
+	else
+		puts("; it can only be read");
+}
+
 static int get(const struct arguments *arguments)
 {
-	struct json_object *request = client_request("get"), *reply, *controls;
+	const bool describes = arguments->options[OPTION_DESCRIBE];
+	struct json_object *request = client_request(describes ? "describe" : "get"), *reply,
+			   *controls;
 	int status;
 
 	if (arguments->count)
@@ -41,6 +69,9 @@ static int get(const struct arguments *arguments)
 	controls = json_object_object_get(reply, "controls");
 	if (arguments->options[OPTION_JSON]) {
 		puts(json_object_to_json_string_ext(controls, JSON_C_TO_STRING_NOSLASHESCAPE));
+	} else if (describes) {
+		json_object_object_foreach(controls, name, control)
+			print_description(name, control);
 	} else {
 		json_object_object_foreach(controls, name, value)
 			printf("%s%s%s\n", arguments->count ? "" : name,
@@ -163,12 +194,14 @@ static int events(const struct arguments *arguments)
 
 const struct command command_get = {
 	.name = "get",
-	.synopsis = "[CONTROL] [--json]",
+	.synopsis = "[CONTROL] [--describe] [--json]",
 	.summary = "Prints a control's value, or every control with its value",
-	.details = "Gains are in dB, a delay is in milliseconds, and a switch is on or off.\n\n"
-		   "  --json  one JSON object on one line, with a member for each control\n",
+	.details =
+		"Gains are in dB, a delay is in milliseconds, and a switch is on or off.\n\n"
+		"  --describe  the values that it takes, and its default, in place of its value\n"
+		"  --json      one JSON object on one line, with a member for each control\n",
 	.max_words = 1,
-	.options = { [OPTION_JSON] = { "json" } },
+	.options = { [OPTION_JSON] = { "json" }, [OPTION_DESCRIBE] = { "describe" } },
 	.run = get,
 };
 

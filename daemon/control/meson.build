@@ -1,4 +1,5 @@
 control_sources = files(
+  'describe.c',
   'mix.c',
   'protocol.c',
   'request.c',

@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "daemon/control/describe.h"
 #include "support/json-strict.h"
 #include "support/spelling.h"
 
@@ -120,6 +121,17 @@ static struct json_object *answer_get(const struct call *call)
 		control = control_look_up(call->host->values->table, name, &error);
 	return name && !control ? protocol_refusal(true, error.text) :
 				  reply_with_values(call->host->values, control);
+}
+
+static struct json_object *answer_describe(const struct call *call)
+{
+	const struct control_values *values = call->host->values;
+	const char *name = member_text(call->request, "control");
+	struct error error;
+	const struct control *control = name ? control_look_up(values->table, name, &error) : NULL;
+
+	return name && !control ? protocol_refusal(true, error.text) :
+				  reply_with(true, "controls", describe_controls(values, control));
 }
 
 static struct json_object *answer_set(const struct call *call)
@@ -245,9 +257,11 @@ static struct json_object *dispatch(const struct call *call)
 		const char *name;
 		struct json_object *(*answer)(const struct call *call);
 	} commands[] = {
-		{ "status", answer_status }, { "get", answer_get },   { "set", answer_set },
-		{ "press", answer_press },   { "lend", answer_lend }, { "events", answer_events },
-		{ "reload", answer_reload }, { "play", answer_play }, { "record", answer_record },
+		{ "status", answer_status }, { "get", answer_get },
+		{ "set", answer_set },	     { "press", answer_press },
+		{ "lend", answer_lend },     { "events", answer_events },
+		{ "reload", answer_reload }, { "play", answer_play },
+		{ "record", answer_record }, { "describe", answer_describe },
 	};
 	const char *command = member_text(call->request, "command");
 	struct error error;

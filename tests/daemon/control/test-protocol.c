@@ -53,6 +53,25 @@ static void each_command_answers(void **state)
 	assert_true(exchange(headset, "{'command': 'events'}", "{'ok':true}"));
 }
 
+static void each_kind_of_control_is_described(void **state)
+{
+	struct fake_headset *headset = *state;
+	struct control_values *values = headset->host.values;
+	struct config config;
+
+	unit_config(&config, "{'speaker': {'jack': 'J', 'effects': ['bass'], 'preset': 'b'},"
+			     " 'presets': {'a': {}, 'b': {'controls': {'speaker.bass': 3}}}}");
+	values_init(values, &config);
+	exchange(headset, "{'command': 'describe', 'control': 'speaker.bass'}",
+		 "{'ok':true,'controls':{'speaker.bass':{'kind':'number','unit':'dB','min':-12,"
+		 "'max':12,'step':0.5,'choices':null,'default':3,'read_only':false}}}");
+	exchange(headset, "{'command': 'describe'}",
+		 "'speaker.jack':{'kind':'switch','unit':null,'min':null,'max':null,'step':null,"
+		 "'choices':null,'default':null,'read_only':true}");
+	exchange(headset, "{'command': 'describe'}", "'choices':['a','b'],'default':'b'");
+	exchange(headset, "{'command': 'describe', 'control': 'speaker.mid'}", "'invalid':true");
+}
+
 static void a_clip_is_admitted_with_its_format(void **state)
 {
 	struct fake_headset *headset = *state;
@@ -166,6 +185,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		TEST(each_command_answers),
+		TEST(each_kind_of_control_is_described),
 		TEST(a_clip_is_admitted_with_its_format),
 		TEST(a_reload_says_what_it_did),
 		TEST(values_are_taken_as_people_type_them),
