@@ -142,3 +142,19 @@ def test_the_cost_of_ten_filters_and_crossfeed(board, figure):
         headset.command(f"set speaker.preset {preset}")
         assert board.listen(0.2, after=SETTLE_S).dac.quality(HZ).glitches == 0
         figure(preset, board.usage(0.5).process_percent, "%")
+
+
+def test_mono_and_the_microphones_equaliser_come_with_a_reload(board):
+    headset = board.start(plain())
+    board.host.play(tone(HZ, 3200))
+    board.codec.hear(tone(HZ))
+    board.host.record()
+    board.sleep(SETTLE_S)
+    config = plain(microphone={"parametric_eq": bell(-12)})
+    config["speaker"]["mono"] = True
+    assert "plugged in anew" not in headset.reload(config)
+    assert levels_db(board) == approx([-6] * 2, abs=0.1)
+    assert board.listen(0.11).usb_in.level_db(HZ) == approx(-13, abs=0.1)
+    described = headset.command("get --describe").splitlines()
+    assert "speaker.mono: on or off; by default on" in described
+    assert "speaker.volume: -60 to 0 dB, in steps of 1; by default 0" in described
