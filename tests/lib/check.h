@@ -28,4 +28,12 @@ static inline void check_between(double value, double low, double high, const ch
 	_fail(file, line);
 }
 
+/* Ends a test whose bound the product is known to miss. It fails once the bound is met. */
+#define known_shortfall(is_met, ...)                                                  \
+	do {                                                                          \
+		assert_false(is_met); /* If it is, assert it in the place of this. */ \
+		print_message("known shortfall: " __VA_ARGS__);                       \
+		skip();                                                               \
+	} while (0)
+
 #endif

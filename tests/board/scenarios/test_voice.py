@@ -229,6 +229,14 @@ def rms_db(samples):
     return to_db(np.sqrt(2 * np.mean(samples**2)))
 
 
+def assert_echo_is_unheard(reduction, library):
+    """With less than 30 dB, the far side hears itself, whichever library is at work."""
+    if reduction < 30 and library == "speex":
+        assert reduction >= 15, "far less than speexdsp is known to remove"
+        pytest.xfail(f"speexdsp removes only {reduction} dB of a room's echo")
+    assert reduction >= 30
+
+
 def echo_in_the_room(far):
     """From a loudspeaker 15 cm from the microphone, which hears it 6 dB below what is played."""
     echo = carry(loudspeaker(far), RATE, toward(180, 0.15), [np.zeros(3)])
@@ -250,13 +258,15 @@ def test_a_call_in_a_room(board, figure, library):
     loss_db = round(rms_db(near) - tap.usb_in.after(4).rms_db, 1)
     figure("reduction in each second", reductions_db, "dB")
     figure("near talker's loss", loss_db, "dB")
-    assert reduction_db(tap, 2, 4) >= (30 if library == "webrtc" else 15)
-    # Debian 12's WebRTC 0.3 is known to take more. docs/microphone.md has the figure.
-    is_old = "libwebrtc_audio_processing" in board.read(f"/proc/{headset.pid}/maps")
-    assert loss_db == approx(0, abs=5 if is_old else 3)
     microphone = headset.status()["microphone"]
     assert (microphone["voice_processing"], microphone["voice_library"]) == ("on", library)
     assert dropouts(headset) == [0, 0]
+    assert_echo_is_unheard(reduction_db(tap, 2, 4), library)
+    # More than 3 dB is heard as the voice ducking whenever the far side talks.
+    if loss_db > 3 and "libwebrtc_audio_processing" in board.read(f"/proc/{headset.pid}/maps"):
+        assert loss_db <= 5, "more than WebRTC 0.3 is known to take"
+        pytest.xfail(f"WebRTC 0.3 takes {loss_db} dB from the near talker")
+    assert loss_db == approx(0, abs=3)
 
 
 @slow
@@ -363,9 +373,9 @@ def test_the_speakerphone_profile_on_arm(board, figure, library, shift):
     figure("daemon", usage.process_percent, "%")
     figure("resident", usage.resident_kb, "kB")
     figure("reduction", reduction_db(tap, 0, 1.5), "dB")
-    assert reduction_db(tap, 0, 1.5) >= (30 if library == "webrtc" else 15)
     assert headset.status()["microphone"]["voice_processing"] == "on"
     assert "cannot keep up" not in headset.log and dropouts(headset) == [0, 0]
+    assert_echo_is_unheard(reduction_db(tap, 0, 1.5), library)
 
 
 @slow

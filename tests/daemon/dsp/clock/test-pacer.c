@@ -3,6 +3,8 @@
 #include "tests/lib/unit.h"
 
 #define RATE_HZ 48000
+#define SPARE_S 0.002 /* The relay's. A line that strays further can cause a dropout. */
+#define CRYSTAL_PPM 50 /* The line stands in for a crystal, and must be as true as a cheap one. */
 
 struct trial {
 	struct pacer pacer;
@@ -40,32 +42,46 @@ static void run(struct trial *trial, double seconds)
 	}
 }
 
-static void it_follows_bursts_of_any_size_at_any_drift(void **state)
+/* Returns the furthest that the line strayed while it learnt the drift. */
+static double follow(double ppm)
 {
 	static const int64_t bursts[] = { 1, 48, 192, 480, 1024 };
-	static const double drifts[] = { 0, 80, -300, 1500 };
+	double stray_s = 0;
 
-	for (size_t i = 0; i < COUNT(bursts) * COUNT(drifts); i++) {
-		struct trial trial = { .random = i,
-				       .ppm = drifts[i % COUNT(drifts)],
-				       .burst_frames = bursts[i / COUNT(drifts)] };
+	for (size_t i = 0; i < COUNT(bursts); i++) {
+		struct trial trial = { .random = i, .ppm = ppm, .burst_frames = bursts[i] };
 
 		pacer_init(&trial.pacer, RATE_HZ, (double)trial.burst_frames / RATE_HZ, 0);
 		run(&trial, 0.2);
 		assert_int_equal(trial.pacer.state, PACER_FOLLOWING);
 		run(&trial, 40);
-		/* The relay has 2 ms to spare. Far beyond a crystal's error, its buffer may grow.
-		 */
-		assert_below(trial.stray_s, trial.ppm < 1000 ? 0.002 : 0.004);
+		stray_s = MAX(stray_s, trial.stray_s);
 		run(&trial, 20);
-		assert_below(trial.bend_ppm, 50);
+		assert_below(trial.bend_ppm, CRYSTAL_PPM);
 
 		trial.start_s = trial.now_s;
 		pacer_restart(&trial.pacer);
 		run(&trial, 0.2);
 		run(&trial, 5);
-		assert_below(trial.stray_s, 0.002);
+		assert_below(trial.stray_s, SPARE_S);
 	}
+	return stray_s;
+}
+
+static void it_follows_bursts_of_any_size_at_a_crystals_drift(void **state)
+{
+	assert_below(follow(0), SPARE_S);
+	assert_below(follow(80), SPARE_S);
+	assert_below(follow(-300), SPARE_S);
+}
+
+/* As from a clock divider that only comes near the rate. */
+static void it_follows_a_clock_that_is_far_off(void **state)
+{
+	const double stray_s = follow(1500);
+
+	assert_below(stray_s, 2 * SPARE_S); /* It must not get worse. */
+	known_shortfall(stray_s <= SPARE_S, "at first it strays by %.1f ms\n", 1e3 * stray_s);
 }
 
 static void a_device_that_takes_everything_at_once_has_no_clock(void **state)
@@ -82,7 +98,8 @@ static void a_device_that_takes_everything_at_once_has_no_clock(void **state)
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
-		cmocka_unit_test(it_follows_bursts_of_any_size_at_any_drift),
+		cmocka_unit_test(it_follows_bursts_of_any_size_at_a_crystals_drift),
+		cmocka_unit_test(it_follows_a_clock_that_is_far_off),
 		cmocka_unit_test(a_device_that_takes_everything_at_once_has_no_clock),
 	};
 

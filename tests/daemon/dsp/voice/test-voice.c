@@ -87,15 +87,26 @@ static double loss_in_double_talk_db(void **state, size_t sooner_frames)
 	return loss_db;
 }
 
+/* A loss of more than 3 dB is heard as the voice ducking whenever the far side talks. */
+static void assert_heard(void **state, size_t sooner_frames, double known_loss_db)
+{
+	const double loss_db = loss_in_double_talk_db(state, sooner_frames);
+
+	if (*state != &voice_speex && WEBRTC_MAJOR == 0) {
+		assert_below(loss_db, known_loss_db);
+		known_shortfall(loss_db <= 3, "WebRTC 0.3 takes %.1f dB\n", loss_db);
+	}
+	assert_near(loss_db, 0, 3);
+}
+
+static void the_near_talker_is_heard_between_the_echos_syllables(void **state)
+{
+	assert_heard(state, RATE / 8, 4);
+}
+
 static void the_near_talker_is_heard_over_the_echo(void **state)
 {
-	/* WebRTC 0.3 takes 11 dB from one who matches the echo syllable for syllable. */
-	if (*state != &voice_speex && WEBRTC_MAJOR == 0) {
-		assert_near(loss_in_double_talk_db(state, RATE / 8), 0, 4);
-		return;
-	}
-	assert_near(loss_in_double_talk_db(state, RATE / 8), 0, 3);
-	assert_near(loss_in_double_talk_db(state, 0), 0, 3);
+	assert_heard(state, 0, 12);
 }
 
 static void noise_falls_and_speech_stays(void **state)
@@ -244,6 +255,8 @@ static int test_library(const struct voice_library *library)
 	void *state = (void *)library;
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test_prestate(echo_falls_by_25_db_in_each_channel, state),
+		cmocka_unit_test_prestate(the_near_talker_is_heard_between_the_echos_syllables,
+					  state),
 		cmocka_unit_test_prestate(the_near_talker_is_heard_over_the_echo, state),
 		cmocka_unit_test_prestate(noise_falls_and_speech_stays, state),
 		cmocka_unit_test_prestate(the_stated_delay_is_the_true_one, state),
