@@ -19,8 +19,7 @@ struct concealer;
 struct concealer *concealer_new(unsigned int channels, unsigned int rate_hz);
 void concealer_reset(struct concealer *concealer);
 
-/* Writes the frames that are missing here. With none, it hides a place where frames were cut out.
- */
+/* Writes the frames that are missing here. Given none, it hides a cut in the sound. */
 void concealer_fill(struct concealer *concealer, float *samples, size_t frames);
 
 /* The stream's own frames. Returns whether it changed any, as it does just after a gap. */

@@ -31,7 +31,9 @@ void device_clock_init(struct device_clock *clock, struct device *device, bool i
 		      is_trimmed ? TRIMMED_MEMORY_EDGES : TIMEBASE_MAX_EDGES);
 }
 
-/* A position that trailed the line was a coarse step only if the clock then proves to have run on.
+/*
+ * A position that trails the line may be a coarse step or a pause. It counts as a step only once a
+ * punctual interrupt has shown that the clock ran on.
  */
 static void add_edge(struct device_clock *clock, double time_s, double frames)
 {

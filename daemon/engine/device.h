@@ -17,8 +17,7 @@ struct device_ops {
 	/* Reads `hardware`. */
 	void (*sync)(struct device *device);
 
-	/* The position as the last period interrupt or sync found it, and when. False if unknown.
-	 */
+	/* The position at the last period interrupt or sync, and its time. False if unknown. */
 	bool (*last_position)(struct device *device, int64_t *frame, double *time_s);
 
 	/* Returns how many of `frames` lie in one piece at `application`. */

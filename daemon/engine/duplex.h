@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: MIT */
 /*
  * What passes between the codec's two directions, and so exists only while both are open: the
- * monitors from capture to playback, and the echo canceller's reference the other way. But for
- * duplex_new, each function takes NULL and does nothing.
+ * monitors from capture to playback, and the echo canceller's reference the other way. Given NULL
+ * for the duplex, each function does nothing.
  */
 #ifndef ENGINE_DUPLEX_H
 #define ENGINE_DUPLEX_H

@@ -14,7 +14,8 @@ struct engine {
 	uint64_t clipped[DIRECTIONS]; /* By devices that have gone. */
 	unsigned int channels[STREAMS];
 	struct clip *clips[MAX_CLIPS];
-	/* The audio thread's. Only our own calls change its parts, so we may read those. */
+	/* It belongs to the audio thread. Its parts change only in our calls, so we may read them.
+	 */
 	struct cycle cycle;
 };
 

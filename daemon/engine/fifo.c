@@ -6,7 +6,9 @@
 #include "daemon/engine/timing.h"
 #include "support/macros.h"
 
-/* The resampler obeys at once. A host or a codec takes tens of milliseconds, and would overshoot.
+/*
+ * The loop's widest bandwidths. The resampler follows a trim at once. A host or a codec takes tens
+ * of milliseconds, so a fast loop would overshoot.
  */
 #define FAST_RAD_S 16.5
 #define SLOW_RAD_S 6.0

@@ -9,8 +9,9 @@
 #include "support/macros.h"
 
 /*
- * The playback's level strays above its target. Beyond the first margin its frames wait in their
- * own FIFO, until the input is there. Between two clocks, our own level strays too.
+ * What a monitor holds in reserve, because the playback's level strays above its target. If that
+ * strays further, the playback waits for the monitor's input. Between two clocks the monitor's own
+ * level strays too, so it needs more.
  */
 #define MARGIN_S 0.0001
 #define TWO_CLOCKS_MARGIN_S 0.00065

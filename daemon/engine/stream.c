@@ -210,8 +210,7 @@ void stream_describe(const struct stream *stream, struct stream_status *status)
 	status->level_s = status->target_s + drift->error_s;
 	status->watermark_s = drift->params.watermark_s;
 	status->latency_s = status->level_s + fifo_delay_s(&stream->fifo);
-	/* A packet's time is that of its first frame, and those we send wait their turn in a queue.
-	 */
+	/* A packet is timed by its first frame, and those that we send wait in a queue. */
 	if (stream->direction == PLAYBACK)
 		status->latency_s -= format->packet_s;
 	else

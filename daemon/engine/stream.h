@@ -34,8 +34,7 @@ struct stream {
 	double target_s; /* The buffer's level that the loop holds. */
 	double late_s; /* When we last woke too late. */
 	double stopped_s;
-	/* A stream's end looks like lost or late packets, which are a dropout only if it goes on.
-	 */
+	/* A stream's end looks like lost or late packets. They count only if it then resumes. */
 	bool has_paused;
 	enum dropout_cause pause_cause;
 
@@ -45,8 +44,8 @@ struct stream {
 		struct decay decay;
 		size_t capacity_frames;
 		float *block;
-		double due_s; /* Before it flows: when the last wake-up says that this one was due.
-			       */
+		/* Until it flows: when this wake-up was due, going by the last one. */
+		double due_s;
 	} sender; /* For capture. */
 };
 

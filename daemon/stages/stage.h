@@ -77,8 +77,9 @@ struct stage_type {
 
 	/*
 	 * At a reload, the old stage goes on if it `suits` the new setup. Otherwise a new one is
-	 * made, and `adopt` has it sound as the old one did, which may be NULL, until it is set.
-	 * That returns whether the two join. A stage with neither function always goes on.
+	 * made, and `adopt` has it sound as the old one did until it is set. `old` is NULL if there
+	 * was none. It returns whether their sounds join without a step. A stage that has neither
+	 * function always goes on.
 	 */
 	bool (*suits)(const void *stage, const struct stage_setup *setup);
 	bool (*adopt)(void *stage, void *old);

@@ -1,5 +1,4 @@
-/* The directions that an array can tell apart, and when a sound from each reaches each microphone.
- */
+/* The directions that an array can tell apart, and when their sound reaches each microphone. */
 #ifndef DSP_BEAM_BEARINGS_H
 #define DSP_BEAM_BEARINGS_H
 

@@ -304,8 +304,7 @@ static void design_flattener(const struct locator *locator, float energy, float 
 	}
 }
 
-/* Otherwise the low end of a vowel would decide, and in a room that seems to come from the front.
- */
+/* Without this a vowel's lowest tones would decide, and in a room they seem to be in front. */
 static void flatten(struct locator *locator, float energy)
 {
 	float taps[ORDER + 1], share = 1;

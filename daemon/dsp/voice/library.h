@@ -34,8 +34,7 @@ struct voice_stage {
 
 struct voice_library {
 	const char *name;
-	/* The delay to stay within, if the latency allows; 0 leaves a whole block's time to work.
-	 */
+	/* The delay to stay within, if the latency allows. 0 leaves a whole block to work in. */
 	double budget_ms;
 	size_t (*block_frames)(unsigned int rate_hz);
 	/* Fills the first stages. After a failure, those that have a state are still closed. */

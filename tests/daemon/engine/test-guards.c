@@ -64,7 +64,7 @@ static void assert_secret_is_kept(struct world *world, bool by_hush, const char 
 static void what_is_said_under_a_mute_is_never_sent(void **state)
 {
 	static const char *const keys[] = {
-		"'high_pass_hz': false",
+		"'high_pass_hz': false, 'parametric_eq': [" BELL(440, 6, 10) "]",
 		"'high_pass_hz': false, 'beam': true, 'array': 'linear-2-big', 'gate_db': -60",
 #if WITH_SPEEX
 		"'high_pass_hz': false, 'noise_suppression': true",
@@ -141,13 +141,25 @@ static void no_change_between_presets_of_equal_loudness_is_louder(void **state)
 		"  'speaker.mix.left': 0, 'speaker.mid': -12, 'speaker.equalizer.500': -12}}}}";
 	static const int32_t tour[] = { 1, 2, 3, 0, 2, 0, 3, 1, 3, 2, 1, 0 };
 	struct world *world = begin(json);
-	double level = peak(world, SPEAKER, 0.02);
+	double level = peak(world, SPEAKER, 0.02), loudest = level;
 
 	for (size_t i = 0; i < COUNT(tour); i++) {
 		choose_preset(world, tour[i]);
 		level = assert_never_louder(world, level);
 		assert_near(20 * log10(level / TONE_AMPLITUDE), -30, 1.5);
+		loudest = fmax(loudest, level);
 	}
+	/* Each of these interrupts the last, at any point. */
+	for (int i = 0; i < 200; i++) {
+		if (unit_random(&world->random, 4))
+			choose_preset(world, (int32_t)unit_random(&world->random, 4));
+		else
+			world_reload(world, json);
+		assert_below(peak(world, SPEAKER, unit_random(&world->random, 1000) * 1e-4),
+			     1.02 * loudest);
+	}
+	world_advance(world, 0.4);
+	assert_near(20 * log10(peak(world, SPEAKER, 0.02) / TONE_AMPLITUDE), -30, 1.5);
 	world_free(world);
 }
 
