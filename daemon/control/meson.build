@@ -1,6 +1,7 @@
 control_sources = files(
   'describe.c',
   'mix.c',
+  'protocol-values.c',
   'protocol.c',
   'request.c',
   'target.c',
