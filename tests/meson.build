@@ -83,6 +83,9 @@ endif
 # These also run under ThreadSanitizer.
 threaded_tests = ['calls', 'rt-thread', 'stage-host', 'state']
 
+# Under an emulator these take minutes. On ARM, CI tests the engine with `calls` instead.
+lengthy_tests = ['daemon/engine/chat', 'daemon/engine/engine']
+
 # Minutes of simulated calls. ASan is five times slower, TSan ten, and an emulator fifty.
 call_minutes = {'none': '180', 'thread': '6'}.get(get_option('b_sanitize'), '20')
 if meson.is_cross_build()
@@ -114,8 +117,10 @@ if cmocka.found()
                          link_with: [unit_lib, nhlt_trip] + (is_of_voice ? webrtc_libs : []),
                          dependencies: unit_deps + (path in daemon_tests ? [daemon_dep] : []),
                          implicit_include_directories: false)
+    suites = ['unit'] + (name in threaded_tests ? ['threads'] : [])
+    suites += path in lengthy_tests ? ['lengthy'] : []
     test(path, program, args: name == 'calls' ? [call_minutes] : [],
-         suite: name in threaded_tests ? ['unit', 'threads'] : ['unit'], timeout: 120)
+         suite: suites, timeout: 120)
   endforeach
 
   executable('measure', 'daemon/stages/measure.c', link_with: unit_lib, dependencies: unit_deps,

@@ -7,7 +7,7 @@
 #define MIN_PACKETS 4
 /* Linux refuses to have more than 16 MiB in flight, for all programs together. */
 #define MAX_TRANSFER_BYTES (6 << 20)
-/* No audio is this sparse, and waiting for it would look like a hang. */
+/* No real stream has a longer interval, and waiting for one would look like a hang. */
 #define MAX_INTERVAL_US 512000
 
 static void prepare(struct iso_transfer *transfer, const struct descriptor *endpoint,

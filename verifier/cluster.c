@@ -33,7 +33,7 @@ unsigned entity_channels(struct run *run, const struct entity *e)
 {
 	bool clusters = run->function->class & CLASS_3;
 
-	/* The bound ends a cycle. */
+	/* The limit on hops ends the walk if a faulty device's units form a cycle. */
 	for (unsigned hops = 0; e && hops < ID_COUNT; hops++) {
 		if (e->channels_at)
 			return clusters ? cluster_channels(run,

@@ -26,7 +26,7 @@ static enum detail detail(const struct options *options)
 	return options->all || options->only ? DETAIL_ALL : DETAIL_BRIEF;
 }
 
-/* Sets NULL if none is wanted. */
+/* Opens the JUnit report, or sets NULL if the options ask for none. */
 static bool junit_open(const struct options *options, FILE **junit)
 {
 	*junit = NULL;

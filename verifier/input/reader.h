@@ -14,7 +14,7 @@
  */
 bool read_lsusb(struct input *input, const char *text);
 bool read_hex_rows(struct input *input, const char *text);
-/* These two want comments blanked. */
+/* These two need the text's comments to have been replaced by spaces. */
 bool read_arrays(struct input *input, const char *text);
 bool read_bare_hex(struct input *input, const char *text);
 
