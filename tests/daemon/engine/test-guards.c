@@ -10,6 +10,7 @@
 #define BELL(hz, db, q) "'Filter: ON PK Fc " #hz " Hz Gain " #db " dB Q " #q "'"
 #define FIVE(line) line "," line "," line "," line "," line
 #define PREAMP "'parametric_eq': 'Preamp: -30 dB'"
+#define CHEAP "'codec': {'rate': 16000}" /* For the emulated processors' sake. */
 #define FLAT "'parametric_eq': false"
 
 static struct world *begin(const char *json)
@@ -31,7 +32,9 @@ static const char *microphone_with(const char *keys)
 {
 	static char json[256];
 
-	snprintf(json, sizeof(json), "{'microphone': {'effects': " ALL_EFFECTS ", %s}}", keys);
+	snprintf(json, sizeof(json),
+		 "{" CHEAP ", 'sidetone': false, 'microphone': {'effects': " ALL_EFFECTS ", %s}}",
+		 keys);
 	return json;
 }
 
@@ -74,6 +77,7 @@ static void what_is_said_under_a_mute_is_never_sent(void **state)
 	for (size_t i = 0; i < 2 * COUNT(keys); i++) {
 		struct world *world = begin(microphone_with(keys[i / 2]));
 
+		world_set_stream(world, SPEAKER, 0);
 		world_set_control(world, "microphone.equalizer.500", 6);
 		world_set_control(world, "microphone.delay", i % 2 * MAX_DELAY_MS);
 		assert_secret_is_kept(world, i % 2, NULL);
@@ -132,7 +136,7 @@ static void choose_preset(struct world *world, int32_t preset)
 static void no_change_between_presets_of_equal_loudness_is_louder(void **state)
 {
 	static const char json[] =
-		"{'sidetone': {'muted': true}, 'programmable_mixer': true,"
+		"{" CHEAP ", 'sidetone': {'muted': true}, 'programmable_mixer': true,"
 		" 'speaker': {'effects': ['mid', 'equalizer']}, 'presets': {"
 		" 'a': {'controls': {'speaker.volume': -30, 'speaker.mix.left': 0}},"
 		" 'b': {" PREAMP ", 'controls': {'speaker.volume': 0, 'speaker.mix.left': 0}},"
