@@ -118,6 +118,7 @@ if cmocka.found()
                          dependencies: unit_deps + (path in daemon_tests ? [daemon_dep] : []),
                          implicit_include_directories: false)
     suites = ['unit'] + (name in threaded_tests ? ['threads'] : [])
+    suites += path.startswith('daemon/dsp/') ? ['dsp'] : []
     suites += path in lengthy_tests ? ['lengthy'] : []
     test(path, program, args: name == 'calls' ? [call_minutes] : [],
          suite: suites, timeout: 120)

@@ -56,7 +56,8 @@ def test_a_kernel_warning_is_a_complaint(board):
     board.expect_complaint("planted")
 
 
-@pytest.mark.both_kernels(slow="6.1")
+@pytest.mark.both_kernels
+@pytest.mark.slow
 def test_a_call_through_the_kernels_gadget(board, figure):
     peer = board.start_peer("uac1")
     board.codec.hear(tone())
@@ -156,7 +157,8 @@ def test_the_codec_stalls_vanishes_and_returns(board):
     assert board.listen(0.2, after=0.1).dac.quality().glitches == 0
 
 
-@pytest.mark.both_kernels(slow="6.1")
+@pytest.mark.both_kernels
+@pytest.mark.slow
 def test_a_controller_that_refuses_full_speed(board):
     board.usb.set(refuse_full_speed=1)
     board.expect_complaint("failed to start|probe .*failed|couldn't find an available UDC")
@@ -164,7 +166,8 @@ def test_a_controller_that_refuses_full_speed(board):
         board.start_peer("uac2", max_speed="full-speed")
 
 
-@pytest.mark.both_kernels(slow="6.1")
+@pytest.mark.both_kernels
+@pytest.mark.slow
 def test_the_host_unplugs_resets_and_suspends(board):
     board.start_peer("uac2")
     gadget_suspended = "/sys/class/udc/dummy_udc.0/gadget/suspended"

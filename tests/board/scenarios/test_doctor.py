@@ -27,7 +27,7 @@ def not_ok(report):
     return {name for name, line in report.items() if not line.startswith("ok")}
 
 
-@pytest.mark.both_kernels
+@pytest.mark.both_kernels(slow="6.1")
 def test_a_sound_board_passes_and_is_left_as_it_was(board):
     board.patch_functionfs()
     board.codec.mixer("Clock Trim", 100)

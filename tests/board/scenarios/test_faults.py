@@ -14,7 +14,7 @@ from vboard import Format, tone
 GADGET = "/sys/kernel/config/usb_gadget/usb-headset"
 
 
-@pytest.mark.both_kernels
+@pytest.mark.both_kernels(slow="6.1")
 @both_transports
 def test_a_killed_daemon_starts_again_over_its_stale_gadget(board, patched):
     board.expect_complaint(DEVICE_VANISHED)
