@@ -18,6 +18,7 @@
  * once the memory is full, when there is time to average.
  */
 #define TRUSTED_EDGES 6
+#define TRUSTED_SPAN_S 0.05 /* Two edges that lie so far apart are as good as that many. */
 #define SETTLED_FITS 8
 
 void timebase_init(struct timebase *timebase, double rate_hz, unsigned int memory)
@@ -99,7 +100,8 @@ static void fit(struct timebase *timebase)
 	timebase->anchor = *hull[side + 1];
 	rate_hz = (timebase->anchor.frames - timebase->support.frames) /
 		  (timebase->anchor.time_s - timebase->support.time_s);
-	if (!is_full && timebase->count >= MIN(TRUSTED_EDGES, timebase->memory)) {
+	if (!is_full && (timebase->count >= MIN(TRUSTED_EDGES, timebase->memory) ||
+			 timebase->anchor.time_s - timebase->support.time_s >= TRUSTED_SPAN_S)) {
 		timebase->rate_hz = rate_hz;
 		return;
 	}

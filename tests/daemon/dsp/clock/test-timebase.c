@@ -87,9 +87,22 @@ static void jitter_is_ignored(void **state)
 	}
 }
 
+/* The audio thread looks twice as it opens the codec, and next when a stream begins. */
+static void two_close_edges_do_not_tilt_the_line_to_a_distant_one(void **state)
+{
+	struct timebase timebase;
+
+	timebase_init(&timebase, 48000, TIMEBASE_MAX_EDGES);
+	timebase_add_edge(&timebase, 1 + 90e-6, 0);
+	timebase_add_edge(&timebase, 1.001, 48);
+	timebase_add_edge(&timebase, 1.060 + 30e-6, 60 * 48);
+	assert_near(timebase_position(&timebase, 1.062), 62 * 48, 2);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(two_close_edges_do_not_tilt_the_line_to_a_distant_one),
 		cmocka_unit_test(a_few_edges_give_the_rate),
 		cmocka_unit_test(late_and_repeated_edges_are_ignored),
 		cmocka_unit_test(a_pause_of_the_clock_starts_a_new_line),
