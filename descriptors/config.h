@@ -18,6 +18,10 @@
 #define MAX_MIXER_SETTINGS 48
 #define UNSET (~0u)
 
+/* Sound servers on Linux look for controls of these names. */
+#define USUAL_SPEAKER_NAME "Speaker"
+#define USUAL_MICROPHONE_NAME "Mic"
+
 /* The audio that crosses the cable. */
 enum stream_id {
 	SPEAKER,

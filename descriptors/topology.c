@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: MIT
 #include "descriptors/topology.h"
 
+#include <string.h>
+
 #include "descriptors/class-codes.h"
 
 static const struct cluster mono = { .channels = 1, .positions = POSITION_CENTRE };
@@ -97,15 +99,15 @@ static void add_transducer(struct model *model, enum stream_id stream, unsigned 
 					model->audio_class == CLASS_UAC2 && streams[stream].jack[0];
 }
 
-/* Returns the entity that carries the microphone's signal. */
-static unsigned int add_inputs(struct model *model)
+/* Returns the entity that carries the microphone's signal, and has this name. */
+static unsigned int add_inputs(struct model *model, const char *name)
 {
 	const struct stream_config *microphone = &model->config->streams[MICROPHONE];
 	const struct input_config *inputs = microphone->inputs.items;
 	struct entity *selector;
 
 	if (!microphone->inputs.count || model->audio_class == CLASS_UAC3) {
-		add_transducer(model, MICROPHONE, 0, microphone->terminal, microphone->name);
+		add_transducer(model, MICROPHONE, 0, microphone->terminal, name);
 		return ID_MICROPHONE;
 	}
 	add_transducer(model, MICROPHONE, 0, inputs[0].terminal, inputs[0].name);
@@ -114,10 +116,33 @@ static unsigned int add_inputs(struct model *model)
 			     terminal_type(model->config, inputs[i].terminal))
 			->name = model_add_string(model, inputs[i].name);
 	selector = add(model, ENTITY_SELECTOR, ID_SELECTOR, ID_MICROPHONE);
-	selector->name = model_add_string(model, microphone->name);
+	selector->name = model_add_string(model, name);
 	for (unsigned int i = 1; i < microphone->inputs.count; i++)
 		selector->sources[selector->source_count++] = ID_SECOND_INPUT + i - 1;
 	return ID_SELECTOR;
+}
+
+/*
+ * Linux names the volume and the mute after the feature unit's string or, without one, after what
+ * feeds that unit. A desktop drives them only under the usual name, so the user's must not decide.
+ * The unit's string would also become the name of each effect. So if there are any, the user's name
+ * goes to the USB terminal, and the microphone's own keeps the usual one.
+ */
+static void add_microphone(struct model *model)
+{
+	const struct stream_config *microphone = &model->config->streams[MICROPHONE];
+	bool is_renamed = strcmp(microphone->name, USUAL_MICROPHONE_NAME) != 0;
+	bool names_unit = is_renamed && !microphone->effects;
+	struct entity *unit = add_feature_unit(
+		model, UNIT_MICROPHONE,
+		add_inputs(model, names_unit ? microphone->name : USUAL_MICROPHONE_NAME));
+	struct entity *terminal = add_terminal(model, ID_USB_IN, ID_MICROPHONE_UNIT, MICROPHONE,
+					       UAC_TERMINAL_STREAMING);
+
+	if (names_unit)
+		unit->name = model_add_string(model, USUAL_MICROPHONE_NAME);
+	else if (is_renamed)
+		terminal->name = model_add_string(model, microphone->name);
 }
 
 /* Returns the entity that feeds the speaker's feature unit. */
@@ -150,6 +175,9 @@ static unsigned int add_mixer(struct model *model)
 	if (!sidetone && !auxiliary)
 		return ID_USB_OUT;
 	entity = add(model, ENTITY_MIXER, ID_MIXER, ID_USB_OUT);
+	/* As for the microphone. Without a mixer, Linux calls the speaker's controls "PCM". */
+	if (strcmp(config->streams[SPEAKER].name, USUAL_SPEAKER_NAME) != 0)
+		entity->name = model_add_string(model, USUAL_SPEAKER_NAME);
 	if (sidetone)
 		entity->sources[entity->source_count++] = sidetone_id;
 	if (auxiliary)
@@ -185,11 +213,8 @@ void topology_build(struct model *model)
 	}
 	if (model->streams[SPEAKER].present)
 		add_terminal(model, ID_USB_OUT, 0, SPEAKER, UAC_TERMINAL_STREAMING);
-	if (model->streams[MICROPHONE].present) {
-		add_feature_unit(model, UNIT_MICROPHONE, add_inputs(model));
-		add_terminal(model, ID_USB_IN, ID_MICROPHONE_UNIT, MICROPHONE,
-			     UAC_TERMINAL_STREAMING);
-	}
+	if (model->streams[MICROPHONE].present)
+		add_microphone(model);
 	if (model->streams[SPEAKER].present) {
 		add_feature_unit(model, UNIT_SPEAKER, add_mixer(model));
 		add_transducer(model, SPEAKER, ID_SPEAKER_UNIT, speaker->terminal, speaker->name);

@@ -7,6 +7,8 @@
 #include <string.h>
 
 #include "daemon/log.h"
+#include "gadget-config/gadget/udc.h"
+#include "support/files.h"
 
 #define UAC1_PACKET_BYTES 200
 #define NAME_BYTES 31
@@ -90,7 +92,7 @@ static void describe_stream(struct attributes *attributes, const struct kernel_f
 {
 	/* The kernel names things from the board's side: it captures what the host plays. */
 	const char *prefix = id == SPEAKER ? "c_" : "p_";
-	const struct control *volume = control_find(controls, (enum unit)id, FEATURE_VOLUME, 0);
+	const struct control *volume = control_find(controls, stream_unit(id), FEATURE_VOLUME, 0);
 	const struct number_list *rates = &function->streams[id].rates;
 	const struct stream_config *stream = &config->streams[id];
 	unsigned int mask = (1u << stream->channels) - 1;
@@ -144,6 +146,16 @@ static void list_stream_losses(struct error *losses, const struct kernel_functio
 		error_append(losses, ", the %s's feedback", name);
 }
 
+/* Since Linux 6.12. */
+static bool names_controls(bool uac1)
+{
+	char name[NAME_BYTES + 1];
+
+	return file_read_line(name, sizeof(name),
+			      GADGETS_PATH "/" GADGET_NAME "/functions/uac%d.0/c_fu_vol_name",
+			      uac1 ? 1 : 2);
+}
+
 static void log_losses(const struct kernel_function *function, const struct config *config)
 {
 	bool uac1 = function->audio_class == CLASS_UAC1;
@@ -152,6 +164,7 @@ static void log_losses(const struct kernel_function *function, const struct conf
 		const char *what;
 	} parts[] = {
 		{ config->streams[CHAT].present, "the chat output" },
+		{ !names_controls(uac1), "a desktop's hold on the volumes and mutes" },
 		{ config->sidetone.present, "control of the sidetone" },
 		{ config->auxiliary.present, "control of the auxiliary input" },
 		{ config->programmable_mixer, "the mixer" },
@@ -204,6 +217,9 @@ bool kernel_function_add(struct kernel_function *function, struct gadget *gadget
 		describe_stream(&attributes, function, config, controls, id);
 	}
 	add_name(&attributes, "function_name", config->device.product);
+	/* A Linux host names its controls after these, and a desktop drives only names it knows. */
+	add_name(&attributes, "c_fu_vol_name", "PCM");
+	add_name(&attributes, "p_fu_vol_name", "Mic");
 	if (uac2)
 		add_name(&attributes, "if_ctrl_name", config->device.product);
 	if (!gadget_add_function(gadget, uac2 ? "uac2" : "uac1", attributes.items, attributes.count,

@@ -63,10 +63,9 @@ void schema_set_defaults(struct config *config)
 	chat->present = false;
 	chat->terminal = TERMINAL_HEADPHONES;
 	snprintf(chat->name, TEXT_BYTES, "Chat");
-	snprintf(speaker->name, TEXT_BYTES, "Speaker");
+	snprintf(speaker->name, TEXT_BYTES, USUAL_SPEAKER_NAME);
 	speaker->channels = 2;
-	/* Sound servers on Linux look for a control of this name. */
-	snprintf(microphone->name, TEXT_BYTES, "Mic");
+	snprintf(microphone->name, TEXT_BYTES, USUAL_MICROPHONE_NAME);
 	microphone->sync = SYNC_SYNCHRONOUS;
 	microphone->volume.min_db = -30;
 	microphone->volume.max_db = NAN;
