@@ -21,6 +21,13 @@ static inline void context_publish(const struct context *context, struct json_ob
 	context->events->publish(context->events, event);
 }
 
+/* For an event of the host, the codec or a stream, which systemd's status line shows too. */
+static inline void context_publish_state(const struct context *context, struct json_object *event)
+{
+	context->events->state_changed(context->events);
+	context_publish(context, event);
+}
+
 /* Starts the timer afresh, to fire once. */
 static inline void timer_fire_in(struct ev_loop *loop, ev_timer *timer, double wait_s)
 {

@@ -44,8 +44,11 @@ enum led {
 	CALL_LED_HOLD,
 	CALL_LEDS,
 	LED_LIVE = CALL_LEDS, /* The board's own: the host knows nothing of it. */
+	LED_INDICATOR, /* The host's, for any use. */
 	LEDS
 };
+
+#define CALL_LED_BITS ((1u << CALL_LEDS) - 1)
 
 /* The first three are a key's, and the others a rotary encoder's. */
 enum gesture {

@@ -35,10 +35,12 @@ enum {
 
 enum {
 	PAGE_LED = 0x08,
+	PAGE_BUTTON = 0x09,
 	PAGE_TELEPHONY = 0x0b,
 	PAGE_CONSUMER = 0x0c,
 	USAGE_CONSUMER_CONTROL = 0x01,
 	USAGE_HEADSET = 0x05,
+	USAGE_FIRST_BUTTON = 0x01,
 };
 
 const char *const button_names[BUTTONS + 1] = {
@@ -68,11 +70,22 @@ static const uint8_t button_usages[BUTTONS] = {
 	[BUTTON_REDIAL] = 0x24,	      [BUTTON_REJECT] = 0x26,
 };
 
-static const uint8_t led_usages[CALL_LEDS] = {
-	[CALL_LED_MUTE] = 0x09,
-	[CALL_LED_OFF_HOOK] = 0x17,
-	[CALL_LED_RING] = 0x18,
-	[CALL_LED_HOLD] = 0x20,
+static const uint8_t led_usages[LEDS] = {
+	[CALL_LED_MUTE] = 0x09, [CALL_LED_OFF_HOOK] = 0x17, [CALL_LED_RING] = 0x18,
+	[CALL_LED_HOLD] = 0x20, [LED_INDICATOR] = 0x4b,
+};
+
+/*
+ * One report sets the call's whole state at once. Each of its LEDs has a report of its own too,
+ * declared later, since Jitsi takes the last report with a usage and sends only one LED in it.
+ */
+static const unsigned int report_leds[REPORT_IDS] = {
+	[REPORT_LEDS] = CALL_LED_BITS,
+	[REPORT_MUTE] = 1u << CALL_LED_MUTE,
+	[REPORT_OFF_HOOK] = 1u << CALL_LED_OFF_HOOK,
+	[REPORT_RING] = 1u << CALL_LED_RING,
+	[REPORT_HOLD] = 1u << CALL_LED_HOLD,
+	[REPORT_INDICATOR] = 1u << LED_INDICATOR,
 };
 
 /* Each input report has one bit for each button of a run. */
@@ -135,17 +148,29 @@ static void put_buttons(struct writer *writer, const struct buttons_config *conf
 			run = 0;
 		}
 	}
-	put_bits(writer, ITEM_INPUT, 8 - collections[id].count % 8, FIELD_CONSTANT);
+	/* Teams takes this for rejecting a call, and not Drop. It repeats the bit before it. */
+	if (id == REPORT_TELEPHONY) {
+		put_item(writer, "Usage Page", ITEM_USAGE_PAGE, PAGE_BUTTON);
+		put_item(writer, "Usage", ITEM_USAGE, USAGE_FIRST_BUTTON);
+		put_bits(writer, ITEM_INPUT, 1, FIELD_VARIABLE);
+	}
+	put_bits(writer, ITEM_INPUT, 8 - (collections[id].count + (id == REPORT_TELEPHONY)) % 8,
+		 FIELD_CONSTANT);
 }
 
-static void put_leds(struct writer *writer)
+static void put_leds(struct writer *writer, enum report_id first, enum report_id last)
 {
-	put_item(writer, "Report ID", ITEM_REPORT_ID, REPORT_LEDS);
 	put_item(writer, "Usage Page", ITEM_USAGE_PAGE, PAGE_LED);
-	for (enum led led = 0; led < CALL_LEDS; led++)
-		put_item(writer, "Usage", ITEM_USAGE, led_usages[led]);
-	put_bits(writer, ITEM_OUTPUT, CALL_LEDS, FIELD_VARIABLE | FIELD_NO_PREFERRED_STATE);
-	put_bits(writer, ITEM_OUTPUT, 8 - CALL_LEDS, FIELD_CONSTANT);
+	for (enum report_id id = first; id <= last; id++) {
+		unsigned int count = __builtin_popcount(report_leds[id]);
+
+		put_item(writer, "Report ID", ITEM_REPORT_ID, id);
+		for (enum led led = 0; led < LEDS; led++)
+			if (report_leds[id] >> led & 1)
+				put_item(writer, "Usage", ITEM_USAGE, led_usages[led]);
+		put_bits(writer, ITEM_OUTPUT, count, FIELD_VARIABLE | FIELD_NO_PREFERRED_STATE);
+		put_bits(writer, ITEM_OUTPUT, 8 - count, FIELD_CONSTANT);
+	}
 }
 
 void hid_write_report_descriptor(struct writer *writer, const struct buttons_config *config)
@@ -161,9 +186,16 @@ void hid_write_report_descriptor(struct writer *writer, const struct buttons_con
 		put_item(writer, "Logical Maximum", ITEM_LOGICAL_MAXIMUM, 1);
 		put_item(writer, "Report Size", ITEM_REPORT_SIZE, 1);
 		put_buttons(writer, config, id);
-		/* Windows makes a device of each collection, and call apps open only this one. */
-		if (id == REPORT_TELEPHONY)
-			put_leds(writer);
+		/*
+		 * Windows makes a device of each collection, and call apps open only the second.
+		 * Linux's input layer ties any Mute LED to the host's own loudspeakers, but it
+		 * sends only the first report that has an LED. So the indicator keeps it from the
+		 * call's.
+		 */
+		if (id == REPORT_CONSUMER)
+			put_leds(writer, REPORT_INDICATOR, REPORT_INDICATOR);
+		else
+			put_leds(writer, REPORT_LEDS, REPORT_HOLD);
 		put_item(writer, "End Collection", ITEM_END_COLLECTION, 0);
 	}
 	first->title = "HID report descriptor";
@@ -203,9 +235,17 @@ button_set hid_report_buttons(enum report_id id)
 	return ((1u << collections[id].count) - 1) << collections[id].first;
 }
 
+unsigned int hid_report_leds(unsigned int id)
+{
+	return id < REPORT_IDS ? report_leds[id] : 0;
+}
+
 size_t hid_encode(enum report_id id, button_set down, uint8_t report[HID_REPORT_MAX_BYTES])
 {
+	unsigned int bits = (down & hid_report_buttons(id)) >> collections[id].first;
+
+	if (id == REPORT_TELEPHONY && down & BUTTON_BIT(BUTTON_REJECT))
+		bits |= 1u << collections[id].count;
 	report[0] = id;
-	return 1 + le_put(report + 1, collections[id].count / 8 + 1,
-			  (down & hid_report_buttons(id)) >> collections[id].first);
+	return 1 + le_put(report + 1, collections[id].count / 8 + 1, bits);
 }

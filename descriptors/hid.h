@@ -16,7 +16,14 @@
 enum report_id {
 	REPORT_CONSUMER = 1,
 	REPORT_TELEPHONY,
-	REPORT_LEDS /* The one output report: its ID, then a bit for each enum led. */
+	/* The output reports: the ID, then a bit for each LED that hid_report_leds names. */
+	REPORT_LEDS,
+	REPORT_MUTE,
+	REPORT_OFF_HOOK,
+	REPORT_RING,
+	REPORT_HOLD,
+	REPORT_INDICATOR,
+	REPORT_IDS
 };
 
 /* One bit for each enum button. */
@@ -32,6 +39,9 @@ void hid_write_report_descriptor(struct writer *writer, const struct buttons_con
 
 /* The buttons that an input report carries. */
 button_set hid_report_buttons(enum report_id id);
+
+/* A bit for each enum led in an output report; none for any other ID. */
+unsigned int hid_report_leds(unsigned int id);
 
 /* Returns the input report's length. */
 size_t hid_encode(enum report_id id, button_set down, uint8_t report[HID_REPORT_MAX_BYTES]);

@@ -69,10 +69,11 @@ endif
 daemon_tests = [
   'daemon/cli/wiring',
   'daemon/problems',
+  'daemon/service/disk',
   'daemon/service/dropouts',
   'daemon/service/rt-thread',
   'daemon/service/server',
-  'daemon/service/state',
+  'daemon/service/worker',
   'daemon/usb/functionfs/dwc2',
 ]
 
@@ -81,7 +82,7 @@ if speexdsp.found()
 endif
 
 # These also run under ThreadSanitizer.
-threaded_tests = ['calls', 'rt-thread', 'stage-host', 'state']
+threaded_tests = ['calls', 'rt-thread', 'stage-host', 'worker']
 
 # Under an emulator these take minutes. On ARM, CI tests the engine with `calls` instead.
 lengthy_tests = ['daemon/engine/chat', 'daemon/engine/engine']
@@ -123,6 +124,22 @@ if cmocka.found()
     test(path, program, args: name == 'calls' ? [call_minutes] : [],
          suite: suites, timeout: 120)
   endforeach
+
+  if get_option('programs')
+    # The fakes come first, so that the linker takes them in place of the daemon's own files.
+    fake_board = static_library(
+      'fake-board', 'daemon/service/fakes/board.c', 'daemon/service/fakes/cards.c',
+      'daemon/service/fakes/disk.c', 'daemon/service/fakes/host.c', 'daemon/service/fakes/keys.c',
+      'daemon/service/fakes/threads.c', 'daemon/service/asked.c',
+      c_args: unit_args, dependencies: unit_deps + daemon_deps, implicit_include_directories: false)
+    foreach name : ['codec', 'intent', 'promises', 'reload', 'state']
+      program = executable('test-' + name, 'daemon/service/test-@0@.c'.format(name),
+                           c_args: unit_args, link_whole: fake_board, link_with: unit_lib,
+                           dependencies: unit_deps + [daemon_dep],
+                           implicit_include_directories: false)
+      test('daemon/service' / name, program, suite: ['unit', 'threads'], timeout: 120)
+    endforeach
+  endif
 
   executable('measure', 'daemon/stages/measure.c', link_with: unit_lib, dependencies: unit_deps,
              build_by_default: false, implicit_include_directories: false)

@@ -10,12 +10,6 @@ struct card {
 	int devices[DIRECTIONS]; /* -1 for none. */
 };
 
-bool cards_direction_needed(const struct config *config, enum direction direction)
-{
-	return config->streams[direction_stream(direction)].present ||
-	       (direction == CAPTURE && config->auxiliary.present);
-}
-
 /* HDMI, snd-aloop, a gadget's own card, and this very headset if the board is plugged into itself.
  */
 static bool is_decoy(const snd_ctl_card_info_t *info, const struct config *config)

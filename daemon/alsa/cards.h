@@ -7,7 +7,11 @@
 #include "descriptors/config.h"
 
 /* The auxiliary input needs capture even without a microphone. */
-bool cards_direction_needed(const struct config *config, enum direction direction);
+static inline bool cards_direction_needed(const struct config *config, enum direction direction)
+{
+	return config->streams[direction_stream(direction)].present ||
+	       (direction == CAPTURE && config->auxiliary.present);
+}
 
 /* The configured name, or for "auto" the only card that fits. Several are PCM_UNSUITABLE. */
 enum pcm_result cards_choose(char device[TEXT_BYTES], const struct config *config,

@@ -82,8 +82,7 @@ enum pcm_result codec_open(struct codec *codec, const struct config *config,
 		result = pcm_open(&codec->pcm, &params, error);
 	if (result != PCM_OK)
 		return result;
-	codec->ctl = element_open_card(codec->pcm.card);
-	if (has_room(codec, queued_ms, error) && codec_find_controls(codec, config, error))
+	if (has_room(codec, queued_ms, error))
 		return PCM_OK;
 	codec_close(codec);
 	return PCM_UNSUITABLE;
@@ -96,12 +95,6 @@ bool codec_start(struct codec *codec, struct error *error)
 
 void codec_close(struct codec *codec)
 {
-	if (codec->is_trimmed)
-		codec_trim_clock(codec, 0);
-	if (codec_has_sidetone(codec))
-		codec_set_sidetone(codec, 0);
 	pcm_close(&codec->pcm);
-	if (codec->ctl)
-		snd_ctl_close(codec->ctl);
 	*codec = (struct codec){ 0 };
 }

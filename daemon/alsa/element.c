@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: MIT
 #include "daemon/alsa/element.h"
 
-#include <ctype.h>
 #include <math.h>
 
 #define MAX_VALUES 128 /* As many integers as ALSA passes at once. */
@@ -35,7 +34,7 @@ bool element_clear_events(snd_ctl_t *ctl)
 	return !status || status == -EAGAIN;
 }
 
-static bool describe(const struct element *element, snd_ctl_elem_info_t *info)
+bool element_describe(const struct element *element, snd_ctl_elem_info_t *info)
 {
 	snd_ctl_elem_info_set_numid(info, element->number);
 	return element->ctl && !snd_ctl_elem_info(element->ctl, info);
@@ -60,7 +59,7 @@ bool element_find(struct element *element, snd_ctl_t *ctl, const char *name)
 		}
 	}
 	snd_ctl_elem_list_free_space(list);
-	if (!describe(element, info)) {
+	if (!element_describe(element, info)) {
 		element->ctl = NULL;
 		return false;
 	}
@@ -106,77 +105,55 @@ bool element_write(const struct element *element, long value)
 	return element->ctl && snd_ctl_elem_write(element->ctl, values) >= 0;
 }
 
-/* alsa-lib's parser takes any word for some value, so mistakes are caught here. */
-static bool check_item(const struct element *element, snd_ctl_elem_info_t *info, const char *item,
-		       struct error *error)
-{
-	static const char *const switch_words[] = { "on",   "off",   "yes", "no",
-						    "true", "false", "0",   "1" };
-	char *end;
-	long number = strtol(item, &end, 10);
-	bool is_number = end != item && !*end, is_percent = end != item && !strcmp(end, "%");
-
-	switch (snd_ctl_elem_info_get_type(info)) {
-	case SND_CTL_ELEM_TYPE_BOOLEAN:
-		for (size_t i = 0; i < ARRAY_SIZE(switch_words); i++)
-			if (!strcasecmp(item, switch_words[i]))
-				return true;
-		return fail(error, "\"%s\" is not allowed; use true or false", item);
-	case SND_CTL_ELEM_TYPE_INTEGER:
-		return (is_number && number >= element->min && number <= element->max) ||
-		       (is_percent && number >= 0 && number <= 100) ||
-		       fail(error, "\"%s\" is not allowed; use %ld to %ld, or a percentage", item,
-			    element->min, element->max);
-	case SND_CTL_ELEM_TYPE_ENUMERATED:
-		error_set(error, "\"%s\" is not allowed; use one of", item);
-		for (unsigned int i = 0; i < snd_ctl_elem_info_get_items(info); i++) {
-			snd_ctl_elem_info_set_item(info, i);
-			if (!describe(element, info))
-				break;
-			if (!strcmp(item, snd_ctl_elem_info_get_item_name(info)) ||
-			    (is_number && number == (long)i))
-				return true;
-			error_append(error, "%s \"%s\"", i ? "," : "",
-				     snd_ctl_elem_info_get_item_name(info));
-		}
-		return false;
-	default:
-		return true;
-	}
-}
-
-bool element_check_text(const struct element *element, const char *text, struct error *error)
-{
-	snd_ctl_elem_info_t *info;
-	char items[256], *rest = items;
-
-	snd_ctl_elem_info_alloca(&info);
-	if (!describe(element, info))
-		return fail(error, "has gone");
-	snprintf(items, sizeof(items), "%s", text);
-	while (rest)
-		if (!check_item(element, info, strsep(&rest, ","), error))
-			return false;
-	return true;
-}
-
-bool element_write_text(const struct element *element, const char *text, struct error *error)
+snd_ctl_elem_value_t *element_get(const struct element *element)
 {
 	snd_ctl_elem_value_t *values;
-	snd_ctl_elem_info_t *info;
-	int status;
 
-	snd_ctl_elem_value_alloca(&values);
-	snd_ctl_elem_info_alloca(&info);
-	if (!element_check_text(element, text, error))
-		return false;
-	describe(element, info);
+	if (!element->ctl || snd_ctl_elem_value_malloc(&values))
+		return NULL;
 	snd_ctl_elem_value_set_numid(values, element->number);
-	snd_ctl_elem_read(element->ctl, values);
-	status = snd_ctl_ascii_value_parse(element->ctl, values, info, text);
-	if (status >= 0)
-		status = snd_ctl_elem_write(element->ctl, values);
-	return status >= 0 || fail(error, "cannot be set: %s", snd_strerror(status));
+	if (snd_ctl_elem_read(element->ctl, values) >= 0)
+		return values;
+	snd_ctl_elem_value_free(values);
+	return NULL;
+}
+
+int element_put(const struct element *element, const snd_ctl_elem_value_t *values)
+{
+	snd_ctl_elem_value_t *copy;
+
+	snd_ctl_elem_value_alloca(&copy);
+	snd_ctl_elem_value_copy(copy, values);
+	return MIN(snd_ctl_elem_write(element->ctl, copy), 0);
+}
+
+/* The values of every type lie in one union, of which the integers are the largest member. */
+bool element_values_equal(const snd_ctl_elem_value_t *a, const snd_ctl_elem_value_t *b)
+{
+	return !memcmp(snd_ctl_elem_value_get_bytes(a), snd_ctl_elem_value_get_bytes(b),
+		       MAX_VALUES * sizeof(long));
+}
+
+bool element_is_lowered(const struct element *element, const snd_ctl_elem_value_t *from,
+			const snd_ctl_elem_value_t *to)
+{
+	snd_ctl_elem_info_t *info;
+	bool has_scale, lowered;
+
+	snd_ctl_elem_info_alloca(&info);
+	has_scale = element_from_db(element, 0, &(long){ 0 });
+	lowered = has_scale || (element_describe(element, info) &&
+				snd_ctl_elem_info_get_type(info) == SND_CTL_ELEM_TYPE_BOOLEAN &&
+				!strcasestr(snd_ctl_elem_info_get_name(info), "mute"));
+	for (unsigned int i = 0; lowered && i < element->count; i++) {
+		long before = snd_ctl_elem_value_get_integer(from, i);
+		long after = snd_ctl_elem_value_get_integer(to, i);
+
+		lowered = has_scale ?
+				  element_to_db(element, after) <= element_to_db(element, before) :
+				  after <= before;
+	}
+	return lowered;
 }
 
 bool element_from_db(const struct element *element, double gain_db, long *value)

@@ -32,9 +32,19 @@ bool element_read_extremes(const struct element *element, long *lowest, long *hi
 /* All its values, clamped to its range. */
 bool element_write(const struct element *element, long value);
 
-/* A value in amixer's words: "on", "80%", "3,5", or an item's name. */
-bool element_check_text(const struct element *element, const char *text, struct error *error);
-bool element_write_text(const struct element *element, const char *text, struct error *error);
+/* All its values at once, whatever their type. NULL if they cannot be read; else to be freed. */
+snd_ctl_elem_value_t *element_get(const struct element *element);
+
+/* Returns 0 or a negative error number. */
+int element_put(const struct element *element, const snd_ctl_elem_value_t *values);
+bool element_values_equal(const snd_ctl_elem_value_t *a, const snd_ctl_elem_value_t *b);
+
+/* Whether going from the first values to the second only turns gains down, or a switch off. */
+bool element_is_lowered(const struct element *element, const snd_ctl_elem_value_t *from,
+			const snd_ctl_elem_value_t *to);
+
+/* False if it has gone. */
+bool element_describe(const struct element *element, snd_ctl_elem_info_t *info);
 
 /* The lowest value of at least `gain_db`, and its gain. False if the element has no dB scale. */
 bool element_from_db(const struct element *element, double gain_db, long *value);

@@ -182,7 +182,7 @@ enum pcm_result pcm_open(struct pcm *pcm, const struct pcm_params *params, struc
 		pcm->handle = NULL;
 		error_set(error, "%s: cannot open it for %s: %s", params->name,
 			  direction_name(params->direction), snd_strerror(status));
-		return PCM_UNAVAILABLE;
+		return status == -EBUSY ? PCM_BUSY : PCM_UNAVAILABLE;
 	}
 	snd_pcm_info_alloca(&info);
 	pcm->device.clock_id = pcm->card =

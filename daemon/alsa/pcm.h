@@ -44,7 +44,8 @@ struct pcm {
 
 enum pcm_result {
 	PCM_OK,
-	PCM_UNAVAILABLE /* for now */,
+	PCM_BUSY,
+	PCM_UNAVAILABLE, /* For now. */
 	PCM_UNSUITABLE
 };
 

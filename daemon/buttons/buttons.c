@@ -13,6 +13,7 @@ struct buttons {
 	struct keypad_driver driver;
 	struct keypad_owner owner;
 	const struct context *context;
+	const struct wishes *wishes;
 	struct control_listener listener;
 	const struct control *override, *ringing;
 	const struct control *mute, *volume; /* Either may be NULL. */
@@ -20,9 +21,14 @@ struct buttons {
 	struct inputs *inputs;
 	struct leds leds;
 	ev_timer deadline;
-	unsigned int call; /* As last shown. */
+	unsigned int call, lit; /* As last shown. */
 	bool latched[MAX_CONTROLS]; /* As last applied. */
 };
+
+static bool are_present(const struct buttons *buttons)
+{
+	return buttons->context->config->buttons.present;
+}
 
 static int32_t value_of(const struct buttons *buttons, const struct control *control)
 {
@@ -40,7 +46,7 @@ static struct json_object *describe_call(struct json_object *object, unsigned in
 
 struct json_object *buttons_describe_call(const struct buttons *buttons)
 {
-	return buttons ? describe_call(json_object_new_object(), buttons->call) : NULL;
+	return are_present(buttons) ? describe_call(json_object_new_object(), buttons->call) : NULL;
 }
 
 struct json_object *buttons_call_event(const struct buttons *buttons)
@@ -58,7 +64,7 @@ static bool is_latched(const struct buttons *buttons, const struct control *cont
 {
 	const struct bindings *keys = &buttons->context->config->buttons.keys;
 
-	for (unsigned int i = 0; control && i < keys->count; i++)
+	for (unsigned int i = 0; control && are_present(buttons) && i < keys->count; i++)
 		if (buttons->driver.keypad.latched >> i & 1 &&
 		    spelling_equal(binding_latch(keys, i)->control, control->name))
 			return true;
@@ -75,49 +81,59 @@ static void follow_latches(struct buttons *buttons)
 		bool was_latched = buttons->latched[control->id];
 
 		buttons->latched[control->id] = is_latched(buttons, control);
-		if (was_latched || buttons->latched[control->id])
-			change(buttons, control, buttons->latched[control->id]);
+		if (was_latched != buttons->latched[control->id])
+			values_set(buttons->context->values, control, ALL_CHANNELS, !was_latched,
+				   ORIGIN_BUTTON);
 	}
+}
+
+/* Without a microphone there is no control, and this remembers the mute until there is one. */
+static enum mute_override override_of(const struct buttons *buttons)
+{
+	const struct mute *mute = &buttons->driver.keypad.mute;
+
+	if (mute_is_pending(mute) || mute->led || (mute->control && !buttons->mute))
+		return mute_is_on(mute) ? OVERRIDE_CLOSED : OVERRIDE_OPEN;
+	return OVERRIDE_NONE;
 }
 
 static void update_controls(struct buttons *buttons)
 {
-	const struct keypad *keypad = &buttons->driver.keypad;
-	const struct mute *mute = &keypad->mute;
+	struct keypad *keypad = &buttons->driver.keypad;
+	struct mute *mute = &keypad->mute;
 	unsigned int ring_and_hook = 1u << CALL_LED_RING | 1u << CALL_LED_OFF_HOOK;
-	enum mute_override override = OVERRIDE_NONE;
 
-	if (mute_is_pending(mute) || mute->led)
-		override = mute_is_on(mute) ? OVERRIDE_CLOSED : OVERRIDE_OPEN;
 	if (is_latched(buttons, buttons->mute))
-		override = OVERRIDE_CLOSED;
-	/* The mute first, so that the microphone is not open between the two steps. */
-	change(buttons, buttons->mute, mute->control || is_latched(buttons, buttons->mute));
+		mute_hold(mute);
 	follow_latches(buttons);
-	change(buttons, buttons->override, override);
+	/* The mute first, so that the microphone is not open between the two steps. */
+	change(buttons, buttons->mute, mute->control);
+	change(buttons, buttons->override, override_of(buttons));
 	/* A second call is not rung into the ear of someone who is talking. */
 	change(buttons, buttons->ringing,
 	       (keypad->host_leds & ring_and_hook) == 1u << CALL_LED_RING);
 }
 
-static void show_leds(struct buttons *buttons)
+static void show_leds(struct buttons *buttons, bool even_if_same)
 {
-	leds_show(&buttons->leds,
-		  buttons->call | (unsigned int)values_get_feature(buttons->context->values,
-								   UNIT_MICROPHONE, FEATURE_LIVE)
-					  << LED_LIVE);
+	unsigned int is_live =
+		values_get_feature(buttons->context->values, UNIT_MICROPHONE, FEATURE_LIVE);
+	unsigned int lit = buttons->call | is_live << LED_LIVE |
+			   (buttons->driver.keypad.host_leds & 1u << LED_INDICATOR);
+
+	if (lit != buttons->lit || even_if_same)
+		leds_show(&buttons->leds, lit);
+	buttons->lit = lit;
 }
 
 static void show_call(struct buttons *buttons)
 {
-	unsigned int call = keypad_call(&buttons->driver.keypad) |
-			    (unsigned int)is_latched(buttons, buttons->mute) << CALL_LED_MUTE;
+	unsigned int before = buttons->call;
 
-	if (call == buttons->call)
-		return;
-	buttons->call = call;
-	show_leds(buttons);
-	context_publish(buttons->context, buttons_call_event(buttons));
+	buttons->call = keypad_call(&buttons->driver.keypad);
+	show_leds(buttons, false);
+	if (buttons->call != before && are_present(buttons))
+		context_publish(buttons->context, buttons_call_event(buttons));
 }
 
 static void on_touched(struct keypad_driver *driver)
@@ -157,7 +173,7 @@ static void on_volume_step(struct keypad_owner *owner, int direction)
 {
 	struct buttons *buttons = container_of(owner, struct buttons, owner);
 	const struct control *volume = buttons->volume;
-	double step = buttons->leds.config->volume_step_db * CONTROL_SCALE;
+	double step = buttons->context->config->buttons.volume_step_db * CONTROL_SCALE;
 	int64_t steps = MAX(lround(step / volume->step), 1);
 
 	values_shift(buttons->context->values, volume, direction * steps * volume->step,
@@ -179,18 +195,27 @@ static bool on_action(struct keypad_owner *owner, const struct action *action)
 	return order.kind == ORDER_STEPS && control->quantity > QUANTITY_CHOICE;
 }
 
-/* A latch puts its control back only once every listener has heard of this write. */
+static bool forbids(struct control_listener *listener, const struct control_write *write,
+		    const int32_t *wanted)
+{
+	return container_of(listener, struct buttons, listener)->latched[write->control->id] &&
+	       !wanted[0];
+}
+
 static void on_written(struct control_listener *listener, const struct control_write *write)
 {
 	struct buttons *buttons = container_of(listener, struct buttons, listener);
+	struct mute *mute = &buttons->driver.keypad.mute;
 
 	if (write->control->feature == FEATURE_LIVE)
-		show_leds(buttons);
-	if (buttons->latched[write->control->id] && !value_of(buttons, write->control)) {
-		timer_fire_in(buttons->driver.loop, &buttons->deadline, 0);
-	} else if (write->control == buttons->mute &&
-		   buttons->driver.keypad.mute.control != value_of(buttons, buttons->mute)) {
-		mute_set_control(&buttons->driver.keypad.mute, value_of(buttons, buttons->mute));
+		show_leds(buttons, false);
+	if (write->control != buttons->mute || write->overruled)
+		return;
+	/* Whoever sets it again has made it theirs, and an app's LED no longer undoes it. */
+	if (!write->changed && write->origin == ORIGIN_SET)
+		mute->control_by_button = false;
+	if (mute->control != value_of(buttons, buttons->mute)) {
+		mute_set_control(mute, value_of(buttons, buttons->mute));
 		on_touched(&buttons->driver);
 	}
 }
@@ -209,21 +234,21 @@ static enum button find_button(const char *name, struct error *error)
 enum press_result buttons_press(struct buttons *buttons, const char *name, unsigned int hold_ms,
 				struct error *error)
 {
-	static const char *const causes[] = { [LINK_DOWN] = "there is no host",
-					      [LINK_ASLEEP] = "the host is asleep",
-					      [LINK_UP] = "too many presses are waiting" };
+	static const char *const causes[] = { [HOST_ABSENT] = "there is no host",
+					      [HOST_SUSPENDED] = "the host is asleep",
+					      [HOST_CONNECTED] = "too many presses are waiting" };
 	enum button button = find_button(name, error);
 	struct keypad *keypad;
 
 	if (button == BUTTON_NONE)
 		return PRESS_UNKNOWN;
-	if (!buttons) {
+	if (!are_present(buttons)) {
 		error_set(error, "this headset has no buttons: \"buttons\" is false");
 		return PRESS_FAILED;
 	}
 	keypad = &buttons->driver.keypad;
 	if (keypad_route(keypad, button) == ROUTE_NOWHERE) {
-		error_set(error, "%s, so the press is dropped", causes[keypad->link]);
+		error_set(error, "%s, so the press is dropped", causes[keypad->host]);
 		return PRESS_FAILED;
 	}
 	keypad_press(keypad, button, hold_ms, clock_now_s());
@@ -233,7 +258,7 @@ enum press_result buttons_press(struct buttons *buttons, const char *name, unsig
 
 bool buttons_plug(struct buttons *buttons, struct gadget *gadget, struct error *error)
 {
-	if (!buttons)
+	if (!are_present(buttons))
 		return true;
 	buttons->port = hid_port_new(&buttons->driver, gadget, error);
 	return buttons->port;
@@ -241,68 +266,77 @@ bool buttons_plug(struct buttons *buttons, struct gadget *gadget, struct error *
 
 void buttons_unplug(struct buttons *buttons)
 {
-	if (!buttons)
-		return;
 	hid_port_free(buttons->port);
 	buttons->port = NULL;
+	if (buttons->driver.keypad.host == HOST_ABSENT)
+		return;
+	keypad_set_host(&buttons->driver.keypad, HOST_ABSENT, clock_now_s());
+	on_touched(&buttons->driver);
 }
 
-void buttons_prepare_change(struct buttons *buttons)
+void buttons_pause(struct buttons *buttons)
 {
-	if (!buttons)
-		return;
-	inputs_stop(buttons->inputs);
 	keypad_release(&buttons->driver.keypad, clock_now_s());
 	values_unlisten(buttons->context->values, &buttons->listener);
 	ev_timer_stop(buttons->driver.loop, &buttons->deadline);
-	leds_show(&buttons->leds, 0);
+}
+
+static void take_up_leds(struct buttons *buttons)
+{
+	struct leds next = { 0 };
+
+	if (are_present(buttons))
+		memcpy(next.names, buttons->context->config->buttons.leds, sizeof(next.names));
+	if (memcmp(next.names, buttons->leds.names, sizeof(next.names)) != 0)
+		leds_show(&buttons->leds, 0);
+	buttons->leds = next;
 }
 
 /* A switch that was moved meanwhile, or is mapped no more, opens nothing. */
-void buttons_finish_change(struct buttons *buttons)
+void buttons_resume(struct buttons *buttons)
 {
-	const struct config *config;
+	const struct config *config = buttons->context->config;
+	struct mute *mute = &buttons->driver.keypad.mute;
 
-	if (!buttons)
-		return;
-	config = buttons->context->config;
 	buttons->override = control_find(&config->controls, UNIT_MICROPHONE, FEATURE_OVERRIDE, 0);
 	buttons->ringing = control_find(&config->controls, UNIT_SPEAKER, FEATURE_RINGING, 0);
 	buttons->mute = control_find(&config->controls, UNIT_MICROPHONE, FEATURE_MUTE, 0);
 	buttons->volume = control_find(&config->controls, UNIT_SPEAKER, FEATURE_VOLUME, 0);
-	buttons->leds = (struct leds){ .config = &config->buttons };
+	if (value_of(buttons, buttons->mute) && !mute->control) {
+		mute_set_control(mute, true);
+		mute->control_by_button =
+			wishes_maker(buttons->wishes, buttons->mute) == ORIGIN_BUTTON;
+	}
+	take_up_leds(buttons);
 	memset(buttons->latched, 0, sizeof(buttons->latched));
 	keypad_configure(&buttons->driver.keypad, config);
 	values_listen(buttons->context->values, &buttons->listener);
 	inputs_start(buttons->inputs);
 	on_touched(&buttons->driver);
-	show_leds(buttons);
+	show_leds(buttons, true);
 }
 
-struct buttons *buttons_new(const struct context *context, struct error *error)
+struct buttons *buttons_new(const struct context *context, const struct wishes *wishes)
 {
-	struct buttons *buttons = calloc(1, sizeof(*buttons));
+	struct buttons *buttons = malloc(sizeof(*buttons));
 
-	if (buttons)
-		buttons->inputs = inputs_new(&buttons->driver, context->config);
-	if (!buttons || !buttons->inputs) {
-		error_set(error, "out of memory");
+	if (!buttons)
+		return NULL;
+	*buttons = (struct buttons){
+		.driver = { .loop = context->loop, .touched = on_touched },
+		.owner = { .pressed = on_pressed, .step_volume = on_volume_step, .act = on_action },
+		.context = context,
+		.wishes = wishes,
+		.listener = { .written = on_written, .forbids = forbids },
+		.inputs = inputs_new(&buttons->driver, context->config),
+	};
+	if (!buttons->inputs) {
 		free(buttons);
 		return NULL;
 	}
-	buttons->driver.loop = context->loop;
-	buttons->driver.touched = on_touched;
-	buttons->owner = (struct keypad_owner){
-		.pressed = on_pressed,
-		.step_volume = on_volume_step,
-		.act = on_action,
-	};
-	buttons->context = context;
-	buttons->listener.written = on_written;
 	ev_init(&buttons->deadline, on_deadline);
-	keypad_init(&buttons->driver.keypad, context->config, &buttons->owner,
-		    values_get_feature(context->values, UNIT_MICROPHONE, FEATURE_MUTE));
-	buttons_finish_change(buttons);
+	keypad_init(&buttons->driver.keypad, context->config, &buttons->owner);
+	buttons_resume(buttons);
 	return buttons;
 }
 
@@ -310,8 +344,9 @@ void buttons_free(struct buttons *buttons)
 {
 	if (!buttons)
 		return;
-	buttons_unplug(buttons);
-	buttons_prepare_change(buttons);
+	inputs_stop(buttons->inputs);
+	buttons_pause(buttons);
+	leds_show(&buttons->leds, 0);
 	free(buttons->inputs);
 	free(buttons);
 }

@@ -37,7 +37,7 @@ void hid_port_flush(struct hid_port *port)
 
 	if (has_news && !ev_is_active(&port->patience))
 		ev_timer_again(port->driver->loop, &port->patience);
-	if (port->sending || keypad->link != LINK_UP || (port->refused && !has_news) ||
+	if (port->sending || keypad->host != HOST_CONNECTED || (port->refused && !has_news) ||
 	    !outbox_take(&keypad->outbox, &port->report))
 		return;
 	port->withdrawn = false;
@@ -58,7 +58,7 @@ static void on_sent(void *context, bool delivered)
 		outbox_delivered(&keypad->outbox, &port->report);
 	else if (port->refused)
 		keypad_drop_reports(keypad);
-	else if (keypad->link != LINK_DOWN)
+	else if (keypad->host != HOST_ABSENT)
 		outbox_withdrawn(&keypad->outbox, &port->report);
 	port->driver->touched(port->driver);
 }
@@ -105,13 +105,15 @@ static void on_link_event(struct hid_port *port, unsigned int type)
 	port->refused = false;
 	/* The kernel merges events, so an ENABLE may be all that is left of a reset. */
 	if (type != FUNCTIONFS_SUSPEND && type != FUNCTIONFS_RESUME)
-		keypad_set_link(keypad, LINK_DOWN, now_s);
-	else if (keypad->link != LINK_DOWN)
-		keypad_set_link(keypad, type == FUNCTIONFS_SUSPEND ? LINK_ASLEEP : LINK_UP, now_s);
-	if (keypad->link != LINK_UP)
+		keypad_set_host(keypad, HOST_ABSENT, now_s);
+	else if (keypad->host != HOST_ABSENT)
+		keypad_set_host(keypad,
+				type == FUNCTIONFS_SUSPEND ? HOST_SUSPENDED : HOST_CONNECTED,
+				now_s);
+	if (keypad->host != HOST_CONNECTED)
 		withdraw(port);
 	if (type == FUNCTIONFS_ENABLE)
-		keypad_set_link(keypad, LINK_UP, now_s);
+		keypad_set_host(keypad, HOST_CONNECTED, now_s);
 }
 
 static void on_event(struct ev_loop *loop, ev_io *watcher, int events)

@@ -36,6 +36,12 @@ static unsigned int value_low(const struct usb_ctrlrequest *setup)
 	return le16toh(setup->wValue) & 0xff;
 }
 
+/* The one in the report's lowest bit. */
+static enum led first_led(unsigned int id)
+{
+	return __builtin_ctz(hid_report_leds(id));
+}
+
 static int get_descriptor(const struct keypad *keypad, unsigned int type, uint8_t *reply)
 {
 	struct writer writer = { 0 };
@@ -55,10 +61,10 @@ static int get_report(const struct keypad *keypad, unsigned int type, unsigned i
 {
 	if (type == TYPE_INPUT && (id == REPORT_CONSUMER || id == REPORT_TELEPHONY))
 		return hid_encode(id, keypad->outbox.down, reply);
-	if (type != TYPE_OUTPUT || id != REPORT_LEDS)
+	if (type != TYPE_OUTPUT || !hid_report_leds(id))
 		return HID_REQUEST_STALL;
 	reply[0] = id;
-	reply[1] = keypad->host_leds;
+	reply[1] = (keypad->host_leds & hid_report_leds(id)) >> first_led(id);
 	return LED_REPORT_BYTES;
 }
 
@@ -95,7 +101,7 @@ bool hid_request_accepts(const struct usb_ctrlrequest *setup)
 		return !length && value_low(setup) <= REPORT_TELEPHONY;
 	/* Some programs pad every report to a size of their own. */
 	return setup->bRequest == SET_REPORT && value_high(setup) == TYPE_OUTPUT &&
-	       value_low(setup) == REPORT_LEDS && length >= LED_REPORT_BYTES &&
+	       hid_report_leds(value_low(setup)) && length >= LED_REPORT_BYTES &&
 	       length <= HID_REQUEST_MAX_BYTES;
 }
 
@@ -116,6 +122,6 @@ void hid_request_set(struct keypad *keypad, const struct usb_ctrlrequest *setup,
 {
 	if (setup->bRequest == SET_IDLE)
 		set_idle(keypad, value_low(setup), value_high(setup) * IDLE_UNIT_MS, now_s);
-	else if (data[0] == REPORT_LEDS)
-		keypad_set_leds(keypad, data[1]);
+	else if (data[0] == value_low(setup))
+		keypad_set_leds(keypad, data[1] << first_led(data[0]), hid_report_leds(data[0]));
 }

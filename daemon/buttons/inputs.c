@@ -7,6 +7,7 @@
 #include <glob.h>
 #include <limits.h>
 #include <linux/input.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/inotify.h>
@@ -28,6 +29,7 @@ struct input_device {
 	ev_io events;
 	struct inputs *inputs;
 	dev_t number;
+	char node[16];
 	uint32_t held; /* A bit for each binding. */
 };
 
@@ -192,6 +194,7 @@ static void try_device(struct inputs *inputs, const char *path)
 		close(fd);
 	} else {
 		*device = (struct input_device){ .inputs = inputs, .number = status.st_rdev };
+		snprintf(device->node, sizeof(device->node), "%s", strrchr(path, '/') + 1);
 		ev_io_init(&device->events, on_events, fd, EV_READ);
 		ev_io_start(inputs->driver->loop, &device->events);
 		read_latches(device);
@@ -269,13 +272,10 @@ struct inputs *inputs_new(struct keypad_driver *driver, const struct config *con
 	return inputs;
 }
 
-void inputs_start(struct inputs *inputs)
+static void watch(struct inputs *inputs)
 {
-	int fd;
+	int fd = inotify_init1(IN_NONBLOCK | IN_CLOEXEC);
 
-	if (!inputs->config->buttons.keys.count)
-		return;
-	fd = inotify_init1(IN_NONBLOCK | IN_CLOEXEC);
 	ev_io_init(&inputs->changes, on_change, fd, EV_READ);
 	if (fd < 0) {
 		log_warning("cannot watch " INPUT_DIRECTORY " (%s), so keys that appear later will "
@@ -285,6 +285,27 @@ void inputs_start(struct inputs *inputs)
 		inputs->parent_watch = inotify_add_watch(fd, "/dev", IN_CREATE);
 		ev_io_start(inputs->driver->loop, &inputs->changes);
 	}
+}
+
+void inputs_start(struct inputs *inputs)
+{
+	const struct buttons_config *buttons = &inputs->config->buttons;
+
+	for (struct input_device *device = inputs->devices; device < inputs->devices + MAX_DEVICES;
+	     device++) {
+		if (!ev_is_active(&device->events))
+			continue;
+		device->held = 0;
+		if (buttons->present && is_candidate(device->node, inputs->config) &&
+		    mapped_keys(device->events.fd, &buttons->keys))
+			read_latches(device);
+		else
+			close_device(device);
+	}
+	if (!buttons->present || !buttons->keys.count)
+		return inputs_stop(inputs);
+	if (!ev_is_active(&inputs->changes))
+		watch(inputs);
 	scan(inputs);
 }
 

@@ -9,6 +9,8 @@ struct inputs;
 
 /* NULL only when out of memory. Once it has stopped, it is freed with free. */
 struct inputs *inputs_new(struct keypad_driver *driver, const struct config *config);
+
+/* It is called again for each new configuration. A device that is still wanted loses no event. */
 void inputs_start(struct inputs *inputs);
 void inputs_stop(struct inputs *inputs);
 

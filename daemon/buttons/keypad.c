@@ -31,9 +31,9 @@ enum route keypad_route(const struct keypad *keypad, enum button button)
 	if (button >= BUTTON_FIRST_ACTION ||
 	    (is_volume(button) && keypad->sink.config->volume == VOLUME_LOCAL))
 		return ROUTE_LOCAL;
-	if (keypad->link == LINK_UP && !outbox_is_crowded(&keypad->outbox))
+	if (keypad->host == HOST_CONNECTED && !outbox_is_crowded(&keypad->outbox))
 		return ROUTE_HOST;
-	if (is_volume(button) && keypad->link != LINK_UP && keypad->sounds_without_host)
+	if (is_volume(button) && keypad->host != HOST_CONNECTED && keypad->sounds_without_host)
 		return ROUTE_LOCAL;
 	return button == BUTTON_MUTE ? ROUTE_LOCAL : ROUTE_NOWHERE;
 }
@@ -151,11 +151,10 @@ void keypad_configure(struct keypad *keypad, const struct config *config)
 	}
 }
 
-void keypad_init(struct keypad *keypad, const struct config *config, struct keypad_owner *owner,
-		 bool muted)
+void keypad_init(struct keypad *keypad, const struct config *config, struct keypad_owner *owner)
 {
 	*keypad = (struct keypad){ .owner = owner, .repeat_s = NEVER_S };
-	mute_init(&keypad->mute, muted);
+	mute_init(&keypad->mute);
 	forget_idle_rates(keypad);
 	keypad_configure(keypad, config);
 }
@@ -199,34 +198,32 @@ void keypad_drop_reports(struct keypad *keypad)
 	outbox_drop(&keypad->outbox, off_hook ? BUTTON_BIT(BUTTON_HOOK) : 0);
 }
 
-void keypad_set_link(struct keypad *keypad, enum link link, double now_s)
+void keypad_set_host(struct keypad *keypad, enum host_state host, double now_s)
 {
-	if (link == keypad->link)
+	if (host == keypad->host)
 		return;
-	keypad->link = link;
+	keypad->host = host;
 	/* A long press that began while the host slept must not fire once it is awake. */
 	keypad_release(keypad, now_s);
 	/* A sleep ends a call, and may be a pulled cable. But it never opens the microphone. */
-	keypad->host_leds &= link == LINK_DOWN ? 0 : 1u << CALL_LED_MUTE;
+	keypad->host_leds &= host == HOST_ABSENT ? 0 : 1u << CALL_LED_MUTE;
 	keypad_drop_reports(keypad);
-	if (link != LINK_DOWN)
+	if (host != HOST_ABSENT)
 		return;
 	keypad->outbox.seen = keypad->outbox.doubtful = 0;
 	mute_forget_host(&keypad->mute);
 	forget_idle_rates(keypad);
 }
 
-void keypad_set_leds(struct keypad *keypad, unsigned int leds)
+void keypad_set_leds(struct keypad *keypad, unsigned int leds, unsigned int carried)
 {
-	unsigned int changed = (leds ^ keypad->host_leds) & ((1u << CALL_LEDS) - 1);
+	const unsigned int mute = 1u << CALL_LED_MUTE,
+			   changed = (leds ^ keypad->host_leds) & carried;
 
-	/* Linux 7 turns every LED off as its driver binds. That must not open the microphone. */
-	if (!changed && !keypad->host_leds)
-		return;
 	keypad->host_leds ^= changed;
-	/* A report about another LED may have crossed our press, and is no answer to it. */
-	if (!mute_is_pending(&keypad->mute) || !changed || changed & 1u << CALL_LED_MUTE)
-		mute_set_led(&keypad->mute, host_shows(keypad, CALL_LED_MUTE));
+	/* A report that changes only another LED may have crossed our press, and is no answer. */
+	if (carried & mute && (changed & mute || !changed || !mute_is_pending(&keypad->mute)))
+		mute_set_led(&keypad->mute, leds & mute);
 	/* The switch follows a call that the app began or ended, so the next press is an edge. */
 	if (hook_is_switch(keypad) && changed & 1u << CALL_LED_OFF_HOOK)
 		outbox_set(&keypad->outbox, BUTTON_HOOK, host_shows(keypad, CALL_LED_OFF_HOOK));
@@ -240,7 +237,7 @@ double keypad_deadline_s(const struct keypad *keypad)
 		deadline_s = fmin(deadline_s, keypad->keys[i].deadline_s);
 	for (enum button button = 0; button < BUTTONS; button++)
 		deadline_s = fmin(deadline_s, keypad->script_releases_s[button]);
-	for (size_t id = 0; keypad->link == LINK_UP && id < ARRAY_SIZE(keypad->idle); id++)
+	for (size_t id = 0; keypad->host == HOST_CONNECTED && id < ARRAY_SIZE(keypad->idle); id++)
 		deadline_s = fmin(deadline_s, keypad->idle[id].due_s);
 	return deadline_s;
 }
@@ -257,7 +254,7 @@ void keypad_expire(struct keypad *keypad, double now_s)
 	if (now_s >= keypad->repeat_s)
 		act_locally(keypad, now_s + REPEAT_S);
 	for (enum report_id id = REPORT_CONSUMER; id <= REPORT_TELEPHONY; id++) {
-		if (keypad->link != LINK_UP || now_s < keypad->idle[id].due_s)
+		if (keypad->host != HOST_CONNECTED || now_s < keypad->idle[id].due_s)
 			continue;
 		keypad->idle[id].due_s = now_s + keypad->idle[id].period_ms * 1e-3;
 		if (!outbox_is_crowded(&keypad->outbox))
@@ -267,6 +264,6 @@ void keypad_expire(struct keypad *keypad, double now_s)
 
 unsigned int keypad_call(const struct keypad *keypad)
 {
-	return (keypad->host_leds & ~(1u << CALL_LED_MUTE)) |
+	return (keypad->host_leds & CALL_LED_BITS & ~(1u << CALL_LED_MUTE)) |
 	       (unsigned int)mute_is_on(&keypad->mute) << CALL_LED_MUTE;
 }

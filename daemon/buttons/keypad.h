@@ -8,12 +8,7 @@
 
 #include "daemon/buttons/mute.h"
 #include "daemon/buttons/outbox.h"
-
-enum link {
-	LINK_DOWN,
-	LINK_ASLEEP,
-	LINK_UP
-};
+#include "daemon/control/host-state.h"
 
 /* Where a press goes. */
 enum route {
@@ -34,7 +29,7 @@ struct keypad {
 	struct gesture_sink sink;
 	struct keypad_owner *owner;
 	bool sounds_without_host;
-	enum link link;
+	enum host_state host;
 	unsigned int host_leds; /* A bit for each enum led. */
 	struct outbox outbox;
 	struct mute mute;
@@ -55,8 +50,7 @@ struct keypad {
 	} idle[REPORT_TELEPHONY + 1];
 };
 
-void keypad_init(struct keypad *keypad, const struct config *config, struct keypad_owner *owner,
-		 bool muted);
+void keypad_init(struct keypad *keypad, const struct config *config, struct keypad_owner *owner);
 
 /* Lets go of all keys, before the bindings change; and takes up the new ones. */
 void keypad_release(struct keypad *keypad, double now_s);
@@ -71,8 +65,10 @@ void keypad_lose_input(struct keypad *keypad, unsigned int binding, double now_s
 enum route keypad_route(const struct keypad *keypad, enum button button);
 void keypad_press(struct keypad *keypad, enum button button, unsigned int hold_ms, double now_s);
 
-void keypad_set_link(struct keypad *keypad, enum link link, double now_s);
-void keypad_set_leds(struct keypad *keypad, unsigned int leds);
+void keypad_set_host(struct keypad *keypad, enum host_state host, double now_s);
+
+/* An output report. `carried` has a bit for each LED that it speaks of. */
+void keypad_set_leds(struct keypad *keypad, unsigned int leds, unsigned int carried);
 
 /* The host does not fetch its reports. */
 void keypad_drop_reports(struct keypad *keypad);

@@ -20,7 +20,7 @@ static bool set_led(const char *name, bool on)
 void leds_show(struct leds *leds, unsigned int lit)
 {
 	for (enum led led = 0; led < LEDS; led++) {
-		const char *name = leds->config->leds[led];
+		const char *name = leds->names[led];
 
 		if (!name[0] || set_led(name, lit >> led & 1) || leds->failed >> led & 1)
 			continue;

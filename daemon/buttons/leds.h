@@ -8,7 +8,7 @@
 #define LEDS_PATH "/sys/class/leds"
 
 struct leds {
-	const struct buttons_config *config;
+	char names[LEDS][TEXT_BYTES];
 	unsigned int failed; /* Those that have had their line in the log. */
 };
 

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: MIT
 #include "daemon/buttons/mute.h"
 
-void mute_init(struct mute *mute, bool control)
+void mute_init(struct mute *mute)
 {
-	*mute = (struct mute){ .control = control, .deadline_s = NEVER_S };
+	*mute = (struct mute){ .deadline_s = NEVER_S };
 }
 
 bool mute_is_pending(const struct mute *mute)
@@ -40,13 +40,16 @@ void mute_press(struct mute *mute, bool host_listens, double now_s)
 		settle(mute);
 }
 
+/* An LED that was off already says nothing: apps clear their LEDs as they start. */
 void mute_set_led(struct mute *mute, bool on)
 {
+	bool goes_off = mute->led && !on;
+
 	mute->led = on;
 	if (mute_is_pending(mute)) {
 		mute->verdict = on;
 		mute->led_answered = true;
-	} else if (!on && mute->control_by_button) {
+	} else if (goes_off && mute->control_by_button) {
 		mute->control = mute->control_by_button = false;
 	}
 }
@@ -61,9 +64,16 @@ void mute_set_control(struct mute *mute, bool on)
 		mute->verdict = on;
 }
 
+void mute_hold(struct mute *mute)
+{
+	*mute = (struct mute){ .led = mute->led, .control = true, .deadline_s = NEVER_S };
+}
+
 void mute_forget_host(struct mute *mute)
 {
-	mute->led = false;
 	if (mute_is_pending(mute))
 		settle(mute);
+	if (mute->led && !mute->control)
+		mute->control = mute->control_by_button = true;
+	mute->led = false;
 }

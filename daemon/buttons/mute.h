@@ -25,7 +25,7 @@ struct mute {
 	bool verdict, led_answered;
 };
 
-void mute_init(struct mute *mute, bool control);
+void mute_init(struct mute *mute);
 bool mute_is_on(const struct mute *mute);
 bool mute_is_pending(const struct mute *mute);
 
@@ -34,7 +34,10 @@ void mute_set_led(struct mute *mute, bool on);
 void mute_set_control(struct mute *mute, bool on);
 void mute_expire(struct mute *mute, double now_s);
 
-/* The host has gone, and its LED with it. */
+/* A switch holds it on, so no press and no LED counts. */
+void mute_hold(struct mute *mute);
+
+/* The host has gone, and its LED with it. The control takes over a mute that the LED held. */
 void mute_forget_host(struct mute *mute);
 
 #endif

@@ -84,7 +84,7 @@ static bool serve(struct config *config, const char *path, struct error *error)
 		ev_signal_init(&signals[i], on_signal, endings[i]);
 		ev_signal_start(loop, &signals[i]);
 	}
-	headset = headset_new(loop, config, &file.source, error);
+	headset = headset_new(loop, config, &file.source, SOCKET_PATH, error);
 	started = headset;
 	if (started) {
 		notify_send("READY=1");

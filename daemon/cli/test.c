@@ -4,11 +4,13 @@
 
 #include "daemon/alsa/cards.h"
 #include "daemon/alsa/codec.h"
+#include "daemon/alsa/mixer.h"
 #include "daemon/cli/client.h"
 #include "daemon/cli/commands.h"
 #include "daemon/cli/wiring.h"
 #include "daemon/dsp/clock/drift.h"
 #include "daemon/service/audio-status.h"
+#include "daemon/service/state.h"
 #include "support/clock.h"
 
 #define TONE_DBFS (-20.0) /* Before the speaker's volume... */
@@ -26,7 +28,10 @@ struct test {
 	const struct config *config;
 	bool quiet, is_lent;
 	struct codec codecs[DIRECTIONS];
-	double volumes_db[DIRECTIONS], tone_dbfs;
+	struct mixer *mixers[DIRECTIONS];
+	double volumes_db[DIRECTIONS];
+	double heard_dbfs,
+		tone_dbfs; /* The tone with the codec's share of the volume, and without. */
 	struct wiring wiring;
 	struct json_object *problems;
 };
@@ -47,23 +52,71 @@ static bool ask_for_codec(unsigned int seconds)
 	return granted;
 }
 
-/* A running headset has the codec, and knows how loud the user wants it. */
-static void ask_headset(struct test *test)
+/* The tone passes none of the headset's stages, so it is lowered by all that they would take. */
+static void choose_levels(struct test *test)
+{
+	const struct config *config = test->config;
+	struct control_values values;
+	struct wishes wishes;
+	double gain_db = LOUDEST_VOLUME_DB, preamp_db = 0;
+
+	state_peek(config, &wishes);
+	values_init(&values, config);
+	wishes_apply(&wishes, &values, NULL);
+	wishes_release(&wishes);
+	for (unsigned int channel = 0; channel < config->streams[SPEAKER].channels; channel++) {
+		unsigned int preset = values_get_feature(&values, UNIT_SPEAKER, FEATURE_PRESET);
+
+		gain_db = fmin(gain_db, mix_volume_db(config, &values, UNIT_SPEAKER, channel));
+		preamp_db = fmin(preamp_db, eq_preamp_db(config_eq(config, preset), channel));
+	}
+	test->volumes_db[PLAYBACK] = gain_db;
+	test->volumes_db[CAPTURE] = mix_volume_db(config, &values, UNIT_MICROPHONE, ALL_CHANNELS);
+	test->heard_dbfs = fmin(TONE_DBFS + gain_db + preamp_db, config->streams[SPEAKER].limit_db);
+	if (!mix_is_muted(&values, UNIT_SPEAKER))
+		return;
+	test->heard_dbfs = -INFINITY;
+	add_problem(test, &(struct error){ "the speaker is muted, so no tone is played; run "
+					   "`usb-headset set speaker.mute off`" });
+}
+
+static void borrow_codec(struct test *test)
 {
 	struct json_object *status = client_status(NULL);
 
-	for (enum direction d = 0; d < DIRECTIONS; d++) {
-		enum stream_id id = direction_stream(d);
-		struct json_object *volume = json_object_object_get(
-			json_object_object_get(status, stream_name(id)), "volume_db");
-
-		test->volumes_db[d] = volume ? json_object_get_double(volume) :
-					       test->config->streams[id].volume.default_db;
-	}
-	test->volumes_db[PLAYBACK] = fmin(test->volumes_db[PLAYBACK], LOUDEST_VOLUME_DB);
 	test->is_lent =
 		status && ask_for_codec(SPARE_LOAN_S + test->config->streams[SPEAKER].slots.count);
 	json_object_put(status);
+}
+
+/* What a running headset has set up, and the user may have changed since, is left alone. */
+static bool set_mixer(struct test *test, enum direction direction, struct error *error)
+{
+	struct mixer *mixer = test->mixers[direction];
+	double hardware_db = 0;
+	struct volume_ramp ramp;
+	struct error names, problem;
+
+	if (!test->is_lent && !mixer_route(mixer, test->config, NULL, error))
+		return false;
+	if (mixer_volume(mixer)) {
+		volume_ramp_init(&ramp, mixer_volume(mixer), INFINITY, 0);
+		hardware_db = test->volumes_db[direction] -
+			      volume_ramp_step(&ramp, test->volumes_db[direction], 0).software_db;
+	}
+	if (direction == PLAYBACK)
+		test->tone_dbfs = test->heard_dbfs - hardware_db;
+	if (direction == CAPTURE && test->mixers[PLAYBACK] &&
+	    mixer_card(mixer) == mixer_card(test->mixers[PLAYBACK]))
+		return true;
+	if (mixer_differs(mixer, test->config, &names))
+		error_set(&problem, MIXER_DIFFERS, names.text);
+	else if (direction == PLAYBACK && mixer_outputs_are_off(mixer, &names))
+		error_set(&problem, MIXER_IS_OFF, names.text);
+	else
+		return true;
+	add_problem(test, &problem);
+	return true;
 }
 
 static bool open_codec(struct test *test, enum direction direction, struct error *error)
@@ -71,24 +124,15 @@ static bool open_codec(struct test *test, enum direction direction, struct error
 	const struct config *config = test->config;
 	struct codec *codec = &test->codecs[direction];
 	double deadline_s = clock_now_s() + (test->is_lent ? PATIENCE_S : 0);
-	double software_db = test->volumes_db[direction];
 	enum pcm_result result;
-	struct volume_ramp ramp;
 
 	while ((result = codec_open(codec, config, direction, config->codec.rate_hz, error)) ==
-		       PCM_UNAVAILABLE &&
+		       PCM_BUSY &&
 	       clock_now_s() < deadline_s)
 		usleep(10 * POLL_US);
-	/* What a running headset has set up, and the user may have changed since, is left alone. */
-	if (result != PCM_OK || (!test->is_lent && !codec_route(codec, config, error)))
-		return false;
-	if (codec_volume(codec)) {
-		volume_ramp_init(&ramp, codec_volume(codec), INFINITY, 0);
-		software_db = volume_ramp_step(&ramp, software_db, 0).software_db;
-	}
-	if (direction == PLAYBACK)
-		test->tone_dbfs = TONE_DBFS + software_db;
-	return true;
+	if (result == PCM_OK)
+		test->mixers[direction] = mixer_open(codec->pcm.card, config, direction, error);
+	return test->mixers[direction] && set_mixer(test, direction, error);
 }
 
 static const char *ear_name(const struct test *test, unsigned int turn)
@@ -113,8 +157,7 @@ static void measure(struct test *test)
 			codec_close(&test->codecs[d]);
 		}
 	}
-	if (!json_object_array_length(test->problems) &&
-	    !codecs_have_controls(test->codecs, test->config, &error))
+	if (!mixers_have_controls(test->mixers, test->config, &error))
 		add_problem(test, &error);
 	for (enum direction d = 0; d < DIRECTIONS; d++) {
 		if (test->codecs[d].pcm.handle && codec_start(&test->codecs[d], &error))
@@ -129,7 +172,7 @@ static void measure(struct test *test)
 	       wiring_run(&test->wiring, clock_raw_s())) {
 		int turn = wiring_sounding(&test->wiring, clock_raw_s());
 
-		if (turn > announced && !test->quiet)
+		if (turn > announced && !test->quiet && isfinite(test->heard_dbfs))
 			printf("A tone in %s (slot %u).\n", ear_name(test, turn),
 			       test->wiring.sides[PLAYBACK].slots.items[turn]);
 		announced = MAX(announced, turn);
@@ -214,7 +257,7 @@ static struct json_object *describe(struct test *test)
 				       test->wiring.sides[d].clock.device ? describe_side(test, d) :
 									    NULL);
 	protocol_put_number(result, "tone_dbfs", test->wiring.sides[PLAYBACK].clock.device,
-			    TONE_DBFS + test->volumes_db[PLAYBACK], 1);
+			    test->heard_dbfs, 1);
 	for (unsigned int i = 0;
 	     test->wiring.heard_frames && i < test->wiring.sides[CAPTURE].slots.count; i++)
 		json_object_array_add(microphones, describe_microphone(test, i));
@@ -240,11 +283,16 @@ static int run_test(const struct arguments *arguments)
 	}
 	test.problems = json_object_new_array();
 	cards_silence_library();
-	ask_headset(&test);
+	choose_levels(&test);
+	borrow_codec(&test);
 	measure(&test);
 	result = describe(&test);
-	for (enum direction d = 0; d < DIRECTIONS; d++)
+	for (enum direction d = 0; d < DIRECTIONS; d++) {
 		codec_close(&test.codecs[d]);
+		if (test.mixers[d] && !test.is_lent)
+			mixer_release_volume(test.mixers[d], NULL, NULL);
+		mixer_close(test.mixers[d]);
+	}
 	if (test.is_lent)
 		ask_for_codec(0);
 	well = !json_object_array_length(test.problems);

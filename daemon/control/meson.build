@@ -7,6 +7,7 @@ control_sources = files(
   'target.c',
   'values.c',
   'volume-ramp.c',
+  'wishes.c',
 )
 control_dep = declare_dependency(
   link_with: static_library('control', control_sources, dependencies: [descriptors_dep, json_c]),

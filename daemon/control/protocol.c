@@ -162,11 +162,14 @@ static struct json_object *answer_events(const struct call *call)
 
 static struct json_object *answer_reload(const struct call *call)
 {
-	struct error error;
-	enum reload_result result = call->host->reload(call->host->context, &error);
+	call->sequel->reload = call->host->reload(call->host->context);
+	return NULL;
+}
 
+struct json_object *protocol_reload_reply(enum reload_result result, const struct error *error)
+{
 	if (result >= RELOAD_REFUSED)
-		return protocol_refusal(result == RELOAD_REFUSED, error.text);
+		return protocol_refusal(result == RELOAD_REFUSED, error->text);
 	return reply_with(true, "replugged", json_object_new_boolean(result == RELOAD_REPLUGGED));
 }
 

@@ -35,7 +35,9 @@ struct protocol_host {
 	void (*lend_codec)(void *context, unsigned int seconds);
 	enum press_result (*press)(void *context, const char *button, unsigned int hold_ms,
 				   struct error *error);
-	enum reload_result (*reload)(void *context, struct error *error);
+
+	/* Asks for a reload, which begins later. Returns the number by which its result is told. */
+	unsigned int (*reload)(void *context);
 
 	/* A list of the events that would lead to the present state. */
 	struct json_object *(*present)(void *context);
@@ -54,12 +56,14 @@ struct protocol_host {
 struct protocol_sequel {
 	bool subscribes, wants_present, has_clip;
 	struct clip_format clip;
+	unsigned int reload; /* The number of one whose result is the reply. */
 };
 
-/* Always returns a reply. */
+/* NULL for a reload, whose reply comes from protocol_reload_reply once it has ended. */
 struct json_object *protocol_answer(const struct protocol_host *host, const char *line,
 				    size_t length, struct protocol_sequel *sequel);
 
+struct json_object *protocol_reload_reply(enum reload_result result, const struct error *error);
 struct json_object *protocol_refusal(bool invalid, const char *message);
 
 /* true or false for a switch; otherwise a number. */
@@ -68,6 +72,9 @@ struct json_object *protocol_value(const struct control *control, int32_t value)
 /* Takes an event for those who asked for events, and frees it. */
 struct publisher {
 	void (*publish)(struct publisher *publisher, struct json_object *event);
+
+	/* The host, the codec or a stream is in another state. */
+	void (*state_changed)(struct publisher *publisher);
 };
 
 /* An object with its "event" member, for the caller to add to and publish. */

@@ -95,7 +95,27 @@ int32_t values_default(const struct control_values *values, const struct control
 	return control_default(control, values_get_feature(values, UNIT_SPEAKER, FEATURE_PRESET));
 }
 
-static void store(struct control_values *values, const struct control *control,
+static bool is_forbidden(struct control_values *values, const struct control_write *write,
+			 const int32_t *wanted)
+{
+	for (struct control_listener *listener = values->listeners; listener;
+	     listener = listener->next)
+		if (listener->forbids && listener->forbids(listener, write, wanted))
+			return true;
+	return false;
+}
+
+static void finish_write(struct control_values *values)
+{
+	if (--values->open_writes)
+		return;
+	for (struct control_listener *listener = values->listeners; listener;
+	     listener = listener->next)
+		if (listener->finished)
+			listener->finished(listener);
+}
+
+void values_store(struct control_values *values, const struct control *control,
 		  const int32_t wanted[MAX_CHANNELS], enum origin origin)
 {
 	size_t bytes = control->channels * sizeof(*wanted);
@@ -105,13 +125,28 @@ static void store(struct control_values *values, const struct control *control,
 		.changed = memcmp(values->values[control->id], wanted, bytes) != 0,
 	};
 
-	memcpy(values->values[control->id], wanted, bytes);
+	write.overruled = write.changed && is_forbidden(values, &write, wanted);
+	write.changed &= !write.overruled;
+	if (write.changed)
+		memcpy(values->values[control->id], wanted, bytes);
 	if (origin != ORIGIN_HOST)
 		values->host_tops[control->id] =
 			MAX(stored(values, control, ALL_CHANNELS), control->host_max);
+	values->open_writes++;
 	for (struct control_listener *listener = values->listeners; listener;
 	     listener = listener->next)
 		listener->written(listener, &write);
+	finish_write(values);
+}
+
+static bool is_gain(const struct control *control)
+{
+	return control->feature == FEATURE_VOLUME || control->feature == FEATURE_CROSSPOINT;
+}
+
+bool control_is_louder(const struct control *control, int32_t value, int32_t other)
+{
+	return is_gain(control) ? value > other : control->feature == FEATURE_MUTE && value < other;
 }
 
 void values_set(struct control_values *values, const struct control *control, unsigned int channel,
@@ -121,15 +156,16 @@ void values_set(struct control_values *values, const struct control *control, un
 
 	if (origin == ORIGIN_HOST && snapped >= control->host_max)
 		snapped = values->host_tops[control->id];
-	if (origin == ORIGIN_HOST && value == VOLUME_SILENCE &&
-	    (control->feature == FEATURE_VOLUME || control->feature == FEATURE_CROSSPOINT))
+	if (origin == ORIGIN_HOST && value == VOLUME_SILENCE && is_gain(control))
 		snapped = VOLUME_SILENCE;
 	for (unsigned int i = 0; i < control->channels; i++)
 		wanted[i] = channel == ALL_CHANNELS || channel == i ? snapped :
 								      stored(values, control, i);
-	store(values, control, wanted, origin);
+	values->open_writes++;
+	values_store(values, control, wanted, origin);
 	if (control->feature == FEATURE_PRESET && origin != ORIGIN_SAVED)
 		follow_preset(values, snapped);
+	finish_write(values);
 }
 
 void values_shift(struct control_values *values, const struct control *control, int64_t change,
@@ -147,7 +183,7 @@ void values_shift(struct control_values *values, const struct control *control, 
 				    VOLUME_SILENCE :
 				    control_snap(control, values_get(values, control, i) + change);
 	}
-	store(values, control, wanted, origin);
+	values_store(values, control, wanted, origin);
 }
 
 void values_apply(struct control_values *values, const struct control *control,
@@ -167,17 +203,6 @@ void values_apply(struct control_values *values, const struct control *control,
 		values_shift(values, control, (int64_t)order->value * control->step, origin);
 }
 
-/* The same choice, by its name. */
-static int32_t translate(const struct control *control, const struct control *old, int32_t value)
-{
-	struct error unused;
-
-	if (control->quantity == QUANTITY_CHOICE && control->name[0] &&
-	    !control_from_text(control, control_choice(old, value), &value, &unused))
-		return control->initial;
-	return value;
-}
-
 void values_carry_over(struct control_values *values, const struct control_table *old_table)
 {
 	const struct control_values before = *values;
@@ -186,12 +211,9 @@ void values_carry_over(struct control_values *values, const struct control_table
 		const struct control *control = &values->table->rows[id];
 		const struct control *old =
 			control_find(old_table, control->unit, control->feature, control->index);
+		bool keeps = old && (control->read_only || !control->name[0]);
 
 		for (unsigned int i = 0; i < control->channels; i++)
-			values->values[id][i] =
-				old ? translate(control, old, stored(&before, old, i)) :
-				      control->initial;
-		values->host_tops[id] = CLAMP(stored(values, control, ALL_CHANNELS),
-					      control->host_max, control->max);
+			values->values[id][i] = keeps ? stored(&before, old, i) : control->initial;
 	}
 }

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /*
  * The present value of every control. One function sets them, and tells whoever listens: the audio,
- * the host, `events`, the saved state and the buttons.
+ * the host, `events`, the wishes and the buttons.
  */
 #ifndef CONTROL_VALUES_H
 #define CONTROL_VALUES_H
@@ -16,7 +16,7 @@ enum origin {
 	ORIGIN_SET,
 	ORIGIN_DEFAULT, /* `set CONTROL default` */
 	ORIGIN_BUTTON,
-	ORIGIN_SAVED,
+	ORIGIN_SAVED, /* It follows from the wishes and the configuration. */
 	ORIGIN_CODEC,
 	ORIGIN_PRESET, /* It follows from the choice of a preset. */
 };
@@ -25,10 +25,19 @@ struct control_write {
 	const struct control *control;
 	enum origin origin;
 	bool changed; /* A value is also heard of when it is written again. */
+	bool overruled; /* A listener has forbidden it, so the writer believes a wrong value. */
 };
 
+/* Only `written` is required. */
 struct control_listener {
 	void (*written)(struct control_listener *listener, const struct control_write *write);
+
+	/* Asked before a change. `wanted` has a value for each channel. */
+	bool (*forbids)(struct control_listener *listener, const struct control_write *write,
+			const int32_t *wanted);
+
+	/* After a write and all that followed from it, such as a preset's values. */
+	void (*finished)(struct control_listener *listener);
 	struct control_listener *next;
 };
 
@@ -41,6 +50,7 @@ struct control_values {
 	 */
 	int32_t host_tops[MAX_CONTROLS];
 	struct control_listener *listeners;
+	unsigned int open_writes; /* One write may lead to others. */
 };
 
 /* `config` outlives them. */
@@ -71,6 +81,10 @@ int32_t values_default(const struct control_values *values, const struct control
 void values_set(struct control_values *values, const struct control *control, unsigned int channel,
 		int64_t value, enum origin origin);
 
+/* Stores a value for each channel, just as they are. */
+void values_store(struct control_values *values, const struct control *control,
+		  const int32_t wanted[MAX_CHANNELS], enum origin origin);
+
 /* Moves every channel alike, and so keeps their balance. */
 void values_shift(struct control_values *values, const struct control *control, int64_t change,
 		  enum origin origin);
@@ -80,9 +94,12 @@ void values_apply(struct control_values *values, const struct control *control,
 		  const struct control_order *order, enum origin origin);
 
 /*
- * The table has been built anew, and each control keeps its value, even one that is now out of
- * range. No listener is told.
+ * The table has been built anew. The readings and the nameless controls keep their values, and the
+ * others take their initial ones. No listener is told.
  */
 void values_carry_over(struct control_values *values, const struct control_table *old_table);
+
+/* Whether the control lets more through with the first value. Only gains and mutes can. */
+bool control_is_louder(const struct control *control, int32_t value, int32_t other);
 
 #endif

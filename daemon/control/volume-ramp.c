@@ -62,9 +62,10 @@ static long next_value(const struct volume_ramp *ramp, long target, double now_s
 {
 	if (!ramp->started || (ramp->disturbed && target < ramp->value))
 		return target;
-	if (target <= ramp->value)
-		return step_toward(ramp, target);
-	return now_s < ramp->may_rise_s ? ramp->value : CLAMP(ramp->announced, ramp->value, target);
+	if (now_s < ramp->may_move_s)
+		return ramp->value;
+	return target <= ramp->value ? step_toward(ramp, target) :
+				       CLAMP(ramp->announced, ramp->value, target);
 }
 
 struct volume_report volume_ramp_step(struct volume_ramp *ramp, double wanted_db, double now_s)
@@ -73,9 +74,13 @@ struct volume_report volume_ramp_step(struct volume_ramp *ramp, double wanted_db
 	long target = aim(ramp, wanted_db), before = ramp->value, next, highest;
 
 	ramp->disturbed |= report.fault;
-	/* Software's share falls first, and the codec waits until that is heard. */
-	if (wanted_db - gain_db(ramp, target) < ramp->software_db - STEP_DB / 8)
-		ramp->may_rise_s = now_s + ramp->software_delay_s;
+	/*
+	 * The codec waits until software's part of the change is heard. That includes what came
+	 * with the new volume, such as a preset's lower preamp.
+	 */
+	if ((ramp->is_at_rest && target != before) ||
+	    wanted_db - gain_db(ramp, MAX(target, before)) < ramp->software_db - STEP_DB / 8)
+		ramp->may_move_s = now_s + ramp->software_delay_s;
 	next = next_value(ramp, target, now_s);
 	if (next != before || report.fault || !ramp->started) {
 		if (ramp->control->ops->write(ramp->control, next))
@@ -89,13 +94,13 @@ struct volume_report volume_ramp_step(struct volume_ramp *ramp, double wanted_db
 	ramp->started = true;
 
 	report.highest_db = gain_db(ramp, highest);
-	report.software_db = ramp->software_db =
-		wanted_db - gain_db(ramp, ramp->disturbed ? MAX(highest, target) : target);
-	if (report.fault == VOLUME_FAILED) {
+	report.software_db = ramp->software_db = wanted_db - gain_db(ramp, MAX(highest, target));
+	ramp->is_at_rest =
+		report.fault != VOLUME_FAILED && ramp->value == target && highest == target;
+	ramp->disturbed &= !ramp->is_at_rest;
+	if (report.fault == VOLUME_FAILED)
 		report.next_step_s = RETRY_S;
-	} else if (ramp->value == target && highest == target) {
+	else if (ramp->is_at_rest)
 		report.next_step_s = -1;
-		ramp->disturbed = false;
-	}
 	return report;
 }

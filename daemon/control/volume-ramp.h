@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: MIT */
 /*
  * Moves a volume control of the codec's toward a gain, in steps too small to click, and says what
- * software must add to it. Together they are never louder than asked: software makes room before
- * the codec rises, follows only once it has fallen, and takes over while the control misbehaves.
+ * software must add to it. Together they are never louder than asked. A lower volume is made in
+ * software at once, and handed over as the codec falls. Software also makes room before the codec
+ * rises, and takes over while the control misbehaves.
  */
 #ifndef CONTROL_VOLUME_RAMP_H
 #define CONTROL_VOLUME_RAMP_H
@@ -42,8 +43,8 @@ struct volume_ramp {
 	struct mixer_control *control;
 	double ceiling_db, software_delay_s;
 	long value, announced;
-	double software_db, may_rise_s;
-	bool started, disturbed;
+	double software_db, may_move_s;
+	bool started, disturbed, is_at_rest;
 };
 
 /* The codec is kept to `ceiling_db`. A change in software is heard within `software_delay_s`. */

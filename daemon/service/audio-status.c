@@ -3,10 +3,7 @@
 
 #include <math.h>
 
-#include "daemon/control/mix.h"
-#include "daemon/service/dropouts.h"
-
-void audio_status_put_format(struct json_object *object, const struct port_format *format)
+static void put_format(struct json_object *object, const struct port_format *format)
 {
 	const struct port_format shown = format ? *format : (struct port_format){ 0 };
 
@@ -87,8 +84,8 @@ static void put_controls(struct json_object *object, enum stream_id id,
 {
 	protocol_put_number(
 		object, "volume_db", true,
-		mix_volume_db(context->config, context->values, (enum unit)id, ALL_CHANNELS), 2);
-	protocol_put_bool(object, "muted", mix_is_muted(context->values, (enum unit)id));
+		mix_volume_db(context->config, context->values, stream_unit(id), ALL_CHANNELS), 2);
+	protocol_put_bool(object, "muted", mix_is_muted(context->values, stream_unit(id)));
 	protocol_put_number(object, "limiter_db", true,
 			    20 * log10f(id == MICROPHONE ? status->microphone.limiter_gain :
 							   status->limiter_gain),
@@ -106,7 +103,7 @@ static struct json_object *describe_stream(enum stream_id id, const struct engin
 	struct json_object *object = json_object_new_object();
 	bool active = stream->state >= STREAM_STARTING;
 
-	audio_status_put_format(object, stream->state == STREAM_CLOSED ? NULL : &stream->format);
+	put_format(object, stream->state == STREAM_CLOSED ? NULL : &stream->format);
 	protocol_put_bool(object, "active", active);
 	protocol_put_text(object, "trimmed_by",
 			  stream->has_device ? steerings[stream->steering] : NULL);
@@ -124,14 +121,46 @@ static struct json_object *describe_stream(enum stream_id id, const struct engin
 	return object;
 }
 
-void audio_status_describe(struct json_object *object, const struct engine_status *status,
-			   const struct context *context)
+void audio_status_describe(struct audio *audio, struct json_object *object)
 {
+	struct json_object *codec = json_object_new_object();
+
+	audio_read_status(audio);
+	protocol_put_bool(object, "real_time", audio_thread_is_real_time(audio->thread));
+	supervisor_describe(audio->supervisor, codec);
+	json_object_object_add(object, "codec", codec);
 	for (enum stream_id id = 0; id < STREAMS; id++)
 		json_object_object_add(object, stream_name(id),
-				       context->config->streams[id].present ?
-					       describe_stream(id, status, context) :
+				       audio->context->config->streams[id].present ?
+					       describe_stream(id, &audio->status, audio->context) :
 					       NULL);
+	json_object_object_add(object, "recent_dropouts", dropouts_describe(audio->dropouts));
+}
+
+struct json_object *audio_status_codec_event(const struct audio *audio)
+{
+	struct json_object *event = protocol_event("codec");
+
+	supervisor_describe(audio->supervisor, event);
+	return event;
+}
+
+struct json_object *audio_status_stream_event(const struct audio *audio, enum stream_id id)
+{
+	struct json_object *event = protocol_event("stream");
+
+	protocol_put_text(event, "stream", stream_name(id));
+	put_format(event, audio->ports[id] ? &audio->ports[id]->format : NULL);
+	return event;
+}
+
+const char *audio_status_activity(const struct audio *audio)
+{
+	static const char *const activities[2][2] = { { "idle", "recording" },
+						      { "playing", "playing and recording" } };
+
+	return activities[audio->ports[SPEAKER] || audio->ports[CHAT]]
+			 [audio->ports[MICROPHONE] != NULL];
 }
 
 void audio_status_raise_problems(const struct engine_status *status, struct problems *problems)

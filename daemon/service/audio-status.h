@@ -1,10 +1,9 @@
 /* SPDX-License-Identifier: MIT */
-/* The engine's status in the user's terms. docs/socket.md lists the members. */
+/* The audio's state in the user's terms. docs/socket.md lists the members. */
 #ifndef SERVICE_AUDIO_STATUS_H
 #define SERVICE_AUDIO_STATUS_H
 
-#include "daemon/context.h"
-#include "daemon/engine/status.h"
+#include "daemon/service/audio.h"
 
 /* For the measured rate, the nominal one, and their difference in percent. */
 #define WRONG_RATE                                                                               \
@@ -12,12 +11,14 @@
 	"correct; check that the overlay names the codec's crystal, and which side drives the "  \
 	"clock"
 
-/* Adds a member for each stream. */
-void audio_status_describe(struct json_object *object, const struct engine_status *status,
-			   const struct context *context);
+/* Reads the engine's status, and adds its members to this object. */
+void audio_status_describe(struct audio *audio, struct json_object *object);
 
-/* NULL for a closed stream. */
-void audio_status_put_format(struct json_object *object, const struct port_format *format);
+struct json_object *audio_status_codec_event(const struct audio *audio);
+struct json_object *audio_status_stream_event(const struct audio *audio, enum stream_id id);
+
+/* For systemd's status line. */
+const char *audio_status_activity(const struct audio *audio);
 
 /* Raises or clears those that it shows: a wrong clock, and voice processing that cannot keep up. */
 void audio_status_raise_problems(const struct engine_status *status, struct problems *problems);

@@ -4,42 +4,39 @@
 #include <stdlib.h>
 
 #include "daemon/log.h"
-#include "daemon/service/assembly.h"
+#include "daemon/service/audio-status.h"
 #include "daemon/service/notify.h"
 #include "daemon/service/server.h"
 
 struct headset {
 	struct context context;
-	const struct config_source *source;
 	struct control_values values;
 	struct control_listener listener;
 	struct publisher events;
 	struct protocol_host protocol;
-	struct assembly parts;
+	struct headset_parts parts;
+	struct reload_owner reload_owner;
+	struct reload *reload;
 	struct server *server;
 
 	ev_timer watchdog;
 	bool was_stuck;
 };
 
-static void tell_systemd(const struct headset *headset)
+static void tell_systemd(struct publisher *publisher)
 {
-	const struct assembly *parts = &headset->parts;
+	const struct headset_parts *parts = &container_of(publisher, struct headset, events)->parts;
 
-	if (parts->link)
+	if (parts->usb)
 		notify_send("STATUS=Host %s, %s; codec %s; %s transport",
-			    link_host_state(parts->link), audio_activity(parts->audio),
-			    audio_codec_state(parts->audio), link_transport_name(parts->link));
+			    usb_device_host_state(parts->usb), audio_status_activity(parts->audio),
+			    supervisor_state_name(parts->audio->supervisor),
+			    usb_device_transport_name(parts->usb));
 }
 
 static void publish(struct publisher *publisher, struct json_object *event)
 {
-	struct headset *headset = container_of(publisher, struct headset, events);
-
-	/* Only the events of the host, the codec and the streams have one of these. */
-	if (json_object_object_get(event, "state") || json_object_object_get(event, "open"))
-		tell_systemd(headset);
-	server_publish(headset->server, event);
+	server_publish(container_of(publisher, struct headset, events)->server, event);
 }
 
 static struct json_object *control_event(const struct headset *headset,
@@ -83,12 +80,16 @@ static struct json_object *answer_present(void *context)
 	struct json_object *events = json_object_new_array();
 	struct headset *headset = context;
 
-	json_object_array_add(events, link_host_event(headset->parts.link));
-	audio_list_present(headset->parts.audio, events);
+	json_object_array_add(events, usb_device_host_event(headset->parts.usb));
+	json_object_array_add(events, audio_status_codec_event(headset->parts.audio));
+	for (enum stream_id id = 0; id < STREAMS; id++)
+		if (headset->context.config->streams[id].present)
+			json_object_array_add(events,
+					      audio_status_stream_event(headset->parts.audio, id));
 	for (unsigned int id = 0; id < headset->values.table->count; id++)
 		json_object_array_add(
 			events, control_event(headset, &headset->values.table->rows[id], "state"));
-	if (headset->parts.buttons)
+	if (headset->context.config->buttons.present)
 		json_object_array_add(events, buttons_call_event(headset->parts.buttons));
 	json_object_array_add(events, put_live(protocol_event("live"), headset));
 	return events;
@@ -100,19 +101,19 @@ static struct json_object *answer_status(void *context)
 	struct headset *headset = context;
 
 	protocol_put_text(status, "product", headset->context.config->device.product);
-	link_describe(headset->parts.link, status);
-	audio_describe(headset->parts.audio, status);
+	usb_device_describe(headset->parts.usb, status);
+	audio_status_describe(headset->parts.audio, status);
 	put_live(status, headset);
 	json_object_object_add(status, "call", buttons_describe_call(headset->parts.buttons));
 	json_object_object_add(status, "saved",
-			       json_object_get(state_controls(headset->parts.state)));
+			       json_object_get(wishes_saved(intent_wishes(headset->parts.intent))));
 	json_object_object_add(status, "problems", problems_describe(headset->context.problems));
 	return status;
 }
 
 static void answer_lend(void *context, unsigned int seconds)
 {
-	audio_lend_codec(((struct headset *)context)->parts.audio, seconds);
+	demand_lend(&((struct headset *)context)->parts.audio->demand, seconds);
 }
 
 static enum press_result answer_press(void *context, const char *button, unsigned int hold_ms,
@@ -146,14 +147,16 @@ static void announce_reload(struct headset *headset, bool replugged)
 	json_object_put(present);
 }
 
-static enum reload_result answer_reload(void *context, struct error *error)
+static unsigned int answer_reload(void *context)
 {
-	struct headset *headset = context;
-	enum reload_result result = RELOAD_REFUSED;
-	struct config next;
+	return reload_request(((struct headset *)context)->reload);
+}
 
-	if (headset->source->load(headset->source, &next, error))
-		result = assembly_change(&headset->parts, &next, error);
+static void on_reload_ended(struct reload_owner *owner, unsigned int number,
+			    enum reload_result result, const struct error *error)
+{
+	struct headset *headset = container_of(owner, struct headset, reload_owner);
+
 	if (result == RELOAD_FAILED) {
 		log_error("%s", error->text);
 		server_close(headset->server);
@@ -163,10 +166,11 @@ static enum reload_result answer_reload(void *context, struct error *error)
 		log_warning("%s; the configuration stays as it was", error->text);
 	} else {
 		log_info("the configuration is reloaded");
-		server_set_group(headset->server, next.socket_group);
+		server_set_group(headset->server, headset->context.config->socket_group);
 		announce_reload(headset, result == RELOAD_REPLUGGED);
 	}
-	return result;
+	tell_systemd(&headset->events);
+	server_answer_reload(headset->server, number, protocol_reload_reply(result, error));
 }
 
 /*
@@ -176,7 +180,7 @@ static enum reload_result answer_reload(void *context, struct error *error)
 static void on_watchdog(struct ev_loop *loop, ev_timer *timer, int events)
 {
 	struct headset *headset = container_of(timer, struct headset, watchdog);
-	bool stuck = audio_is_stuck(headset->parts.audio);
+	bool stuck = audio_thread_is_stuck(headset->parts.audio->thread);
 
 	(void)loop, (void)events;
 	if (stuck && headset->was_stuck)
@@ -187,7 +191,8 @@ static void on_watchdog(struct ev_loop *loop, ev_timer *timer, int events)
 }
 
 struct headset *headset_new(struct ev_loop *loop, struct config *config,
-			    const struct config_source *source, struct error *error)
+			    const struct config_source *source, const char *socket_path,
+			    struct error *error)
 {
 	struct headset *headset = malloc(sizeof(*headset));
 	struct problems *problems = headset ? problems_new() : NULL;
@@ -203,9 +208,8 @@ struct headset *headset_new(struct ev_loop *loop, struct config *config,
 			     .values = &headset->values,
 			     .problems = problems,
 			     .events = &headset->events },
-		.source = source,
 		.listener = { .written = on_written },
-		.events = { .publish = publish },
+		.events = { .publish = publish, .state_changed = tell_systemd },
 		.protocol = { .values = &headset->values,
 			      .context = headset,
 			      .status = answer_status,
@@ -215,32 +219,36 @@ struct headset *headset_new(struct ev_loop *loop, struct config *config,
 			      .present = answer_present,
 			      .admit_clip = admit_clip,
 			      .begin_clip = begin_clip },
-		.parts = { .context = &headset->context,
-			   .config = config,
-			   .listener = &headset->listener },
+		.parts = { .context = &headset->context, .config = config },
+		.reload_owner = { .ended = on_reload_ended },
 	};
 	ev_timer_init(&headset->watchdog, on_watchdog, 0, notify_watchdog_interval_s());
-	if (assembly_start(&headset->parts, error))
-		headset->server = server_new(loop, SOCKET_PATH, config->socket_group,
+	headset->reload = reload_new(&headset->parts, source, &headset->reload_owner);
+	error_set(error, "out of memory");
+	if (headset->reload && parts_start(&headset->parts, error))
+		headset->server = server_new(loop, socket_path, config->socket_group,
 					     &headset->protocol, error);
 	if (!headset->server) {
 		headset_free(headset);
 		return NULL;
 	}
+	values_listen(&headset->values, &headset->listener);
 	ev_timer_again(loop, &headset->watchdog);
-	tell_systemd(headset);
+	tell_systemd(&headset->events);
 	return headset;
 }
 
 bool headset_has_failed(const struct headset *headset)
 {
-	return !headset->parts.link;
+	return !headset->parts.usb;
 }
 
 void headset_free(struct headset *headset)
 {
 	ev_timer_stop(headset->context.loop, &headset->watchdog);
-	assembly_stop(&headset->parts);
+	reload_cancel(headset->reload);
+	parts_stop(&headset->parts);
+	reload_free(headset->reload);
 	server_free(headset->server);
 	problems_free(headset->context.problems);
 	free(headset);

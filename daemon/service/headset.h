@@ -3,22 +3,14 @@
 #ifndef SERVICE_HEADSET_H
 #define SERVICE_HEADSET_H
 
-#include <ev.h>
-
-#include "descriptors/config.h"
-#include "support/error.h"
+#include "daemon/service/reload.h"
 
 struct headset;
 
-/* Where a reload reads the configuration from. */
-struct config_source {
-	bool (*load)(const struct config_source *source, struct config *config,
-		     struct error *error);
-};
-
 /* `config` and `source` outlive it, and a reload changes the first. */
 struct headset *headset_new(struct ev_loop *loop, struct config *config,
-			    const struct config_source *source, struct error *error);
+			    const struct config_source *source, const char *socket_path,
+			    struct error *error);
 
 /* Whether it has ended the loop, because after a reload no configuration would start. */
 bool headset_has_failed(const struct headset *headset);

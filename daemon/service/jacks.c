@@ -29,8 +29,7 @@ struct jacks {
 
 static const struct control *control_of(const struct config *config, enum direction direction)
 {
-	return control_find(&config->controls, (enum unit)direction_stream(direction), FEATURE_JACK,
-			    0);
+	return control_find(&config->controls, direction_unit(direction), FEATURE_JACK, 0);
 }
 
 bool jacks_are_wanted(const struct config *config)
@@ -137,7 +136,7 @@ static void on_retry(struct ev_loop *loop, ev_timer *timer, int events)
 	start_looking(container_of(timer, struct jacks, retry));
 }
 
-struct jacks *jacks_new(const struct context *context, struct error *error)
+struct jacks *jacks_new(const struct context *context)
 {
 	struct jacks *jacks = calloc(1, sizeof(*jacks));
 
@@ -147,7 +146,6 @@ struct jacks *jacks_new(const struct context *context, struct error *error)
 			.worker = worker_new(context->loop, "jacks", jacks),
 		};
 	if (!jacks || !jacks->worker) {
-		error_set(error, "out of memory");
 		free(jacks);
 		return NULL;
 	}
@@ -158,14 +156,6 @@ struct jacks *jacks_new(const struct context *context, struct error *error)
 		jacks->items[d].events.data = jacks;
 	}
 	start_looking(jacks);
-	worker_finish(jacks->worker);
-	for (enum direction d = 0; d < DIRECTIONS; d++) {
-		if (jacks->items[d].result == PCM_UNSUITABLE) {
-			*error = jacks->items[d].error;
-			jacks_free(jacks);
-			return NULL;
-		}
-	}
 	return jacks;
 }
 

@@ -12,8 +12,8 @@ struct jacks;
 
 bool jacks_are_wanted(const struct config *config);
 
-/* Fails if the card is there and lacks a jack of that name. */
-struct jacks *jacks_new(const struct context *context, struct error *error);
+/* NULL if memory is short. */
+struct jacks *jacks_new(const struct context *context);
 void jacks_free(struct jacks *jacks);
 
 #endif

@@ -21,6 +21,7 @@ struct client {
 	ev_io input;
 	struct server *server;
 	bool subscribed;
+	unsigned int reload; /* While it waits for one, its next requests are left unread. */
 	double heard_s;
 	size_t length;
 	char line[PROTOCOL_MAX_REQUEST_BYTES];
@@ -37,7 +38,7 @@ struct server {
 
 static bool is_connected(const struct client *client)
 {
-	return ev_is_active(&client->input);
+	return ev_is_active(&client->input) || client->reload;
 }
 
 static void disconnect(struct client *client)
@@ -47,6 +48,7 @@ static void disconnect(struct client *client)
 	ev_io_stop(client->server->loop, &client->input);
 	close(client->input.fd);
 	client->subscribed = false;
+	client->reload = 0;
 }
 
 static void send_line(struct client *client, struct json_object *message)
@@ -99,6 +101,11 @@ static void answer(struct client *client, size_t length)
 
 	client->length -= length;
 	memmove(client->line, client->line + length, client->length);
+	if (sequel.reload) {
+		client->reload = sequel.reload;
+		ev_io_stop(client->server->loop, &client->input);
+		return;
+	}
 	client->subscribed |= sequel.subscribes;
 	if (count_subscribers(client->server) > MAX_SUBSCRIBERS)
 		refuse_and_disconnect(client, false, "too many clients are listening for events");
@@ -114,12 +121,34 @@ static void answer(struct client *client, size_t length)
 	}
 }
 
+static void answer_all(struct client *client)
+{
+	const char *newline;
+
+	while (ev_is_active(&client->input) && !client->server->is_closed &&
+	       (newline = memchr(client->line, '\n', client->length)))
+		answer(client, newline + 1 - client->line);
+}
+
+void server_answer_reload(struct server *server, unsigned int reload, struct json_object *reply)
+{
+	for (struct client *client = server->clients; client < server->clients + MAX_CLIENTS;
+	     client++) {
+		if (client->reload != reload)
+			continue;
+		client->reload = 0;
+		ev_io_start(server->loop, &client->input);
+		send_line(client, reply);
+		answer_all(client);
+	}
+	json_object_put(reply);
+}
+
 static void on_input(struct ev_loop *loop, ev_io *watcher, int events)
 {
 	struct client *client = container_of(watcher, struct client, input);
 	ssize_t got = read(watcher->fd, client->line + client->length,
 			   sizeof(client->line) - client->length);
-	const char *newline;
 
 	(void)loop, (void)events;
 	if (got <= 0) {
@@ -129,9 +158,7 @@ static void on_input(struct ev_loop *loop, ev_io *watcher, int events)
 	}
 	client->heard_s = clock_now_s();
 	client->length += got;
-	while (is_connected(client) && !client->server->is_closed &&
-	       (newline = memchr(client->line, '\n', client->length)))
-		answer(client, newline + 1 - client->line);
+	answer_all(client);
 	if (client->length == sizeof(client->line))
 		refuse_and_disconnect(client, true, "a request may be at most 1024 bytes");
 }
@@ -145,7 +172,8 @@ static struct client *make_room(struct server *server)
 	     client++) {
 		if (!is_connected(client))
 			return client;
-		if (!client->subscribed && (!quietest || client->heard_s < quietest->heard_s))
+		if (!client->subscribed && !client->reload &&
+		    (!quietest || client->heard_s < quietest->heard_s))
 			quietest = client;
 	}
 	quietest = quietest ? quietest : server->clients;

@@ -14,7 +14,10 @@ struct server *server_new(struct ev_loop *loop, const char *path, const char *gr
 			  const struct protocol_host *host, struct error *error);
 void server_free(struct server *server);
 
-/* It answers no request after the present one. */
+/* Gives this reply to all who wait for that reload, and frees it. */
+void server_answer_reload(struct server *server, unsigned int reload, struct json_object *reply);
+
+/* It answers no further request. */
 void server_close(struct server *server);
 void server_set_group(struct server *server, const char *name);
 

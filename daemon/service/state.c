@@ -2,54 +2,136 @@
 #include "daemon/service/state.h"
 
 #include <errno.h>
-#include <limits.h>
-#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "daemon/log.h"
-#include "daemon/service/settings-file.h"
+#include "daemon/service/disk.h"
 #include "daemon/service/worker.h"
-#include "support/clock.h"
-#include "support/spelling.h"
 
-#define SETTLE_S 2.0 /* A turn of a knob is one write. */
-#define MIN_INTERVAL_S 30.0
+#define RECOVERY_PATH RUNTIME_DIRECTORY "/recovery.json"
+#define PATH_BYTES (TEXT_BYTES + sizeof("/state.json"))
+
+/* A turn of a knob is one write. It is no longer, since a headset is switched off by its plug. */
+#define SETTLE_S 2.0
+#define RETRY_S 30.0
 
 struct state {
 	const struct context *context;
-	struct control_listener listener;
-	char *path;
-	/* The whole file, so that controls which this configuration lacks are kept too. */
-	struct json_object *root;
-	bool changed; /* Since the last write began, or it has failed. */
+	struct wishes *wishes;
+	char path[PATH_BYTES];
+	bool is_unsaved; /* Something has changed since the last write began, or that has failed. */
 	ev_timer timer;
-	double written_s;
-
 	struct worker *worker;
-	char *text; /* The worker's, like `cause`, while it is busy. */
+
+	/* The worker's, while it is busy. */
+	char written_path[PATH_BYTES], *text;
 	int cause;
 };
 
-static void schedule(struct state *state)
+/* NULL if it cannot be used, with the reason, which is empty if there is no such file. */
+static struct json_object *check_document(struct json_object *document, struct error *reason)
 {
-	double wait_s = state->written_s + MIN_INTERVAL_S - clock_now_s();
+	struct json_object *version = json_object_object_get(document, "version");
 
-	state->changed = true;
-	if (!ev_is_active(&state->timer) && !worker_is_busy(state->worker))
-		timer_fire_in(state->context->loop, &state->timer, fmax(wait_s, SETTLE_S));
+	if (json_object_is_type(version, json_type_int) &&
+	    json_object_get_int(version) > WISHES_VERSION)
+		error_set(reason, "was written by a newer release");
+	else if (json_object_get_int(version) != WISHES_VERSION ||
+		 !json_object_is_type(json_object_object_get(document, "controls"),
+				      json_type_object))
+		error_set(reason, "is damaged");
+	else
+		return document;
+	json_object_put(document);
+	return NULL;
 }
 
-static void write_file(void *context)
+static struct json_object *read_document(const char *path, struct error *reason)
+{
+	char *text = disk_read(path);
+	struct json_object *document;
+
+	error_set(reason, "%s", text || errno == ENOENT ? "" : strerror(errno));
+	document = text ? check_document(json_tokener_parse(text), reason) : NULL;
+	free(text);
+	return document;
+}
+
+static void name_path(char path[PATH_BYTES], const struct config *config)
+{
+	snprintf(path, PATH_BYTES, "%s/state.json", config->state_directory);
+}
+
+static struct json_object *read_saved(const char *path)
+{
+	struct error reason;
+	struct json_object *saved = read_document(path, &reason);
+	char aside[PATH_MAX];
+
+	if (!reason.text[0])
+		return saved;
+	if (disk_set_aside(path, aside))
+		log_warning("%s: %s; it is set aside as %s, and the defaults are used", path,
+			    reason.text, aside);
+	else
+		log_warning("%s: %s; starting from the defaults", path, reason.text);
+	return NULL;
+}
+
+/* Takes the saved document. `loss` says why the last run's wishes cannot be known, if they cannot.
+ */
+static void recover(struct wishes *wishes, struct json_object *saved, struct error *loss)
+{
+	struct json_object *session = read_document(RECOVERY_PATH, loss);
+	struct error unused;
+	struct json_object *unsaved = check_document(
+		json_object_get(json_object_object_get(session, "unsaved")), &unused);
+
+	if (unsaved)
+		json_object_put(saved);
+	wishes_init(wishes, unsaved ? unsaved : saved, session);
+	wishes->saved_changed = unsaved;
+	if (loss->text[0])
+		wishes_assume_quietest(wishes);
+}
+
+void state_peek(const struct config *config, struct wishes *wishes)
+{
+	char path[PATH_BYTES];
+	struct error unused;
+
+	name_path(path, config);
+	recover(wishes, read_document(path, &unused), &unused);
+}
+
+static void write_recovery(struct state *state)
+{
+	struct json_object *session = state->wishes->session;
+
+	json_object_object_del(session, "unsaved");
+	if (state->is_unsaved || worker_is_busy(state->worker))
+		json_object_object_add(session, "unsaved", json_object_get(state->wishes->saved));
+	state->wishes->session_changed = false;
+	if (disk_overwrite(RECOVERY_PATH,
+			   json_object_to_json_string_ext(session, JSON_C_TO_STRING_PLAIN)))
+		problems_clear(state->context->problems, PROBLEM_RECOVERY);
+	else
+		problems_raise(state->context->problems, PROBLEM_RECOVERY,
+			       RECOVERY_PATH ": %s, so a restart would forget the volumes and mute "
+					     "the microphone; make room in /run",
+			       strerror(errno));
+}
+
+static void write_saved(void *context)
 {
 	struct state *state = context;
 
-	state->cause = state->text && settings_write(state->path, state->text, true) ? 0 : errno;
+	state->cause = state->text && disk_replace(state->written_path, state->text) ? 0 : errno;
 }
 
-static void on_file_written(void *context)
+static void on_saved(void *context)
 {
 	struct state *state = context;
 
@@ -58,230 +140,83 @@ static void on_file_written(void *context)
 		problems_raise(state->context->problems, PROBLEM_STATE,
 			       "%s: cannot save the settings: %s; make room on that disk, or make "
 			       "it writable, and they will be saved",
-			       state->path, strerror(state->cause));
+			       state->written_path, strerror(state->cause));
 	else
 		problems_clear(state->context->problems, PROBLEM_STATE);
-	if (state->cause || state->changed)
-		schedule(state);
+	if (!ev_is_active(&state->timer) && (state->cause || state->is_unsaved))
+		timer_fire_in(state->context->loop, &state->timer, state->is_unsaved ? 0 : RETRY_S);
+	state->is_unsaved |= state->cause != 0;
+	write_recovery(state);
 }
 
-static void start_writing(struct state *state)
+static void start_saving(struct state *state)
 {
-	static const struct job writing = { .work = write_file, .done = on_file_written };
+	static const struct job saving = { .work = write_saved, .done = on_saved };
 
-	ev_timer_stop(state->context->loop, &state->timer);
-	state->changed = false;
-	state->written_s = clock_now_s();
+	if (!state->is_unsaved || worker_is_busy(state->worker))
+		return;
+	state->is_unsaved = false;
+	memcpy(state->written_path, state->path, PATH_BYTES);
 	state->text = strdup(json_object_to_json_string_ext(
-		state->root, JSON_C_TO_STRING_PRETTY | JSON_C_TO_STRING_SPACED));
-	worker_start(state->worker, &writing);
+		state->wishes->saved, JSON_C_TO_STRING_PRETTY | JSON_C_TO_STRING_SPACED));
+	worker_start(state->worker, &saving);
 }
 
 static void on_timer(struct ev_loop *loop, ev_timer *timer, int events)
 {
 	(void)loop, (void)events;
-	start_writing(container_of(timer, struct state, timer));
+	start_saving(container_of(timer, struct state, timer));
 }
 
-/* A button's mute lasts for a call, and all else that it sets for good. */
-static bool is_kept(const struct control_write *write)
+void state_follow(struct state *state)
 {
-	return write->origin == ORIGIN_SET ||
-	       (write->origin == ORIGIN_BUTTON && write->control->name[0] &&
-		write->control->feature != FEATURE_MUTE);
+	struct ev_loop *loop = state->context->loop;
+	struct wishes *wishes = state->wishes;
+
+	if (wishes->saved_changed &&
+	    (!ev_is_active(&state->timer) || ev_timer_remaining(loop, &state->timer) > SETTLE_S))
+		timer_fire_in(loop, &state->timer, SETTLE_S);
+	state->is_unsaved |= wishes->saved_changed;
+	if (wishes->saved_changed || wishes->session_changed)
+		write_recovery(state);
+	wishes->saved_changed = false;
 }
 
-static void keep(struct state *state, const struct control *control)
+void state_move(struct state *state)
 {
-	struct json_object *saved = json_object_object_get(state_controls(state), control->name);
-	struct json_object *wanted =
-		protocol_value(control, values_get(state->context->values, control, ALL_CHANNELS));
+	char path[PATH_BYTES];
 
-	if (!saved || strcmp(json_object_get_string(saved), json_object_get_string(wanted)) != 0)
-		schedule(state);
-	json_object_object_add(state_controls(state), control->name, wanted);
-}
-
-static bool is_of_a_preset(const struct control *control, int32_t value)
-{
-	for (unsigned int preset = 0; preset < MAX_PRESETS; preset++)
-		if (control_is_in_preset(control, preset) &&
-		    control_default(control, preset) == value)
-			return true;
-	return false;
-}
-
-/* A value that one preset gave and the next leaves alone would otherwise jump at the next start. */
-static void keep_what_outlasts(struct state *state, unsigned int preset)
-{
-	const struct control_values *values = state->context->values;
-
-	for (unsigned int id = 0; id < values->table->count; id++) {
-		const struct control *control = &values->table->rows[id];
-		const int32_t value = values_get(values, control, ALL_CHANNELS);
-
-		if (control_outlasts_presets(control) && !control_is_in_preset(control, preset) &&
-		    value != control->initial && is_of_a_preset(control, value))
-			keep(state, control);
-	}
-}
-
-static void on_written(struct control_listener *listener, const struct control_write *write)
-{
-	struct state *state = container_of(listener, struct state, listener);
-	const struct control *control = write->control;
-
-	if (is_kept(write)) {
-		keep(state, control);
-	} else if ((write->origin == ORIGIN_DEFAULT || write->origin == ORIGIN_PRESET) &&
-		   json_object_object_get(state_controls(state), control->name)) {
-		json_object_object_del(state_controls(state), control->name);
-		schedule(state);
-	}
-	if (control->feature == FEATURE_PRESET && write->origin != ORIGIN_SAVED)
-		keep_what_outlasts(state,
-				   values_get(state->context->values, control, ALL_CHANNELS));
-}
-
-/* Under a name that is not taken, so that no earlier file is lost. */
-static void set_aside(const struct state *state, const char *reason)
-{
-	char aside[PATH_MAX];
-
-	snprintf(aside, sizeof(aside), "%s.damaged", state->path);
-	for (unsigned int n = 2; !access(aside, F_OK); n++)
-		snprintf(aside, sizeof(aside), "%s.damaged.%u", state->path, n);
-	if (rename(state->path, aside))
-		log_warning("%s: %s; starting from the defaults", state->path, reason);
-	else
-		log_warning("%s: %s; it is set aside as %s, and the defaults are used", state->path,
-			    reason, aside);
-}
-
-/* `usual` if none is saved, or none that fits. */
-static int32_t saved_or(struct json_object *controls, const struct control *control, int32_t usual)
-{
-	struct json_object *saved = json_object_object_get(controls, control->name);
-	struct error unused;
-	int32_t value;
-
-	return saved && settings_value(control, saved, &value, &unused) ? value : usual;
-}
-
-static const struct control *preset_control(const struct control_table *table)
-{
-	return control_find(table, UNIT_SPEAKER, FEATURE_PRESET, 0);
-}
-
-static unsigned int saved_preset(struct json_object *controls, const struct control_table *table)
-{
-	const struct control *preset = preset_control(table);
-
-	return preset ? saved_or(controls, preset, preset->initial) : 0;
-}
-
-static void restore(const struct state *state, const struct control *control)
-{
-	struct control_values *values = state->context->values;
-	int32_t value =
-		control_default(control, saved_preset(state_controls(state), values->table));
-	struct json_object *saved;
-	struct error text;
-
-	if (control->read_only)
+	name_path(path, state->context->config);
+	if (!strcmp(path, state->path))
 		return;
-	if (json_object_object_get_ex(state_controls(state), control->name, &saved) &&
-	    !settings_value(control, saved, &value, &text))
-		log_warning("%s: a saved value is not used, because %s", state->path, text.text);
-	values_set(values, control, ALL_CHANNELS, value, ORIGIN_SAVED);
+	memcpy(state->path, path, PATH_BYTES);
+	wishes_move(state->wishes, read_saved(path));
 }
 
-static void log_what_wins(const struct state *state)
-{
-	struct error text;
-
-	if (state_explain(state_controls(state), state->context->config, &text))
-		log_info("%s", text.text);
-}
-
-static void apply(const struct state *state)
-{
-	const struct control_table *table = state->context->values->table;
-
-	for (unsigned int id = 0; id < table->count; id++)
-		restore(state, &table->rows[id]);
-	log_what_wins(state);
-}
-
-/* A control that nobody has moved takes its new default. Volumes are brought into their ranges. */
-static void settle(const struct state *state, const struct control *control,
-		   const struct control *old, unsigned int old_preset)
-{
-	struct control_values *values = state->context->values;
-	const unsigned int preset = values_get_feature(values, UNIT_SPEAKER, FEATURE_PRESET);
-	const int32_t was = control_default(old, old_preset), is = control_default(control, preset);
-	const bool follows = was != is && values_get(values, control, ALL_CHANNELS) == was;
-	const bool was_presets = control_is_in_preset(old, old_preset);
-
-	if (follows && was_presets && control_is_in_preset(control, preset))
-		values_set(values, control, ALL_CHANNELS, is, ORIGIN_PRESET);
-	else if (follows && !(was_presets && control_outlasts_presets(control)) &&
-		 !json_object_object_get(state_controls(state), control->name))
-		values_set(values, control, ALL_CHANNELS, is, ORIGIN_SAVED);
-	else if (control->feature == FEATURE_VOLUME)
-		values_shift(values, control, 0, ORIGIN_SAVED);
-}
-
-void state_settle(struct state *state, const struct control_table *old_table,
-		  unsigned int old_preset)
-{
-	struct control_values *values = state->context->values;
-	const struct control *preset = preset_control(values->table);
-	const struct control *before = preset_control(old_table);
-	const int32_t wanted = (int32_t)saved_preset(state_controls(state), values->table);
-
-	if (preset && !(before && spelling_equal(control_choice(before, (int32_t)old_preset),
-						 control_choice(preset, wanted))))
-		values_set(values, preset, ALL_CHANNELS, wanted,
-			   wanted == preset->initial ? ORIGIN_PRESET : ORIGIN_SET);
-	for (unsigned int id = 0; id < values->table->count; id++) {
-		const struct control *control = &values->table->rows[id];
-		const struct control *old = control_named(old_table, control->name);
-
-		if (!old)
-			restore(state, control);
-		else if (control != preset)
-			settle(state, control, old, old_preset);
-	}
-	log_what_wins(state);
-}
-
-struct state *state_new(const struct context *context, const char *directory)
+struct state *state_new(const struct context *context, struct wishes *wishes)
 {
 	struct state *state = malloc(sizeof(*state));
-	struct error reason;
+	struct error loss;
 
 	if (!state)
 		return NULL;
 	*state = (struct state){
 		.context = context,
-		.listener = { .written = on_written },
-		.written_s = -INFINITY,
+		.wishes = wishes,
 		.worker = worker_new(context->loop, "state", state),
 	};
-	if (!state->worker || asprintf(&state->path, "%s" STATE_FILE, directory) < 0) {
-		worker_free(state->worker);
+	if (!state->worker) {
 		free(state);
 		return NULL;
 	}
 	ev_init(&state->timer, on_timer);
-	state->root = settings_read(state->path, &reason);
-	if (!state->root && reason.text[0])
-		set_aside(state, reason.text);
-	if (!state->root)
-		state->root = settings_new();
-	apply(state);
-	values_listen(context->values, &state->listener);
+	name_path(state->path, context->config);
+	recover(wishes, read_saved(state->path), &loss);
+	if (loss.text[0])
+		log_warning(RECOVERY_PATH
+			    ": %s, so the microphone starts muted and the volume at its "
+			    "lowest",
+			    loss.text);
 	return state;
 }
 
@@ -289,61 +224,10 @@ void state_free(struct state *state)
 {
 	if (!state)
 		return;
-	state_is_saved(state, true);
-	values_unlisten(state->context->values, &state->listener);
+	worker_finish(state->worker);
+	start_saving(state);
+	worker_finish(state->worker);
 	worker_free(state->worker);
 	ev_timer_stop(state->context->loop, &state->timer);
-	json_object_put(state->root);
-	free(state->path);
 	free(state);
-}
-
-struct json_object *state_controls(const struct state *state)
-{
-	return settings_controls(state->root);
-}
-
-void state_adopt(struct state *state, struct json_object *controls)
-{
-	if (!strcmp(json_object_to_json_string(controls),
-		    json_object_to_json_string(state_controls(state))))
-		return;
-	json_object_object_add(state->root, "controls", json_object_get(controls));
-	apply(state);
-	schedule(state);
-}
-
-bool state_is_saved(struct state *state, bool try_now)
-{
-	if (try_now) {
-		worker_finish(state->worker);
-		if (state->changed)
-			start_writing(state);
-		worker_finish(state->worker);
-	}
-	return !state->changed && !worker_is_busy(state->worker);
-}
-
-bool state_explain(struct json_object *controls, const struct config *config, struct error *text)
-{
-	const unsigned int preset = saved_preset(controls, &config->controls);
-	const char *last = NULL;
-
-	error_set(text, "values that were set earlier win over the configuration's:");
-	for (unsigned int id = 0; id < config->controls.count; id++) {
-		const struct control *control = &config->controls.rows[id];
-		const int32_t usual = control_default(control, preset);
-		const int32_t value = saved_or(controls, control, usual);
-		char ours[CONTROL_TEXT_BYTES], theirs[CONTROL_TEXT_BYTES];
-
-		if (control->read_only || value == usual)
-			continue;
-		error_append(text, "%s %s is %s, not %s", last ? ";" : "", control->name,
-			     control_to_text(control, value, ours),
-			     control_to_text(control, usual, theirs));
-		last = control->name;
-	}
-	if (last)
-		error_append(text, ". To forget one: `usb-headset set %s default`", last);
-	return last;
 }

@@ -7,14 +7,9 @@
 #define USB_TRANSPORT_H
 
 #include "daemon/context.h"
+#include "daemon/control/host-state.h"
 #include "daemon/engine/port.h"
 #include "gadget-config/gadget/gadget.h"
-
-enum host_state {
-	HOST_ABSENT,
-	HOST_CONNECTED,
-	HOST_SUSPENDED
-};
 
 /* What a transport works with, and tells of the host's doings. It outlives the transport. */
 struct transport_owner {

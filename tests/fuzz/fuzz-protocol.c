@@ -9,7 +9,9 @@ static void answer(struct fake_headset *headset, const uint8_t *data, size_t len
 	char *line = memcpy(malloc(length), data, length);
 	unsigned int sets = headset->sets;
 	struct protocol_sequel sequel = { 0 };
-	struct json_object *reply = protocol_answer(&headset->host, line, length, &sequel);
+	struct json_object *at_once = protocol_answer(&headset->host, line, length, &sequel);
+	struct json_object *reply =
+		sequel.reload && !at_once ? protocol_reload_reply(RELOAD_APPLIED, NULL) : at_once;
 	const char *text = json_object_to_json_string(reply);
 	struct json_object *parsed = json_tokener_parse(text);
 	struct json_object *ok = json_object_object_get(parsed, "ok");

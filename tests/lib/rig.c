@@ -16,7 +16,7 @@ void rig_plug(struct rig *rig, unsigned int configuration_index, enum speed spee
 {
 	model_build(&rig->model, &rig->config, configuration_index, speed);
 	values_init(&rig->values, &rig->config);
-	rig->listener.written = on_written;
+	rig->listener = (struct control_listener){ .written = on_written };
 	rig->changed = 0;
 	values_listen(&rig->values, &rig->listener);
 	function_init(&rig->function, &rig->model, &rig->values);

@@ -19,6 +19,7 @@ static const struct {
 	{ "configfs", doctor_configfs },
 	{ "patch", doctor_patch },
 	{ "codec", doctor_codec },
+	{ "mixer", doctor_mixer },
 	{ "sound server", doctor_sound_server },
 	{ "keys", doctor_keys },
 	{ "LEDs", doctor_leds },

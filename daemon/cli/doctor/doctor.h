@@ -29,7 +29,7 @@ struct patient {
 typedef enum verdict doctor_check(const struct patient *patient, struct error *finding);
 
 doctor_check doctor_controller, doctor_driver, doctor_holder, doctor_configfs, doctor_patch;
-doctor_check doctor_codec, doctor_sound_server, doctor_keys, doctor_leds;
+doctor_check doctor_codec, doctor_mixer, doctor_sound_server, doctor_keys, doctor_leds;
 doctor_check doctor_daemon, doctor_real_time, doctor_saved;
 
 /* Prints a line for each check and each of the headset's problems. False if a check failed. */

@@ -13,7 +13,6 @@
 #include "daemon/cli/doctor/doctor.h"
 #include "daemon/control/protocol.h"
 #include "daemon/service/rt-thread.h"
-#include "daemon/service/settings-file.h"
 #include "daemon/service/state.h"
 #include "support/clock.h"
 
@@ -63,14 +62,12 @@ void patient_ask_daemon(struct patient *patient)
 
 enum verdict doctor_saved(const struct patient *patient, struct error *finding)
 {
-	struct json_object *saved = json_object_object_get(patient->status, "saved"), *file;
-	char path[TEXT_BYTES + sizeof(STATE_FILE)];
+	struct wishes wishes;
 
-	snprintf(path, sizeof(path), "%s" STATE_FILE, patient->config->state_directory);
-	file = settings_read(path, finding);
-	if (!state_explain(saved ? saved : settings_controls(file), patient->config, finding))
+	state_peek(patient->config, &wishes);
+	if (!wishes_explain(wishes_saved(&wishes), patient->config, finding))
 		error_set(finding, "none differs from the configuration");
-	json_object_put(file);
+	wishes_release(&wishes);
 	return VERDICT_OK;
 }
 

@@ -4,11 +4,13 @@
 
 #include "daemon/alsa/cards.h"
 #include "daemon/alsa/codec.h"
+#include "daemon/alsa/mixer.h"
 #include "daemon/cli/doctor/doctor.h"
 #include "support/clock.h"
 #include "support/files.h"
 
 #define SLOW_WAKE_MS 200
+#define SLOW_RATE_CHANGE_MS 50
 
 static const struct {
 	const char *program, *remedy;
@@ -31,6 +33,16 @@ static const char *server_remedy(const char *program)
 /* Adds to a finding that is otherwise good. */
 static enum verdict judge_wake(const struct config *config, double wake_ms, struct error *finding)
 {
+	bool changes_rate = config->codec.follow_rate && config->streams[SPEAKER].rates.count > 1;
+
+	if (changes_rate && wake_ms >= SLOW_RATE_CHANGE_MS) {
+		error_append(
+			finding,
+			"; it takes %.0f ms to wake at another rate, so that much of a track is "
+			"lost when the rate changes. Leave codec.follow_rate out",
+			wake_ms);
+		return VERDICT_WARNING;
+	}
 	if (wake_ms < SLOW_WAKE_MS || config->codec.keep_clock)
 		return VERDICT_OK;
 	error_append(
@@ -59,24 +71,71 @@ static enum verdict ask_about_codec(const struct patient *patient, struct error 
 static bool start_codecs(struct codec codecs[DIRECTIONS], const struct config *config,
 			 struct error *error)
 {
+	struct mixer *mixers[DIRECTIONS] = { NULL };
+	bool started = true;
+
+	for (enum direction d = 0; started && d < DIRECTIONS; d++)
+		started = !cards_direction_needed(config, d) ||
+			  (codec_open(&codecs[d], config, d, config->codec.rate_hz, error) ==
+				   PCM_OK &&
+			   (mixers[d] = mixer_open(codecs[d].pcm.card, config, d, error)) &&
+			   codec_start(&codecs[d], error));
+	started = started && mixers_have_controls(mixers, config, error);
 	for (enum direction d = 0; d < DIRECTIONS; d++)
-		if (cards_direction_needed(config, d) &&
-		    (codec_open(&codecs[d], config, d, config->codec.rate_hz, error) != PCM_OK ||
-		     !codec_start(&codecs[d], error)))
-			return false;
-	return codecs_have_controls(codecs, config, error);
+		mixer_close(mixers[d]);
+	return started;
 }
 
 /* Not the default, since many boards have the control and no wire to it. */
 static void offer_jack(const struct codec *codec, const struct config *config,
 		       struct error *finding)
 {
+	snd_ctl_t *ctl = element_open_card(codec->pcm.card);
 	struct element jack;
 
 	if (config->audio_class != CLASS_UAC1 && !config->streams[SPEAKER].jack[0] &&
-	    element_find(&jack, codec->ctl, "Headphone Jack"))
+	    element_find(&jack, ctl, "Headphone Jack"))
 		error_append(finding,
 			     " (to report its jack, set speaker.jack to \"Headphone Jack\")");
+	if (ctl)
+		snd_ctl_close(ctl);
+}
+
+static enum verdict judge_mixer(const struct patient *patient, const struct mixer *mixer,
+				enum direction direction, struct error *finding)
+{
+	struct error names;
+
+	if (mixer_differs(mixer, patient->config, &names))
+		return conclude(patient->running ? VERDICT_FAILED : VERDICT_WARNING, finding,
+				patient->running ? MIXER_DIFFERS :
+						   "the codec's %s is not as codec.mixer says; the "
+						   "headset sets that as it starts",
+				names.text);
+	if (direction == PLAYBACK && mixer_outputs_are_off(mixer, &names))
+		return conclude(VERDICT_FAILED, finding, MIXER_IS_OFF, names.text);
+	return conclude(VERDICT_OK, finding, "as the configuration says");
+}
+
+/* A name or a value that does not suit the codec is the codec's finding. */
+enum verdict doctor_mixer(const struct patient *patient, struct error *finding)
+{
+	enum verdict verdict = conclude(VERDICT_SKIPPED, finding, "no card's mixer can be read");
+	char device[TEXT_BYTES];
+	struct error unused;
+
+	for (enum direction d = 0; d < DIRECTIONS && verdict <= VERDICT_SKIPPED; d++) {
+		struct mixer *mixer = NULL;
+
+		if (cards_direction_needed(patient->config, d) &&
+		    cards_choose(device, patient->config, d, &unused) == PCM_OK &&
+		    cards_number(device) >= 0)
+			mixer = mixer_open(cards_number(device), patient->config, d, &unused);
+		if (mixer)
+			verdict = judge_mixer(patient, mixer, d, finding);
+		mixer_close(mixer);
+	}
+	return verdict;
 }
 
 enum verdict doctor_codec(const struct patient *patient, struct error *finding)

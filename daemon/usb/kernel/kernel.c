@@ -110,9 +110,9 @@ static void follow_controls(struct kernel *self)
 
 	for (enum stream_id id = 0; id < MAIN_STREAMS; id++) {
 		const struct control *mute =
-			control_find(values->table, (enum unit)id, FEATURE_MUTE, 0);
+			control_find(values->table, stream_unit(id), FEATURE_MUTE, 0);
 		const struct control *volume =
-			control_find(values->table, (enum unit)id, FEATURE_VOLUME, 0);
+			control_find(values->table, stream_unit(id), FEATURE_VOLUME, 0);
 		long value;
 
 		if (mute && element_read(&self->elements[id][CARD_SWITCH], &value))
@@ -129,8 +129,10 @@ static void announce(struct transport *transport, const struct control *control)
 	struct kernel *self = kernel_of(transport);
 	int32_t value = values_get_for_host(self->owner->context->values, control, ALL_CHANNELS);
 
-	if (control->unit > UNIT_MICROPHONE)
+	if (control->unit > UNIT_MICROPHONE || control->read_only)
 		return;
+	/* If the host is asleep, it misses this, and what it writes on waking must not undo it. */
+	udc_watch_look(&self->watch);
 	if (control->feature == FEATURE_MUTE)
 		element_write(&self->elements[control->unit][CARD_SWITCH], !value);
 	else if (control->feature == FEATURE_VOLUME)
@@ -171,12 +173,13 @@ static void on_card_event(struct ev_loop *loop, ev_io *watcher, int events)
 		self->owner->unbound(self->owner);
 		return;
 	}
+	/* First, since a host that has just woken writes back the controls as it left them. */
+	if (controls_changed || rates_changed)
+		udc_watch_look(&self->watch);
 	if (controls_changed)
 		follow_controls(self);
-	if (rates_changed) {
+	if (rates_changed)
 		follow_rates(self);
-		udc_watch_look(&self->watch);
-	}
 }
 
 static void on_review(struct ev_loop *loop, ev_timer *timer, int events)

@@ -33,6 +33,8 @@ static const struct key led_keys[] = {
 	{ "hold", &key_led, CALL_LED_HOLD * TEXT_BYTES, .help = "Lit while a call is on hold." },
 	{ "live", &key_led, LED_LIVE * TEXT_BYTES,
 	  .help = "Lit while the microphone is recorded, and not muted." },
+	{ "indicator", &key_led, LED_INDICATOR * TEXT_BYTES,
+	  .help = "Lit while the host lights its Generic Indicator." },
 	{ NULL }
 };
 

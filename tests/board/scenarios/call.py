@@ -10,6 +10,7 @@ from vboard import bursts, tone
 
 PROFILES = Path(__file__).parents[3] / "gadget-config/profiles"
 SPEAKER_HZ, MICROPHONE_HZ = 997, 1499
+GREETING_S = 5.1  # For so long, a host that appears or wakes undoes nothing of the board's.
 SETTLE_S = 0.3
 # What the host's drivers say of any device that goes away while they are using it.
 DEVICE_VANISHED = (

@@ -6,12 +6,12 @@ import re
 import pytest
 from pytest import approx
 
-from call import PROFILES
+from call import GREETING_S, PROFILES, both_transports
 from vboard import tone
 from vboard.host import DEVICE
 
 LEDS = {"mute": "mute", "off_hook": "off-hook", "ring": "ring", "hold": "hold"}
-TELEPHONY, LED_REPORT = 2, 3
+TELEPHONY, LED_REPORT, MUTE_REPORT = 2, 3, 4
 HOOK, PHONE_MUTE, FLASH, REDIAL = 1, 2, 4, 8
 MUTE, OFF_HOOK, RING, HOLD = 1, 2, 4, 8
 HID_INTERFACE = 3
@@ -308,16 +308,47 @@ def test_no_press_is_replayed_and_no_key_stays_down(board):
     assert desk.new_keys() == taps("KEY_PLAYPAUSE")
 
 
-def test_the_buttons_mute_outlasts_a_reset_and_a_clearing_of_the_leds(board):
-    desk = Desk(board)
+@both_transports
+def test_a_mute_outlasts_a_reset_and_the_hosts_sleep(board, patched):
+    desk = Desk(board, patched=patched)
     board.codec.hear(tone())
+
+    def assert_still_muted():
+        board.host.record()
+        assert board.listen(0.2, after=0.1).usb_in.silent
+        assert board.host.mixer("microphone.mute"), "the host is told"
+
     desk.keys.press("KEY_MICMUTE")
+    desk.show(MUTE)
     board.sleep(ANSWER_S)
     board.host.reset()
     desk.listen()
     desk.show(0)
-    board.host.record()
-    assert board.listen(0.2).usb_in.silent
+    assert_still_muted()
+
+    board.sleep(GREETING_S)
+    board.host.mixer("microphone.mute", False)
+    assert not desk.is_muted()
+    desk.hid.close()
+    board.host.suspend()
+    desk.keys.press("KEY_MICMUTE")
+    desk.headset.command("set speaker.volume -45")
+    board.host.resume()
+    assert_still_muted()
+    assert board.host.mixer("speaker.volume") == -45
+
+
+def test_the_hosts_own_mute_led_is_not_the_calls(board):
+    """With snd-ctl-led, Linux has that LED follow the mute of the host's loudspeakers."""
+    desk = Desk(board, {"buttons": {"leds": {"indicator": "ring"}}})
+    desk.open_microphone()
+    for muted in False, True:
+        for lit in 1, 0:
+            desk.hid.light("LED_MUTE", lit)
+            assert desk.is_muted() is muted
+        desk.hid.send(bytes([MUTE_REPORT, 1]))
+    desk.hid.light("LED_MISC", 1)
+    assert desk.is_muted() and board.led("ring")
 
 
 def test_the_nokia_profile_sends_plain_buttons(board):

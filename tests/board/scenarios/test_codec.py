@@ -122,10 +122,16 @@ def test_volume_on_a_slow_mixer_control(board):
     board.sleep(SETTLE_S)
     with board.recording() as moving:
         board.host.mixer("speaker.volume", -20.25)
-        board.sleep(0.3)
+        asked_s = board.now
+        board.sleep(0.4)
     assert_tone(moving.usb_in, MICROPHONE_HZ)
-    cycles = moving.dac.samples[: len(moving.dac.samples) // 49 * 49, 0].reshape(-1, 49)
-    assert abs(np.diff(20 * np.log10(abs(cycles).max(axis=1)))).max() < 1
+    # Software ramps at once, as for any volume. The codec then takes that over, step by step.
+    ramp_end_s = asked_s - moving.start + 0.03
+    assert moving.dac.between(0, ramp_end_s).clicks(SPEAKER_HZ) == 0
+    handing_over = moving.dac.after(ramp_end_s).samples[:, 0]
+    cycles = handing_over[: len(handing_over) // 49 * 49].reshape(-1, 49)
+    levels_db = 20 * np.log10(abs(cycles).max(axis=1))
+    assert abs(np.diff(levels_db)).max() < 1 and levels_db.max() < -21.2
     board.host.mixer("microphone.volume", -9)
     tap = board.listen(0.2, after=0.3)
     assert_tone(tap.dac, SPEAKER_HZ, -21.25)

@@ -71,7 +71,7 @@ def test_only_root_and_one_group_may_use_the_socket(board):
     assert board.sh("stat -c '%a %u %g' /run/usb-headset/socket") == "660 0 29\n"
 
 
-def test_set_survives_a_restart_and_the_hosts_values_do_not(board):
+def test_set_is_saved_and_the_hosts_values_last_until_the_board_restarts(board):
     headset = board.start()
     for db in range(-30, -25):
         headset.command(f"set speaker.volume {db}")
@@ -87,4 +87,8 @@ def test_set_survives_a_restart_and_the_hosts_values_do_not(board):
     headset.start()
     mixer = board.host.mixer
     assert (mixer("speaker.volume"), mixer("sidetone.mute")) == (-26, True)
-    assert mixer("microphone.volume") == 0
+    assert mixer("microphone.volume") == 5
+    headset.stop()
+    board.sh("rm -r /run/usb-headset")
+    headset.start()
+    assert [board.host.mixer(f"{part}.volume") for part in ("speaker", "microphone")] == [-26, 0]

@@ -1,12 +1,14 @@
 # SPDX-License-Identifier: MIT
 """The first plug into a Linux desktop, whose PipeWire and WirePlumber have no saved state."""
 import math
+import signal
 import subprocess
 
 import pytest
 from pytest import approx
 
-from call import MICROPHONE_HZ, SETTLE_S, SPEAKER_HZ, assert_tone
+from call import DEVICE_VANISHED, GREETING_S, MICROPHONE_HZ, SETTLE_S, SPEAKER_HZ
+from call import assert_tone, both_transports, slow_cases
 from vboard import silence, tone, wave_file
 from vboard.desktop import Desktop
 
@@ -34,9 +36,9 @@ def plug(board, model, suite, config):
     if model != "pc":
         pytest.skip("the desktop's programs are for x86-64")
 
-    def plug(udev_rules=""):
+    def plug(udev_rules="", more={}, patched=True):
         desktop = Desktop(board, suite, udev_rules)
-        headset = board.start(config)
+        headset = board.start(config | more, patched=patched)
         desktop.wait_for_headset()
         return desktop, headset
 
@@ -104,8 +106,15 @@ def test_speech_arrives_unclipped_and_nothing_is_loud(board, plug, speech, figur
     assert tap.dac.peak_db <= -1 + speaker_db + 0.1
 
 
-def test_sliders_and_mute_work_from_either_end(board, plug):
-    desktop, headset = plug()
+@pytest.mark.parametrize(
+    "patched, names",
+    [(False, False), (True, True), *slow_cases((True, False))],
+    ids=["kernel", "renamed", "functionfs"],
+)
+def test_sliders_and_mute_work_from_either_end(board, plug, patched, names):
+    renamed = {"speaker": {"name": "Ears"}, "microphone": {"name": "Boom"}}
+    desktop, headset = plug(more=renamed if names else {}, patched=patched)
+    board.sleep(GREETING_S)
     board.codec.hear(tone(MICROPHONE_HZ, level_db=-20))
     headset.command("set sidetone.mute on")
     desktop.play(tone(SPEAKER_HZ, level_db=-20))
@@ -150,6 +159,48 @@ def test_sliders_and_mute_work_from_either_end(board, plug):
         assert desktop.muted(part)
         desktop.wpctl("set-mute", part, 0)
     assert_gains(*(top - 18 for top in tops_db.values()))
+
+
+@both_transports
+def test_what_the_desktop_remembers_undoes_nothing_of_the_boards(board, plug, config, patched):
+    desktop, headset = plug(patched=patched)
+    board.expect_complaint(DEVICE_VANISHED)
+    board.codec.hear(tone(MICROPHONE_HZ, level_db=-20))
+    desktop.wpctl("set-volume", "speaker", 0.9)
+    desktop.wpctl("set-mute", "microphone", 0)
+    board.sleep(2)  # WirePlumber saves its state after a second.
+    desktop.record()
+    headset.command("press mute")
+    headset.command("set speaker.volume -45")
+    board.sleep(0.6)
+
+    def restart():
+        headset.stop(signal.SIGKILL)
+        headset.start()
+
+    def replug():
+        board.host.unplug()
+        board.host.plug()
+
+    def reload():
+        assert "anew" in headset.reload(config | {"device": {"max_power_ma": 200}})
+
+    events = board.spawn("exec usb-headset events --follow")
+    for upset in restart, replug, reload:
+        upset()
+        desktop.stop()
+        board.sleep(1.5)
+        desktop.wait_for_headset()
+        desktop.record()
+        assert board.listen(0.2).usb_in.silent
+        assert desktop.muted("microphone"), "the desktop is told"
+        assert slider_db(desktop.slider("speaker")) == approx(-45, abs=1)
+    assert '"live":true' not in events.output.replace(" ", "")
+    assert get(headset, "speaker.volume") == "-45"
+
+    board.sleep(GREETING_S)
+    desktop.wpctl("set-mute", "microphone", 0)
+    assert not board.listen(0.2, after=SETTLE_S).usb_in.silent
 
 
 def test_a_call_survives_the_suspend_of_an_idle_device(board, plug):

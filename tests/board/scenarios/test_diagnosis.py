@@ -31,6 +31,19 @@ def test_the_wiring_is_tested_with_no_host_and_no_controller(board):
     assert result["problems"] == []
 
 
+def test_the_tone_obeys_the_limit_and_the_mute(board):
+    board.codec.hear(tone(level_db=-30))
+    headset = board.start(plain({"limit_db": -50}))
+    with board.recording() as tap:
+        headset.command("test")
+    assert tap.dac.peak_db == approx(-50, abs=0.1)
+    board.host.mixer("speaker.mute", True)
+    headset.stop()
+    with board.recording() as tap:
+        tested = board.run("usb-headset test")
+    assert tested.status == 1 and "muted" in tested.output and tap.dac.silent
+
+
 def test_the_test_borrows_the_codec_and_names_a_dead_microphone(board):
     headset = board.start(plain())
     board.host.play(tone())

@@ -8,6 +8,7 @@ import pytest
 
 from vboard import BUILD, tone
 
+BOOT_S = 61  # For so long after its card appears, the daemon sets the mixer again.
 GADGETS = "/sys/kernel/config/usb_gadget"
 NOBODY = "echo '{}' | su nobody"
 
@@ -19,7 +20,7 @@ def doctor(board, config=None, wrapper="{}"):
     process = board.run(wrapper.format(f"{program} doctor /tmp/doctor.json"))
     lines = re.findall(r"^(ok|skipped|warning|FAILED) +(.{13}) (.*)", process.output, re.M)
     lines = [line for line in lines if line[1].strip() != "problem"]
-    assert len(lines) == 12, process.output
+    assert len(lines) == 13, process.output
     return process.status, {name.strip(): f"{verdict}: {text}" for verdict, name, text in lines}
 
 
@@ -35,7 +36,8 @@ def test_a_sound_board_passes_and_is_left_as_it_was(board):
     before = board.sh(state)
     config = {"codec": {"mixer": {"Output Route": "Off"}, "clock_control": "Clock Trim"}}
     status, report = doctor(board, config)
-    assert (status, not_ok(report)) == (0, set()), report
+    assert (status, not_ok(report)) == (0, {"mixer"}), report
+    assert re.match(r'warning: .*"Output Route" .* sets that as it starts', report["mixer"])
     assert "playback on hw:Codec,0: 48000 Hz, S32_LE, 2 ch" in report["codec"]
     assert board.sh(state) == before
 
@@ -80,6 +82,26 @@ def test_the_codec_does_not_suit(board):
     assert re.match("FAILED: .*overlay", doctor(board)[1]["codec"])
 
 
+def test_an_output_that_is_switched_off_and_a_slow_change_of_rate_are_named(board):
+    board.codec.set(wake_ms=200)
+    config = {"codec": {"mixer": {"Output Route": "DAC"}, "follow_rate": True, "keep_clock": True}}
+    board.codec.hear(tone(level_db=-30))
+    headset = board.start(config)
+    board.sleep(BOOT_S)
+    for control, wrong, right in [
+        ("Headphone Playback Switch", False, True),
+        ("Output Route", "Off", "DAC"),
+    ]:
+        board.codec.mixer(control, wrong)
+        status, report = doctor(board, config)
+        assert status == 1 and control in report["mixer"]
+        tested = board.run("usb-headset test")
+        assert tested.status == 1 and control in tested.output
+        board.codec.mixer(control, right)
+    assert "Leave codec.follow_rate out" in report["codec"]
+    board.wait_until(lambda: headset.status()["problems"] == [], 2, "the problem to go", 0.2)
+
+
 def test_a_sound_server_is_named(board):
     # aplay takes its direction from a part of its path.
     board.sh("mkdir /tmp/aplay; cp /bin/aplay /tmp/aplay/pipewire")
@@ -97,7 +119,7 @@ def test_missing_rights(board):
     status, report = doctor(board, wrapper="unshare -r {}")
     assert re.match("warning: SCHED_FIFO is refused.*LimitRTPRIO", report["real time"])
     status, report = doctor(board, wrapper=NOBODY)
-    assert (status, not_ok(report)) == (0, {"patch", "codec", "real time", "keys"}), report
+    assert (status, not_ok(report)) == (0, {"patch", "codec", "mixer", "real time", "keys"}), report
 
 
 @pytest.mark.parametrize("patched", [True, False])

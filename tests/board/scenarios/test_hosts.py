@@ -189,4 +189,4 @@ def test_reject_and_the_android_button(board):
     headset.command("press hook-or-play")
     board.sleep(0.05)
     reports = [bytes(report.data[:2]).hex() for report in hid.reports]
-    assert reports == ["0104", "0100", "0210", "0200", "0201"]
+    assert reports == ["0104", "0100", "0230", "0200", "0201"]

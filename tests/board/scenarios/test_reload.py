@@ -2,7 +2,6 @@
 """`usb-headset reload` in the middle of a call."""
 import json
 
-import pytest
 from pytest import approx
 
 from call import (
@@ -24,22 +23,46 @@ def test_a_change_that_the_host_need_not_know_leaves_no_gap(board, patched):
     keys, device = board.add_keys(), board.host.attribute("devnum")
     begin_call(board)
     board.sleep(SETTLE_S)
-    changed = plain(
-        buttons={"keys": {"BTN_1": {"set": "speaker.volume", "to": -6}}},
-        codec={"mixer": {"Output Route": "Swapped"}},
-    )
+    changed = plain(buttons={"keys": {"BTN_1": {"set": "speaker.volume", "to": -6}}})
     with board.recording() as tap:
         assert headset.reload(changed) == ""
         board.sleep(0.1)
     for signal, hz in both_ways(tap):
         assert_tone(signal, hz)
-    assert board.codec.mixer("Output Route") == "Swapped"
     keys.press("BTN_1")
     assert_tone(board.listen(0.2, after=0.1).dac, SPEAKER_HZ, -7)
     headset.reload(plain({"limit_db": -12}))
     assert board.listen(0.2, after=0.1).dac.peak_db == approx(-12, abs=0.3)
     assert board.host.attribute("devnum") == device
     assert headset.status()["recent_dropouts"] == []
+
+
+def test_a_change_of_the_mixer_is_faded_around_and_the_keys_work_during_a_slow_one(board):
+    board.second_codec.set(present=1, wake_ms=400)
+    speaker = {"volume": {"control": "Headphone", "default_db": -50}}
+    codec = {"device": "hw:Codec", "mixer": {"Headphone Playback Volume": "0dB"}}
+    headset = board.start(plain(speaker, codec=codec))
+    keys = board.add_keys()
+    begin_call(board)
+    board.sleep(SETTLE_S)
+    codec["mixer"]["Output Route"] = "Swapped"
+    with board.recording() as tap:
+        headset.reload(plain(speaker, codec=codec))
+        board.sleep(0.2)
+    assert board.codec.mixer("Output Route") == "Swapped"
+    assert tap.dac.peak_db == approx(-51, abs=0.2) and tap.dac.clicks(SPEAKER_HZ) == 0
+
+    headset.configure(plain({"volume": {"max_db": -30}}, codec={"device": "hw:Second"}))
+    reload = board.spawn("exec usb-headset reload")
+    with board.recording() as tap:
+        board.sleep(0.2)
+        keys.press("KEY_MICMUTE")
+        board.host.mixer("speaker.volume", -3)
+        assert reload.running and headset.status()["microphone"]["muted"]
+        assert reload.wait() == 0
+        board.sleep(0.3)
+    assert tap.second_dac.peak_db == approx(-31, abs=0.2)
+    assert headset.status()["microphone"]["muted"]
 
 
 @both_transports
@@ -74,26 +97,26 @@ def test_new_descriptors_are_a_replug_that_keeps_the_mute(board):
     assert tap.usb_in.silent
 
 
-@pytest.mark.parametrize(
-    "wrong, cause, seamless",
-    [
-        ('{"speakr": {}}', "speakr", True),
-        (plain(codec={"mixer": {"No Such Control": 1}}), "No Such Control", True),
-        (plain(codec={"device": "hw:Absent"}), "hw:Absent", False),
-    ],
-    ids=["key", "mixer", "device"],
-)
-def test_a_wrong_file_changes_nothing(board, wrong, cause, seamless):
+def test_a_wrong_file_changes_nothing(board):
     headset = board.start(plain())
+    device = board.host.attribute("devnum")
     begin_call(board)
     board.sleep(SETTLE_S)
-    headset.configure(wrong)
-    refusal = board.run("usb-headset reload")
-    assert refusal.status == 2 and cause in refusal.output
-    assert_clean(board)
-    status = headset.status()
-    assert status["problems"] == []
-    assert not seamless or status["recent_dropouts"] == []
+    mixer = {"Headphone Playback Volume": 132, "Output Route": "Typo"}
+    with board.recording() as tap:
+        for wrong, cause in [
+            ('{"speakr": {}}', "speakr"),
+            (plain(codec={"mixer": mixer}), "Typo"),
+            (plain(codec={"device": "hw:Absent"}, device={"product": "Another"}), "hw:Absent"),
+        ]:
+            headset.configure(wrong)
+            refusal = board.run("usb-headset reload")
+            assert refusal.status == 2 and cause in refusal.output
+    for signal, hz in both_ways(tap):
+        assert_tone(signal, hz)
+    assert board.codec.mixer("Headphone Playback Volume") == 120
+    assert board.host.attribute("devnum") == device
+    assert headset.status()["problems"] == headset.status()["recent_dropouts"] == []
 
 
 def test_a_root_that_cannot_be_written(board):

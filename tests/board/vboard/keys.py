@@ -7,7 +7,7 @@ import shlex
 import struct
 from pathlib import Path
 
-EV_SYN, EV_KEY, EV_REL, EV_SW = 0, 1, 2, 5
+EV_SYN, EV_KEY, EV_REL, EV_SW, EV_LED = 0, 1, 2, 5, 17
 KeyEvent = collections.namedtuple("KeyEvent", "time key value")
 Report = collections.namedtuple("Report", "time data")
 
@@ -15,8 +15,15 @@ Report = collections.namedtuple("Report", "time data")
 @functools.cache
 def codes() -> dict[str, int]:
     header = Path("/usr/include/linux/input-event-codes.h").read_text()
-    found = re.findall(r"^#define ((?:KEY|BTN|REL|SW)_\w+)\s+(\d\w*)", header, re.M)
+    found = re.findall(r"^#define ((?:KEY|BTN|REL|SW|LED)_\w+)\s+(\d\w*)", header, re.M)
     return {name: int(number, 0) for name, number in found}
+
+
+def write_event(board, node: str, kind: int, name: str, value: int) -> None:
+    events = [(kind, codes()[name], value), (EV_SYN, 0, 0)]
+    # Each begins with a time, which is two longs.
+    layout = "<8xHHi" if board.machine.image.model.cpu_family == "arm" else "<16xHHi"
+    board.write(node, b"".join(struct.pack(layout, *event) for event in events))
 
 
 class Keys:
@@ -30,11 +37,8 @@ class Keys:
         self.node = "/dev/input/" + board.sh(f"cd {folder} && echo event*").strip()
 
     def _send(self, kind: int, name: str, value: int) -> float:
-        events = [(kind, codes()[name], value), (EV_SYN, 0, 0)]
         before = self._board.now
-        # Each begins with a time, which is two longs.
-        layout = "<8xHHi" if self._board.machine.image.model.cpu_family == "arm" else "<16xHHi"
-        self._board.write(self.node, b"".join(struct.pack(layout, *event) for event in events))
+        write_event(self._board, self.node, kind, name, value)
         return before
 
     def down(self, key: str) -> float:
@@ -72,7 +76,8 @@ class HostHid:
             raise AssertionError("the host has no HID device")
         self.hidraw = hidraw[0]
         self._raw = self._watch(self.hidraw)
-        self._events = [self._watch(f"/dev/input/{n}") for n in names if n.startswith("event")]
+        self._nodes = [f"/dev/input/{name}" for name in names if name.startswith("event")]
+        self._events = [self._watch(node) for node in self._nodes]
 
     def _watch(self, node: str):
         process = self._board.spawn(f"exec {self._board.tool('input-tool')} watch {node}")
@@ -103,6 +108,12 @@ class HostHid:
     def send(self, report: bytes) -> None:
         """Writes an output report, with its ID first, as a call app does."""
         self._board.write(self.hidraw, report)
+
+    def light(self, led: str, on: bool) -> None:
+        """Sets an LED through the host's input layer, as its triggers do."""
+        for node in self._nodes:
+            write_event(self._board, node, EV_LED, led, on)
+        self._board.sleep(0.02)
 
     def close(self) -> None:
         for process in self._raw, *self._events:

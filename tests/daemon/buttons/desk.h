@@ -61,8 +61,8 @@ static inline struct desk *desk_start(void **state, const char *text)
 
 	unit_config(&desk->config, text);
 	desk->owner = (struct keypad_owner){ desk_on_pressed, desk_on_volume, desk_on_act };
-	keypad_init(&desk->keypad, &desk->config, &desk->owner, false);
-	keypad_set_link(&desk->keypad, LINK_UP, 0);
+	keypad_init(&desk->keypad, &desk->config, &desk->owner);
+	keypad_set_host(&desk->keypad, HOST_CONNECTED, 0);
 	return desk;
 }
 

@@ -17,11 +17,11 @@ struct place {
 	unsigned int kind, application, id, bit, flags;
 };
 
-/* `kind` is 0 if the usage is absent. Also checks that each report is whole bytes. */
+/* The last that has it; `kind` is 0 if none has. Also checks that each report is whole bytes. */
 static struct place find_usage(const struct config *config, unsigned int wanted)
 {
 	unsigned int page = 0, application = 0, id = 0, count = 0, size = 0;
-	unsigned int usages[16] = { 0 }, usage_count = 0, bits[4] = { 0 };
+	unsigned int usages[16] = { 0 }, usage_count = 0, bits[REPORT_IDS] = { 0 };
 	struct writer writer = { 0 };
 	struct place place = { 0 };
 
@@ -89,18 +89,40 @@ static void test_each_button_sets_the_bit_of_its_usage(void **state)
 	}
 }
 
-static void test_the_leds_are_in_the_headset_collection(void **state)
+static void test_reject_is_also_the_first_button(void **state)
+{
+	const struct config *config = &desk_start(state, "{}")->config;
+	const struct place drop = find_usage(config, 0xb0026), button = find_usage(config, 0x90001);
+	uint8_t report[HID_REPORT_MAX_BYTES];
+
+	assert_int_equal(button.id, drop.id);
+	assert_int_equal(hid_encode(drop.id, BUTTON_BIT(BUTTON_REJECT), report), 2);
+	assert_int_equal(report[1], 1u << drop.bit | 1u << button.bit);
+}
+
+static void test_each_led_has_a_report_of_its_own_that_leaves_the_others_alone(void **state)
 {
 	static const unsigned int usages[CALL_LEDS] = { 0x80009, 0x80017, 0x80018, 0x80020 };
-	const struct config *config = &desk_start(state, "{}")->config;
+	struct desk *desk = desk_start(state, "{}");
+	uint8_t reply[HID_REQUEST_MAX_BYTES];
 
 	for (enum led led = 0; led < CALL_LEDS; led++) {
-		const struct place expected = { OUTPUT, 0xb0005, REPORT_LEDS, led,
+		const struct place expected = { OUTPUT, 0xb0005, REPORT_MUTE + led, 0,
 						NO_PREFERRED_STATE };
-		struct place place = find_usage(config, usages[led]);
+		const struct place place = find_usage(&desk->config, usages[led]);
+		struct usb_ctrlrequest setup = { 0x21, 0x09, htole16(0x200 | place.id), 0,
+						 htole16(2) };
 
 		assert_memory_equal(&place, &expected, sizeof(place));
+		assert_true(hid_request_accepts(&setup));
+		hid_request_set(&desk->keypad, &setup, (uint8_t[]){ place.id, 0xff }, 0);
+		assert_int_equal(desk->keypad.host_leds, (2u << led) - 1);
+		setup.bRequestType = 0xa1;
+		setup.bRequest = 0x01;
+		assert_int_equal(hid_request_get(&desk->keypad, &setup, reply), 2);
+		assert_int_equal(reply[1], 1);
 	}
+	assert_int_equal(find_usage(&desk->config, 0x8004b).application, 0xc0001);
 }
 
 static void test_the_descriptor_and_the_identity_follow_the_configuration(void **state)
@@ -219,7 +241,8 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		DESK_TEST(test_each_button_sets_the_bit_of_its_usage),
-		DESK_TEST(test_the_leds_are_in_the_headset_collection),
+		DESK_TEST(test_reject_is_also_the_first_button),
+		DESK_TEST(test_each_led_has_a_report_of_its_own_that_leaves_the_others_alone),
 		DESK_TEST(test_the_descriptor_and_the_identity_follow_the_configuration),
 		DESK_TEST(test_reports_and_descriptors_by_request),
 		DESK_TEST(test_an_idle_rate_repeats_one_report),

@@ -27,9 +27,9 @@ static void input(struct desk *desk, unsigned int binding, int value, unsigned i
 	desk_wait(desk, then_ms);
 }
 
-static void set_link(struct desk *desk, enum link link)
+static void set_link(struct desk *desk, enum host_state host)
 {
-	keypad_set_link(&desk->keypad, link, desk->now_s);
+	keypad_set_host(&desk->keypad, host, desk->now_s);
 }
 
 static void test_one_button_answers_calls_and_plays_music(void **state)
@@ -38,14 +38,14 @@ static void test_one_button_answers_calls_and_plays_music(void **state)
 
 	/* It comes up as what it went down as, whatever happens meanwhile. */
 	desk_press(desk, BUTTON_HOOK_OR_PLAY, 100);
-	keypad_set_leds(&desk->keypad, RING);
+	keypad_set_leds(&desk->keypad, RING, CALL_LED_BITS);
 	desk_wait(desk, 200);
 	assert_host_sees(desk, "+play-pause -play-pause");
 	desk_press(desk, BUTTON_HOOK_OR_PLAY, 0);
-	keypad_set_leds(&desk->keypad, OFF_HOOK);
+	keypad_set_leds(&desk->keypad, OFF_HOOK, CALL_LED_BITS);
 	assert_host_sees(desk, "+hook");
 	desk_press(desk, BUTTON_HOOK_OR_PLAY, 0);
-	keypad_set_leds(&desk->keypad, 0);
+	keypad_set_leds(&desk->keypad, 0, CALL_LED_BITS);
 	desk_press(desk, BUTTON_HOOK_OR_PLAY, 0);
 	desk_press(desk, BUTTON_REJECT, 0);
 	assert_host_sees(desk, "-hook +play-pause -play-pause +reject -reject");
@@ -138,27 +138,27 @@ static void test_the_hook_switch_holds_the_call(void **state)
 {
 	struct desk *desk = desk_start(state, "{}");
 
-	keypad_set_leds(&desk->keypad, RING);
+	keypad_set_leds(&desk->keypad, RING, CALL_LED_BITS);
 	desk_press(desk, BUTTON_HOOK, 0);
-	keypad_set_leds(&desk->keypad, OFF_HOOK);
+	keypad_set_leds(&desk->keypad, OFF_HOOK, CALL_LED_BITS);
 	assert_host_sees(desk, "+hook");
-	keypad_set_leds(&desk->keypad, 0);
+	keypad_set_leds(&desk->keypad, 0, CALL_LED_BITS);
 	assert_host_sees(desk, "-hook");
 
-	keypad_set_leds(&desk->keypad, OFF_HOOK);
+	keypad_set_leds(&desk->keypad, OFF_HOOK, CALL_LED_BITS);
 	desk_press(desk, BUTTON_HOOK, 0);
-	keypad_set_leds(&desk->keypad, OFF_HOOK);
+	keypad_set_leds(&desk->keypad, OFF_HOOK, CALL_LED_BITS);
 	assert_host_sees(desk, "+hook -hook");
 
 	/* A press that no app took up must not make the next call unanswerable. */
-	keypad_set_leds(&desk->keypad, 0);
+	keypad_set_leds(&desk->keypad, 0, CALL_LED_BITS);
 	desk_press(desk, BUTTON_HOOK, 0);
-	keypad_set_leds(&desk->keypad, RING);
+	keypad_set_leds(&desk->keypad, RING, CALL_LED_BITS);
 	desk_press(desk, BUTTON_HOOK, 0);
 	assert_host_sees(desk, "+hook -hook +hook");
 
 	desk = desk_start(state, "{'buttons': {'hook': 'button'}}");
-	keypad_set_leds(&desk->keypad, OFF_HOOK);
+	keypad_set_leds(&desk->keypad, OFF_HOOK, CALL_LED_BITS);
 	desk_press(desk, BUTTON_HOOK, 0);
 	assert_host_sees(desk, "+hook -hook");
 }
@@ -169,14 +169,14 @@ static void test_a_volume_press_acts_in_one_place(void **state)
 
 	desk_press(desk, BUTTON_VOLUME_UP, 0);
 	assert_host_sees(desk, "+volume-up -volume-up");
-	set_link(desk, LINK_DOWN);
+	set_link(desk, HOST_ABSENT);
 	desk_press(desk, BUTTON_VOLUME_UP, 0);
 	assert_int_equal(desk->volume_steps, 0);
 
 	desk = desk_start(state, "{'sidetone': {'always': true}}");
-	set_link(desk, LINK_DOWN);
+	set_link(desk, HOST_ABSENT);
 	desk_press(desk, BUTTON_VOLUME_UP, 5000);
-	set_link(desk, LINK_UP);
+	set_link(desk, HOST_CONNECTED);
 	desk_wait(desk, 6000);
 	assert_int_equal(desk->volume_steps, 1);
 	assert_host_sees(desk, "");
@@ -192,15 +192,15 @@ static void test_a_sleep_drops_presses_and_releases_keys(void **state)
 {
 	struct desk *desk = desk_start(state, CONFIG);
 
-	keypad_set_leds(&desk->keypad, OFF_HOOK | RING);
+	keypad_set_leds(&desk->keypad, OFF_HOOK | RING, CALL_LED_BITS);
 	input(desk, PLAIN, 1, 0);
 	assert_host_sees(desk, "+hook +stop");
 	desk_press(desk, BUTTON_FLASH, 0);
-	set_link(desk, LINK_ASLEEP);
+	set_link(desk, HOST_SUSPENDED);
 	assert_int_equal(keypad_call(&desk->keypad), 0);
 	desk_press(desk, BUTTON_REDIAL, 0);
 	input(desk, RICH, 1, 400);
-	set_link(desk, LINK_UP);
+	set_link(desk, HOST_CONNECTED);
 	desk_wait(desk, 1000);
 	input(desk, RICH, 0, 1000);
 	assert_host_sees(desk, "-stop -hook");
@@ -238,12 +238,12 @@ static void act_at_random(struct desk *desk, unsigned int *seed)
 	else if (choice < 11)
 		desk_wait(desk, number % 700);
 	else if (choice == 11)
-		set_link(desk, MIN(number % 5, LINK_UP));
-	else if (choice == 12 && desk->keypad.link == LINK_UP)
-		keypad_set_leds(&desk->keypad, number);
+		set_link(desk, MIN(number % 5, HOST_CONNECTED));
+	else if (choice == 12 && desk->keypad.host == HOST_CONNECTED)
+		keypad_set_leds(&desk->keypad, number, CALL_LED_BITS);
 	else if (choice == 13)
 		keypad_drop_reports(&desk->keypad);
-	else if (desk->keypad.link == LINK_UP)
+	else if (desk->keypad.host == HOST_CONNECTED)
 		desk_fetch(desk);
 }
 
@@ -255,9 +255,10 @@ static void test_whatever_happens_no_key_stays_down(void **state)
 
 		for (int i = 0; i < 200; i++) {
 			act_at_random(desk, &seed);
-			assert_true(desk->keypad.link == LINK_UP || !desk->keypad.outbox.count);
+			assert_true(desk->keypad.host == HOST_CONNECTED ||
+				    !desk->keypad.outbox.count);
 		}
-		set_link(desk, LINK_UP);
+		set_link(desk, HOST_CONNECTED);
 		for (unsigned int binding = 0; binding < MAPPED; binding++)
 			input(desk, binding, 0, 0);
 		desk_wait(desk, 2000);
@@ -295,7 +296,7 @@ static void test_a_latch_follows_its_switch_and_a_lost_one_stays_on(void **state
 	input(desk, 0, 1, 10);
 	input(desk, 1, 1, 10);
 	assert_int_equal(desk->keypad.latched, 1);
-	set_link(desk, LINK_DOWN);
+	set_link(desk, HOST_ABSENT);
 	for (unsigned int binding = 0; binding < 2; binding++)
 		keypad_lose_input(&desk->keypad, binding, desk->now_s);
 	assert_int_equal(desk->keypad.latched, 3);

@@ -19,7 +19,7 @@ static void react(struct desk *desk, const char *who)
 	for (; *who; who++) {
 		desk_wait(desk, 100);
 		if (*who == 'a')
-			keypad_set_leds(keypad, keypad->host_leds ^ MUTE);
+			keypad_set_leds(keypad, keypad->host_leds ^ MUTE, CALL_LED_BITS);
 		else
 			mute_set_control(&keypad->mute, !keypad->mute.control);
 	}
@@ -50,9 +50,9 @@ static void test_the_led_overrules_the_press(void **state)
 {
 	struct desk *desk = desk_start(state, "{}");
 
-	keypad_set_leds(&desk->keypad, MUTE);
+	keypad_set_leds(&desk->keypad, MUTE, CALL_LED_BITS);
 	desk_press(desk, BUTTON_MUTE, 0);
-	keypad_set_leds(&desk->keypad, MUTE);
+	keypad_set_leds(&desk->keypad, MUTE, CALL_LED_BITS);
 	desk_wait(desk, 1000);
 	assert_true(is_muted(desk));
 
@@ -67,24 +67,39 @@ static void test_a_report_about_another_led_is_no_answer(void **state)
 	struct desk *desk = desk_start(state, "{}");
 
 	desk_press(desk, BUTTON_MUTE, 0);
-	keypad_set_leds(&desk->keypad, OFF_HOOK);
+	keypad_set_leds(&desk->keypad, OFF_HOOK, CALL_LED_BITS);
 	desk_wait(desk, 1000);
 	assert_true(is_muted(desk));
 }
 
-static void test_a_host_that_clears_dark_leds_undoes_no_mute(void **state)
+/* Jitsi was muted in its own window. Our press makes it unmute, and it answers with no LED lit. */
+static void test_an_answer_counts_even_if_it_changes_no_led(void **state)
 {
 	struct desk *desk = desk_start(state, "{}");
 
 	desk_press(desk, BUTTON_MUTE, 0);
-	keypad_set_leds(&desk->keypad, 0);
+	keypad_set_leds(&desk->keypad, 0, CALL_LED_BITS);
+	desk_wait(desk, 1000);
+	assert_false(is_muted(desk));
+
+	/* Its first answer to a press is about the hook, in that LED's own report. */
+	desk_press(desk, BUTTON_MUTE, 0);
+	keypad_set_leds(&desk->keypad, 0, OFF_HOOK);
 	desk_wait(desk, 1000);
 	assert_true(is_muted(desk));
+}
 
-	keypad_set_link(&desk->keypad, LINK_DOWN, 0);
-	keypad_set_link(&desk->keypad, LINK_UP, 0);
-	keypad_set_leds(&desk->keypad, 0);
-	assert_true(is_muted(desk));
+static void test_a_mute_led_that_was_dark_already_undoes_no_mute(void **state)
+{
+	static const unsigned int reports[] = { 0, OFF_HOOK, OFF_HOOK, 0 };
+	struct desk *desk = desk_start(state, "{}");
+
+	desk_press(desk, BUTTON_MUTE, 0);
+	desk_wait(desk, 1000);
+	for (size_t i = 0; i < COUNT(reports); i++) {
+		keypad_set_leds(&desk->keypad, reports[i], CALL_LED_BITS);
+		assert_true(is_muted(desk));
+	}
 }
 
 static void test_an_app_undoes_the_buttons_mute_but_not_a_mixers(void **state)
@@ -107,15 +122,17 @@ static void test_mute_through_sleep_and_without_a_host(void **state)
 {
 	struct desk *desk = desk_start(state, "{}");
 
-	keypad_set_leds(&desk->keypad, MUTE | OFF_HOOK);
-	keypad_set_link(&desk->keypad, LINK_ASLEEP, 0);
+	keypad_set_leds(&desk->keypad, MUTE | OFF_HOOK, CALL_LED_BITS);
+	keypad_set_host(&desk->keypad, HOST_SUSPENDED, 0);
 	assert_int_equal(keypad_call(&desk->keypad), MUTE);
-	keypad_set_link(&desk->keypad, LINK_DOWN, 0);
+	keypad_set_host(&desk->keypad, HOST_ABSENT, 0);
+	assert_true(is_muted(desk) && desk->keypad.mute.control);
+	desk_press(desk, BUTTON_MUTE, 0);
 	assert_false(is_muted(desk));
 
 	desk_press(desk, BUTTON_MUTE, 0);
 	assert_true(desk->keypad.mute.control);
-	keypad_set_link(&desk->keypad, LINK_UP, 0);
+	keypad_set_host(&desk->keypad, HOST_CONNECTED, 0);
 	assert_true(is_muted(desk));
 	assert_string_equal(desk_fetch(desk), "");
 }
@@ -162,7 +179,8 @@ int main(void)
 		DESK_TEST(test_one_press_toggles_once_on_every_kind_of_host),
 		DESK_TEST(test_the_led_overrules_the_press),
 		DESK_TEST(test_a_report_about_another_led_is_no_answer),
-		DESK_TEST(test_a_host_that_clears_dark_leds_undoes_no_mute),
+		DESK_TEST(test_an_answer_counts_even_if_it_changes_no_led),
+		DESK_TEST(test_a_mute_led_that_was_dark_already_undoes_no_mute),
 		DESK_TEST(test_an_app_undoes_the_buttons_mute_but_not_a_mixers),
 		DESK_TEST(test_mute_through_sleep_and_without_a_host),
 		cmocka_unit_test(test_the_ring_has_its_cadence_and_no_click),

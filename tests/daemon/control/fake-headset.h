@@ -12,9 +12,8 @@ struct fake_headset {
 	struct control_values values;
 	struct control_listener listener;
 	enum origin origin;
-	unsigned int sets, presses, hold_ms, loan_s;
+	unsigned int sets, presses, hold_ms, loan_s, reloads;
 	bool unplugged;
-	enum reload_result reload_result;
 	struct clip_format clip;
 	int clip_fd;
 	size_t clip_bytes; /* That came with its request. */
@@ -52,10 +51,9 @@ static enum press_result fake_press(void *context, const char *button, unsigned 
 	return headset->unplugged ? PRESS_FAILED : PRESS_DONE;
 }
 
-static enum reload_result fake_reload(void *context, struct error *error)
+static unsigned int fake_reload(void *context)
 {
-	error_set(error, "a wrong file");
-	return ((struct fake_headset *)context)->reload_result;
+	return ++((struct fake_headset *)context)->reloads;
 }
 
 static struct json_object *fake_present(void *context)

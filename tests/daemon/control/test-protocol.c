@@ -92,10 +92,17 @@ static void a_reload_says_what_it_did(void **state)
 	static const char *const replies[] = { "'replugged':false", "'replugged':true",
 					       "'a wrong file','invalid':true",
 					       "'a wrong file','invalid':false" };
-	struct fake_headset *headset = *state;
+	const struct error error = { "a wrong file" };
 
-	for (; headset->reload_result <= RELOAD_FAILED; headset->reload_result++)
-		exchange(headset, "{'command': 'reload'}", replies[headset->reload_result]);
+	for (enum reload_result result = 0; result <= RELOAD_FAILED; result++) {
+		struct json_object *reply = protocol_reload_reply(result, &error);
+		char *part = unit_quotes(replies[result]);
+
+		assert_contains(json_object_to_json_string_ext(reply, JSON_C_TO_STRING_PLAIN),
+				part);
+		json_object_put(reply);
+		free(part);
+	}
 }
 
 static void values_are_taken_as_people_type_them(void **state)

@@ -4,7 +4,7 @@
 struct ear {
 	struct control_listener listener;
 	struct control_write last;
-	unsigned int count;
+	unsigned int count, finishes;
 };
 
 static void on_written(struct control_listener *listener, const struct control_write *write)
@@ -81,22 +81,32 @@ static void steps_stop_at_the_ends_and_choices_go_round(void **state)
 	assert_string_equal(apply(&rig, "microphone.input", "toggle"), "Mic");
 }
 
-static void values_are_carried_over_to_a_new_table(void **state)
+static bool forbid_opening(struct control_listener *listener, const struct control_write *write,
+			   const int32_t *wanted)
 {
-	static struct control_table old;
+	return write->control->feature == FEATURE_MUTE && !wanted[0];
+}
+
+static void count_finishes(struct control_listener *listener)
+{
+	container_of(listener, struct ear, listener)->finishes++;
+}
+
+static void a_listener_can_forbid_a_change_and_hears_of_a_preset_as_one(void **state)
+{
+	struct ear ear = {
+		{ .written = on_written, .forbids = forbid_opening, .finished = count_finishes }
+	};
 	struct rig rig;
 
-	rig_start(&rig, "{" INPUTS("Mic", "Line") "}");
-	apply(&rig, "speaker.volume", "-30");
-	apply(&rig, "microphone.mute", "on");
-	apply(&rig, "microphone.input", "Line");
-	old = rig.config.controls;
-	unit_config(&rig.config, "{'speaker': {'effects': ['bass']}, " INPUTS("Line", "Mic") "}");
-	values_carry_over(&rig.values, &old);
-	assert_int_equal(values_get_feature(&rig.values, UNIT_SPEAKER, FEATURE_VOLUME), -30 * 256);
-	assert_int_equal(values_get_feature(&rig.values, UNIT_SPEAKER, FEATURE_BASS), 0);
-	assert_true(values_get_feature(&rig.values, UNIT_MICROPHONE, FEATURE_MUTE));
-	assert_int_equal(values_get_feature(&rig.values, UNIT_MICROPHONE, FEATURE_INPUT), 0);
+	rig_start(&rig, "{'presets': {'a': {}, 'b': {'controls': {'speaker.volume': -40, "
+			"'microphone.mute': true}}}}");
+	values_listen(&rig.values, &ear.listener);
+	apply(&rig, "speaker.preset", "b");
+	assert_int_equal(ear.count, 3);
+	assert_int_equal(ear.finishes, 1);
+	assert_string_equal(apply(&rig, "microphone.mute", "off"), "on");
+	assert_true(ear.last.overruled && !ear.last.changed);
 }
 
 int main(void)
@@ -104,7 +114,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(every_listener_hears_each_write_with_its_origin),
 		cmocka_unit_test(steps_stop_at_the_ends_and_choices_go_round),
-		cmocka_unit_test(values_are_carried_over_to_a_new_table),
+		cmocka_unit_test(a_listener_can_forbid_a_change_and_hears_of_a_preset_as_one),
 		cmocka_unit_test(controls_without_a_name_cannot_be_asked_for),
 	};
 

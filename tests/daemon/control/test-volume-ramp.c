@@ -101,6 +101,7 @@ static void it_moves_in_small_steps_that_were_announced(void **state)
 			step(&knob, wanted_db);
 			assert_near(hardware_db(&knob), before_db, 0.5);
 			assert_below(hardware_db(&knob), announced_db);
+			assert_below(total_db(&knob), wanted_db + 1e-9);
 		} while (knob.report.next_step_s >= 0);
 		assert_near(total_db(&knob), wanted_db, 1e-9);
 	}
@@ -139,6 +140,10 @@ static void a_faulty_control_is_never_louder_than_asked(void **state)
 		start(&knob, 0.5, 0);
 		knob.writes_fail = true;
 		knob.reads_fail = reads;
+		for (int steps = 0; step(&knob, -40), !knob.report.fault; steps++) {
+			assert_below(total_db(&knob), -40);
+			assert_below(steps, 20);
+		}
 		for (int i = 0; i < 3; i++) {
 			step(&knob, -40);
 			assert_int_equal(knob.report.fault, VOLUME_FAILED);

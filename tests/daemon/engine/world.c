@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: MIT
 #include "tests/daemon/engine/world.h"
 
+#include "daemon/control/wishes.h"
+
 #include "tests/daemon/stages/bench.h"
 
 #define UPTIME_S 3e7 /* A year, so that rounding shows if it matters. */
@@ -57,10 +59,16 @@ void world_update_mix(struct world *world)
 void world_reload(struct world *world, const char *json)
 {
 	const struct control_table old = world->config.controls;
+	struct wishes wishes;
 	struct mix mix;
 
+	wishes_init(&wishes, NULL, NULL);
+	for (unsigned int id = 0; id < old.count; id++)
+		wishes_note(&wishes, &world->values, &world->config.controls.rows[id], ORIGIN_SET);
 	unit_config(&world->config, json);
 	values_carry_over(&world->values, &old);
+	wishes_apply(&wishes, &world->values, NULL);
+	wishes_release(&wishes);
 	mix = compute_mix(world);
 	assert_true(engine_reconfigure(world->engine, &world->config, &mix));
 }

@@ -16,6 +16,7 @@
 
 #define STATUS "{\"command\": \"status\"}\n"
 #define STATUS_REPLY "{\"ok\":true,\"status\":\"fine\"}\n"
+#define RELOAD "{\"command\": \"reload\"}\n"
 #define EVENTS "{\"command\": \"events\"}\n"
 
 struct bench {
@@ -119,6 +120,22 @@ static void lines_may_arrive_in_pieces_or_together(void **state)
 	assert_string_equal(ask(*state, fd, "\"status\"}\n" STATUS), STATUS_REPLY STATUS_REPLY);
 	assert_contains(ask(*state, fd, "nonsense\n"), "one JSON object");
 	assert_string_equal(ask(*state, fd, STATUS), STATUS_REPLY);
+}
+
+static void a_reload_holds_up_only_the_client_that_asked_for_it(void **state)
+{
+	struct bench *bench = *state;
+	int first = join(bench), second = join(bench);
+
+	assert_string_equal(ask(bench, first, RELOAD STATUS), "");
+	assert_string_equal(ask(bench, second, RELOAD), "");
+	shutdown(second, SHUT_WR);
+	assert_string_equal(ask(bench, join(bench), STATUS), STATUS_REPLY);
+	server_answer_reload(bench->server, 1, json_object_new_string("one"));
+	assert_string_equal(ask(bench, first, ""), "\"one\"\n" STATUS_REPLY);
+	assert_string_equal(ask(bench, second, ""), "");
+	server_answer_reload(bench->server, 2, json_object_new_string("two"));
+	assert_string_equal(ask(bench, second, ""), "\"two\"\n");
 }
 
 static void a_listener_may_ask_for_the_present_state(void **state)
@@ -225,6 +242,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		TEST(others_have_no_access),
 		TEST(lines_may_arrive_in_pieces_or_together),
+		TEST(a_reload_holds_up_only_the_client_that_asked_for_it),
 		TEST(a_listener_may_ask_for_the_present_state),
 		TEST(what_follows_a_play_request_is_sound),
 		TEST(an_endless_line_is_refused),

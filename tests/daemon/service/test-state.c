@@ -1,182 +1,163 @@
 // SPDX-License-Identifier: MIT
 /* The values kept across restarts. fixtures/state-version-1.json must load in every release. */
-#include <limits.h>
-#include <sys/stat.h>
-#include <unistd.h>
-
-#include "daemon/service/recovery.h"
 #include "support/files.h"
-#include "tests/lib/service.h"
+#include "tests/daemon/service/fakes/board.h"
 
-#define WITH_BASS "{'speaker': {'effects': 'bass'}}"
+#define STATE "/var/lib/usb-headset/state.json"
+#define RECOVERY "/run/usb-headset/recovery.json"
+#define WITH_BASS "'speaker': {'effects': 'bass'}"
 
-struct run {
-	struct service service;
-	struct state *state;
-	struct recovery *recovery;
-};
-
-/* Both files lie in the one directory. */
-static void boot(struct run *run, const char *directory, const char *json)
+static void put(const char *path, const char *json)
 {
-	service_start(&run->service, json);
-	run->state = state_new(&run->service.context, directory);
-	run->recovery = recovery_new(&run->service.rig.values, run->state, directory);
-	assert_true(run->state && run->recovery);
+	char *text = unit_quotes(json);
+
+	disk_put(path, text);
+	free(text);
 }
 
-static void shut_down(struct run *run)
-{
-	recovery_stop(run->recovery);
-	recovery_free(run->recovery);
-	state_free(run->state);
-	service_stop(&run->service);
-}
-
-static void set(struct run *run, const char *name, int number, enum origin origin)
-{
-	struct control_values *values = &run->service.rig.values;
-	const struct control *control = control_named(values->table, name);
-
-	values_set(values, control, ALL_CHANNELS,
-		   control->quantity == QUANTITY_SWITCH ? number : number * CONTROL_SCALE, origin);
-}
-
-static double value_at_start(const char *directory, const char *json, const char *name)
-{
-	struct run run;
-
-	boot(&run, directory, json);
-	shut_down(&run);
-	return rig_value(&run.service.rig, name);
-}
-
-static const char *path_of(char path[PATH_MAX], const char *directory, const char *name)
-{
-	snprintf(path, PATH_MAX, "%s/%s", directory, name);
-	return path;
-}
-
-#define PATH(directory, name) path_of((char[PATH_MAX]){ 0 }, directory, name)
-
-static bool exists(const char *directory, const char *name)
-{
-	return !access(PATH(directory, name), F_OK);
-}
-
-static void copy(const char *path, const char *directory, const char *name)
+static void install_version_1(void)
 {
 	size_t length;
-	char *text = file_read_all(path, 1 << 20, &length);
+	char *text = file_read_all(FIXTURES "/state-version-1.json", 1 << 20, &length);
 
 	assert_non_null(text);
-	unit_write_file(directory, name, text, length);
+	disk_put(STATE, text);
 	free(text);
 }
 
-static void install_version_1(const char *directory)
+/* Stops in good order, and starts with these keys after the board has been off. */
+static void reboot(const char *keys)
 {
-	copy(FIXTURES "/state-version-1.json", directory, "state.json");
+	if (board.headset)
+		board_stop();
+	disk_forget("/run");
+	board_configure("", keys);
+	assert_true(board_start());
 }
 
-/* Leaves the files as they are at this moment. */
-static void kill_now(struct run *run, const char *directory)
+static void restart(void)
 {
-	copy(PATH(directory, "recovery.json"), directory, "then");
-	shut_down(run);
-	unlink(PATH(directory, "state.json"));
-	assert_false(rename(PATH(directory, "then"), PATH(directory, "recovery.json")));
+	board_stop();
+	assert_true(board_start());
 }
 
-static void version_1_is_read(void **directory)
+static void reload(const char *keys)
 {
-	install_version_1(*directory);
-	assert_near(value_at_start(*directory, WITH_BASS, "speaker.volume"), -33, 0);
-	assert_near(value_at_start(*directory, WITH_BASS, "microphone.mute"), 1, 0);
-	assert_near(value_at_start(*directory, WITH_BASS, "speaker.bass"), 4.5, 0);
-	assert_near(value_at_start(*directory, WITH_BASS, "sidetone.volume"), -41, 0);
-	assert_near(value_at_start(*directory, WITH_BASS, "microphone.volume"), 0, 0);
+	board_configure("", keys);
+	assert_true(board_reload());
 }
 
-static void a_users_value_survives_a_restart_and_the_hosts_does_not(void **directory)
+static void version_1_is_read(void **state)
 {
-	const char *nested = PATH(*directory, "lib/headset");
-	struct run run;
-
-	value_at_start(nested, "{}", "speaker.volume");
-	assert_false(exists(nested, "state.json"));
-	boot(&run, nested, "{}");
-	set(&run, "speaker.volume", -7, ORIGIN_HOST);
-	set(&run, "speaker.volume", -7, ORIGIN_SET);
-	set(&run, "sidetone.volume", -50, ORIGIN_HOST);
-	shut_down(&run);
-	assert_false(exists(nested, "state.json.new") || exists(nested, "recovery.json"));
-	assert_near(value_at_start(nested, "{}", "speaker.volume"), -7, 0);
-	assert_near(value_at_start(nested, "{}", "sidetone.volume"), -20, 0);
+	install_version_1();
+	reboot(WITH_BASS);
+	assert_near(board_get("speaker.volume"), -33, 0);
+	assert_near(board_get("microphone.mute"), 1, 0);
+	assert_near(board_get("speaker.bass"), 4.5, 0);
+	assert_near(board_get("sidetone.volume"), -41, 0);
+	assert_near(board_get("microphone.volume"), 0, 0);
 }
 
-static void a_turn_of_a_knob_is_one_write_that_needs_no_shutdown(void **directory)
+static void a_mute_outlasts_an_upgrade_from_the_last_release(void **state)
 {
-	struct run run;
+	put(RECOVERY,
+	    "{'version': 1, 'controls': {'microphone.mute': true, 'speaker.volume': -40}}");
+	assert_true(board_start());
+	assert_near(board_get("speaker.volume"), -40, 0);
+	assert_near(board_get("microphone.mute"), 1, 0);
+}
 
-	boot(&run, *directory, "{}");
-	for (int db = -60; db <= -5; db++) {
-		set(&run, "speaker.volume", db, ORIGIN_BUTTON);
-		ev_run(run.service.context.loop, EVRUN_NOWAIT);
+static void the_hosts_values_outlast_the_process_and_the_users_the_power(void **state)
+{
+	static const char keys[] = "'programmable_mixer': true, 'speaker': {'volume': "
+				   "{'per_channel': true}}";
+
+	reboot(keys);
+	board_call();
+	board_set("microphone.volume", "9");
+	host_write(UNIT_SPEAKER, FEATURE_VOLUME, 0, -45 * CONTROL_SCALE);
+	host_write(UNIT_SPEAKER, FEATURE_VOLUME, 1, -2 * CONTROL_SCALE);
+	host_write(UNIT_SPEAKER, FEATURE_CROSSPOINT, 0, -30 * CONTROL_SCALE);
+	host_write(UNIT_SIDETONE, FEATURE_VOLUME, 0, INT16_MIN);
+	host_write(UNIT_SPEAKER, FEATURE_MUTE, 0, true);
+	for (int kills = 0; kills < 2; kills++) {
+		(kills ? board_kill : board_stop)();
+		board.next_gadget_fails = true;
+		assert_false(board_start());
+		assert_true(board_start());
+		assert_int_equal(host_read(UNIT_SPEAKER, FEATURE_VOLUME, 0), -45 * CONTROL_SCALE);
+		assert_int_equal(host_read(UNIT_SPEAKER, FEATURE_VOLUME, 1), -2 * CONTROL_SCALE);
+		assert_int_equal(host_read(UNIT_SIDETONE, FEATURE_VOLUME, 0), INT16_MIN);
+		assert_near(board_get("speaker.mix.left"), -30, 0);
+		assert_near(board_get("speaker.mute"), 1, 0);
 	}
-	assert_false(exists(*directory, "state.json"));
-	while (!state_is_saved(run.state, false))
-		ev_run(run.service.context.loop, EVRUN_ONCE);
-	copy(PATH(*directory, "state.json"), *directory, "before-the-power-cut");
-
-	/* The same value again needs no write. */
-	set(&run, "speaker.volume", -5, ORIGIN_SET);
-	assert_true(state_is_saved(run.state, false));
-	shut_down(&run);
-	copy(PATH(*directory, "before-the-power-cut"), *directory, "state.json");
-	assert_near(value_at_start(*directory, "{}", "speaker.volume"), -5, 0);
+	reboot(keys);
+	assert_near(board_get("speaker.volume"), -12, 0);
+	assert_near(board_get("microphone.volume"), 9, 0);
 }
 
-static void a_value_out_of_range_becomes_the_nearest_and_is_kept_for_later(void **directory)
+static void each_setting_is_on_the_disk_within_three_seconds(void **state)
 {
-	struct run run;
-
-	install_version_1(*directory);
-	boot(&run, *directory, "{'speaker': {'volume': {'min_db': -20}}}");
-	assert_near(rig_value(&run.service.rig, "speaker.volume"), -20, 0);
-	set(&run, "sidetone.volume", -3, ORIGIN_SET);
-	shut_down(&run);
-	assert_near(value_at_start(*directory, WITH_BASS, "speaker.volume"), -33, 0);
-	assert_near(value_at_start(*directory, WITH_BASS, "speaker.bass"), 4.5, 0);
-	assert_near(value_at_start(*directory, WITH_BASS, "sidetone.volume"), -3, 0);
+	reboot("");
+	board_wait(3000);
+	assert_null(disk_file(STATE));
+	board.disk_ms = 500;
+	board_set("speaker.volume", "-5");
+	board_wait(1900);
+	assert_null(disk_file(STATE)); /* A turn of a knob is one write. */
+	board_wait(200);
+	board_set("speaker.volume", "-50");
+	board_wait(3000);
+	board_cut_power();
+	assert_true(board_start());
+	assert_near(board_get("speaker.volume"), -50, 0);
 }
 
-static void the_log_says_which_value_wins_and_default_forgets_it(void **directory)
+static void a_value_out_of_range_becomes_the_nearest_and_is_kept_for_later(void **state)
 {
-	static const char edited[] = "{'speaker': {'volume': {'default_db': -6}}}";
-	struct run run;
-
-	install_version_1(*directory);
-	boot(&run, *directory, edited);
-	assert_int_equal(service_logged(&run.service, "speaker.volume is -33 dB, not -6 dB"), 1);
-	assert_int_equal(service_logged(&run.service, " default`"), 1);
-	set(&run, "speaker.volume", -6, ORIGIN_DEFAULT);
-	shut_down(&run);
-	assert_near(value_at_start(*directory, "{}", "speaker.volume"), -12, 0);
+	install_version_1();
+	reboot("'speaker': {'volume': {'min_db': -20}}");
+	assert_near(board_get("speaker.volume"), -20, 0);
+	board_set("sidetone.volume", "-3");
+	reboot(WITH_BASS);
+	assert_near(board_get("speaker.volume"), -33, 0);
+	assert_near(board_get("speaker.bass"), 4.5, 0);
+	assert_near(board_get("sidetone.volume"), -3, 0);
 }
 
-static void a_wrong_value_spoils_no_other(void **directory)
+static void a_range_that_comes_back_or_a_coarser_step_raises_nothing(void **state)
 {
-	char *text = unit_quotes("{'version': 1, 'controls': {'speaker.volume': null,"
-				 " 'speaker.mute': [], 'microphone.volume': 5}}");
-
-	unit_write_file(*directory, "state.json", text, strlen(text));
-	free(text);
-	assert_near(value_at_start(*directory, "{}", "speaker.volume"), -12, 0);
-	assert_near(value_at_start(*directory, "{}", "microphone.volume"), 5, 0);
+	reboot("");
+	board_set("speaker.volume", "-7");
+	reload("'speaker': {'volume': {'step_db': 6}}");
+	assert_near(board_get("speaker.volume"), -12, 0);
+	reload("'speaker': {'volume': {'max_db': -30}}");
+	reload("");
+	assert_near(board_get("speaker.volume"), -30, 0);
 }
 
-static void each_damaged_file_is_set_aside_whole(void **directory)
+static void the_log_says_which_value_wins_and_default_forgets_it(void **state)
+{
+	install_version_1();
+	reboot("'speaker': {'volume': {'default_db': -6}}");
+	assert_int_equal(board_logged("speaker.volume is -33 dB, not -6 dB"), 1);
+	assert_int_equal(board_logged(" default`"), 1);
+	board_set("speaker.volume", "default");
+	reboot("");
+	assert_near(board_get("speaker.volume"), -12, 0);
+}
+
+static void a_wrong_value_spoils_no_other(void **state)
+{
+	put(STATE, "{'version': 1, 'presets': 7, 'controls': {'speaker.volume': null,"
+		   " 'speaker.mute': [], 'sidetone.volume': {}, 'microphone.volume': 5}}");
+	reboot("");
+	assert_near(board_get("speaker.volume"), -12, 0);
+	assert_near(board_get("microphone.volume"), 5, 0);
+	assert_int_equal(board_logged("a saved value is not used"), 2);
+}
+
+static void each_damaged_file_is_set_aside_whole(void **state)
 {
 	static const char *const files[] = {
 		"",
@@ -189,189 +170,168 @@ static void each_damaged_file_is_set_aside_whole(void **directory)
 	};
 
 	for (size_t i = 0; i < COUNT(files); i++) {
-		char name[32] = "state.json.damaged", *kept;
-		size_t length;
-
-		unit_write_file(*directory, "state.json", files[i], strlen(files[i]));
-		assert_near(value_at_start(*directory, "{}", "speaker.volume"), -12, 0);
-		if (i)
-			snprintf(name, sizeof(name), "state.json.damaged.%zu", i + 1);
-		kept = file_read_all(PATH(*directory, name), 1 << 20, &length);
-		assert_non_null(kept);
-		assert_string_equal(kept, files[i]);
-		free(kept);
+		disk_put(STATE, files[i]);
+		reboot("");
+		assert_near(board_get("speaker.volume"), -12, 0);
+		assert_string_equal(disk_file(STATE ".damaged"), files[i]);
 	}
 }
 
-static void a_failed_write_leaves_the_old_file_and_is_made_good(void **directory)
+static void a_failed_write_is_named_and_made_good(void **state)
 {
-	const char *obstacle = PATH(*directory, "state.json.new");
-	size_t length;
-	struct run run;
-	char *text;
-
-	for (int while_running = 0; while_running < 2; while_running++) {
-		install_version_1(*directory);
-		assert_true(directory_make(obstacle));
-		boot(&run, *directory, "{}");
-		set(&run, "speaker.volume", -7, ORIGIN_SET);
-		assert_false(state_is_saved(run.state, true) || state_is_saved(run.state, true));
-		assert_int_equal(service_logged(&run.service, "cannot save"), 1);
-		assert_non_null(problems_text(run.service.context.problems, PROBLEM_STATE));
-		text = file_read_all(PATH(*directory, "state.json"), 1 << 20, &length);
-		assert_contains(text, "-33");
-		free(text);
-		if (while_running)
-			rmdir(obstacle);
-		shut_down(&run);
-		rmdir(obstacle);
-		assert_near(value_at_start(*directory, "{}", "speaker.volume"), -7, 0);
-		unlink(PATH(*directory, "recovery.json"));
-		assert_near(value_at_start(*directory, "{}", "speaker.volume"), -7, 0);
-	}
+	install_version_1();
+	reboot("");
+	board.disk_fails = true;
+	board_set("speaker.volume", "-7");
+	board_wait(40000);
+	assert_int_equal(board_logged("cannot save"), 1);
+	assert_true(board_has_problem("cannot save"));
+	assert_contains(disk_file(STATE), "-33");
+	restart();
+	assert_near(board_get("speaker.volume"), -7, 0);
+	board_wait(3000);
+	board.disk_fails = false;
+	board_wait(30000);
+	assert_false(board_has_problem("cannot save"));
+	board_cut_power();
+	assert_true(board_start());
+	assert_near(board_get("speaker.volume"), -7, 0);
 }
 
-static void a_kill_opens_no_microphone_and_raises_no_volume(void **directory)
+static void if_run_is_full_a_replug_loses_nothing_and_a_restart_is_quiet(void **state)
 {
-	struct run run;
-
-	boot(&run, *directory, "{}");
-	set(&run, "speaker.volume", -40, ORIGIN_HOST);
-	set(&run, "sidetone.volume", 0, ORIGIN_HOST);
-	set(&run, "microphone.volume", 9, ORIGIN_SET);
-	values_set(&run.service.rig.values,
-		   control_find(run.service.rig.values.table, UNIT_MICROPHONE, FEATURE_OVERRIDE, 0),
-		   ALL_CHANNELS, OVERRIDE_CLOSED, ORIGIN_BUTTON);
-	kill_now(&run, *directory);
-	boot(&run, *directory, "{}");
-	assert_near(rig_value(&run.service.rig, "speaker.volume"), -40, 0);
-	assert_near(rig_value(&run.service.rig, "sidetone.volume"), -20, 0);
-	assert_near(rig_value(&run.service.rig, "microphone.volume"), 9, 0);
-	shut_down(&run);
-
-	/* After an orderly end, only the mute is left. */
-	assert_near(value_at_start(*directory, "{}", "speaker.volume"), -12, 0);
-	assert_near(value_at_start(*directory, "{}", "microphone.mute"), 1, 0);
+	board.run_is_full = true;
+	board_call();
+	assert_true(board_has_problem("make room in"));
+	host_write(UNIT_SPEAKER, FEATURE_VOLUME, 0, -45 * CONTROL_SCALE);
+	board_ask("{'command': 'press', 'button': 'mute'}");
+	reload("'device': {'product': 'New'}");
+	assert_near(board_get("speaker.volume"), -45, 0);
+	assert_near(board_get("microphone.mute"), 1, 0);
+	restart();
+	assert_near(board_get("speaker.volume"), -60, 0);
+	assert_near(board_get("microphone.mute"), 1, 0);
 }
 
-#define PRESETS(first, bass, volume)                                                      \
-	"{'speaker': {'effects': 'bass', 'preset': '" first "'}, 'presets': {'flat': {}," \
-	" 'night': {'crossfeed': true, 'controls': {'speaker.bass': " #bass ","           \
-	" 'speaker.volume': " #volume ", 'microphone.mute': true}}}}"
-
-static void choose(struct run *run, const char *name, const char *text, enum origin origin)
+static void another_state_directory_changes_no_value_and_loses_none(void **state)
 {
-	struct control_values *values = &run->service.rig.values;
-	const struct control *control = control_named(values->table, name);
-	struct control_order order;
-	struct error error;
-
-	assert_true(control_read_order(control, text, &order, &error));
-	values_apply(values, control, &order, origin);
+	reboot("");
+	board_set("speaker.volume", "-40");
+	board_set("sidetone.volume", "-50");
+	put("/data/state.json",
+	    "{'version': 1, 'controls': {'speaker.volume': -3, 'microphone.volume': -9}}");
+	reload("'state_directory': '/data'");
+	assert_near(board_get("speaker.volume"), -40, 0);
+	assert_near(board_get("microphone.volume"), -9, 0);
+	reboot("'state_directory': '/data'");
+	assert_near(board_get("speaker.volume"), -3, 0);
+	assert_near(board_get("sidetone.volume"), -50, 0);
 }
 
-static void assert_sound(struct run *run, int preset, int bass_db, int volume_db)
+#define PRESETS(first, bass, volume)                                                     \
+	"'speaker': {'effects': 'bass', 'preset': '" first "'}, 'presets': {'flat': {}," \
+	" 'night': {'controls': {'speaker.bass': " #bass ", 'speaker.volume': " #volume  \
+	", 'microphone.mute': true}}}"
+
+static void assert_sound(const char *preset, int bass_db, int volume_db)
 {
-	assert_near(rig_value(&run->service.rig, "speaker.preset"), preset, 0);
-	assert_near(rig_value(&run->service.rig, "speaker.bass"), bass_db, 0);
-	assert_near(rig_value(&run->service.rig, "speaker.volume"), volume_db, 0);
+	assert_contains(json_object_get_string(
+				board_ask("{'command': 'get', 'control': 'speaker.preset'}")),
+			preset);
+	assert_near(board_get("speaker.bass"), bass_db, 0);
+	assert_near(board_get("speaker.volume"), volume_db, 0);
 }
 
-static void restart(struct run *run, const char *directory, const char *json)
+static void a_preset_is_remembered_with_what_was_set_after_it(void **state)
 {
-	shut_down(run);
-	boot(run, directory, json);
+	const char *keys = PRESETS("flat", 6, -30);
+
+	reboot(keys);
+	board_set("speaker.bass", "-2");
+	board_set("speaker.preset", "up");
+	assert_sound("night", 6, -30);
+	reboot(keys);
+	assert_sound("night", 6, -30);
+	board_set("speaker.bass", "1");
+	reboot(keys);
+	assert_sound("night", 1, -30);
+	assert_int_equal(board_logged("speaker.bass is 1 dB, not 6 dB"), 1);
+	board_set("speaker.bass", "default");
+	assert_sound("night", 6, -30);
 }
 
-static void reload(struct run *run, const char *json)
+static void leaving_a_preset_raises_no_volume_and_opens_no_microphone(void **state)
 {
-	struct rig *rig = &run->service.rig;
-	const struct control_table old = rig->config.controls;
-	const unsigned int preset = values_get_feature(&rig->values, UNIT_SPEAKER, FEATURE_PRESET);
+	const char *keys = PRESETS("night", 6, -30);
 
-	unit_config(&rig->config, json);
-	values_carry_over(&rig->values, &old);
-	state_settle(run->state, &old, preset);
-}
-
-static void a_preset_is_remembered_with_what_was_set_after_it(void **directory)
-{
-	const char *json = PRESETS("flat", 6, -30);
-	struct run run;
-
-	boot(&run, *directory, json);
-	set(&run, "speaker.bass", -2, ORIGIN_SET);
-	choose(&run, "speaker.preset", "up", ORIGIN_BUTTON);
-	assert_sound(&run, 1, 6, -30);
-	restart(&run, *directory, json);
-	assert_sound(&run, 1, 6, -30);
-	assert_true(rig_value(&run.service.rig, "speaker.crossfeed"));
-	set(&run, "speaker.bass", 1, ORIGIN_SET);
-	restart(&run, *directory, json);
-	assert_sound(&run, 1, 1, -30);
-	assert_int_equal(service_logged(&run.service, "speaker.bass is 1 dB, not 6 dB"), 1);
-	choose(&run, "speaker.bass", "default", ORIGIN_SET);
-	assert_sound(&run, 1, 6, -30);
-	shut_down(&run);
-}
-
-static void leaving_a_preset_raises_no_volume_and_opens_no_microphone(void **directory)
-{
-	const char *json = PRESETS("night", 6, -30);
-	struct run run;
-
-	boot(&run, *directory, json);
-	assert_sound(&run, 1, 6, -30);
-	choose(&run, "speaker.preset", "flat", ORIGIN_SET);
+	reboot(keys);
+	assert_sound("night", 6, -30);
+	board_set("speaker.preset", "flat");
 	for (int round = 0; round < 2; round++) {
-		assert_sound(&run, 0, 0, -30);
-		assert_false(rig_value(&run.service.rig, "speaker.crossfeed"));
-		assert_true(rig_value(&run.service.rig, "microphone.mute"));
-		restart(&run, *directory, json);
+		assert_sound("flat", 0, -30);
+		assert_true(board_get("microphone.mute"));
+		reboot(keys);
 	}
-	shut_down(&run);
 }
 
-static void a_reload_changes_or_edits_the_preset(void **directory)
+static void a_reload_changes_or_edits_the_preset(void **state)
 {
-	struct run run;
+	reboot(WITH_BASS);
+	reload(PRESETS("night", 6, -30));
+	assert_sound("night", 6, -30);
+	reload(PRESETS("night", 3, -40));
+	assert_sound("night", 3, -40);
+	reload(PRESETS("flat", 3, -40));
+	assert_sound("flat", 0, -40);
+	assert_true(board_get("microphone.mute"));
 
-	boot(&run, *directory, WITH_BASS);
-	reload(&run, PRESETS("night", 6, -30));
-	assert_sound(&run, 1, 6, -30);
-	reload(&run, PRESETS("night", 3, -40));
-	assert_sound(&run, 1, 3, -40);
-	reload(&run, PRESETS("flat", 3, -40));
-	assert_sound(&run, 0, 0, -40);
-	assert_true(rig_value(&run.service.rig, "microphone.mute"));
-
-	choose(&run, "speaker.preset", "night", ORIGIN_SET);
-	set(&run, "speaker.bass", 1, ORIGIN_SET);
-	reload(&run, PRESETS("flat", 5, -40));
-	assert_sound(&run, 1, 1, -40);
-	assert_int_equal(service_logged(&run.service, "speaker.preset is night, not flat"), 1);
-	reload(&run, "{'speaker': {'effects': 'bass'}, 'presets': {'other': {}}}");
-	assert_sound(&run, 0, 1, -40);
-	shut_down(&run);
+	board_set("speaker.preset", "night");
+	board_set("speaker.bass", "1");
+	reload(PRESETS("flat", 5, -35));
+	assert_sound("night", 1, -35);
+	assert_above(board_logged("speaker.preset is night, not flat"), 1);
+	reload(WITH_BASS ", 'presets': {'other': {}}");
+	assert_sound("other", 1, -35);
 }
 
-#define TEST(name) cmocka_unit_test_setup_teardown(name, unit_make_directory, unit_remove_directory)
+#define DAY_AND(name)                                                                         \
+	"'presets': {'day': {'controls': {'speaker.volume': -7, 'microphone.mute': false}}, " \
+	"'" name "': {'controls': {'speaker.volume': -51, 'microphone.mute': true}}}"
+
+static void a_renamed_preset_leaves_its_volume_and_its_mute(void **state)
+{
+	reboot(DAY_AND("night"));
+	board_set("speaker.preset", "night");
+	reload(DAY_AND("late"));
+	for (int round = 0; round < 2; round++) {
+		assert_near(board_get("speaker.volume"), -51, 0);
+		assert_true(board_get("microphone.mute"));
+		reboot(DAY_AND("late"));
+	}
+	board_set("speaker.preset", "day");
+	assert_near(board_get("speaker.volume"), -7, 0);
+	assert_false(board_get("microphone.mute"));
+}
 
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
-		TEST(version_1_is_read),
-		TEST(a_users_value_survives_a_restart_and_the_hosts_does_not),
-		TEST(a_turn_of_a_knob_is_one_write_that_needs_no_shutdown),
-		TEST(a_value_out_of_range_becomes_the_nearest_and_is_kept_for_later),
-		TEST(the_log_says_which_value_wins_and_default_forgets_it),
-		TEST(a_preset_is_remembered_with_what_was_set_after_it),
-		TEST(leaving_a_preset_raises_no_volume_and_opens_no_microphone),
-		TEST(a_reload_changes_or_edits_the_preset),
-		TEST(a_wrong_value_spoils_no_other),
-		TEST(each_damaged_file_is_set_aside_whole),
-		TEST(a_failed_write_leaves_the_old_file_and_is_made_good),
-		TEST(a_kill_opens_no_microphone_and_raises_no_volume),
+		BOARD_TEST(version_1_is_read),
+		BOARD_TEST(a_mute_outlasts_an_upgrade_from_the_last_release),
+		BOARD_TEST(the_hosts_values_outlast_the_process_and_the_users_the_power),
+		BOARD_TEST(each_setting_is_on_the_disk_within_three_seconds),
+		BOARD_TEST(a_value_out_of_range_becomes_the_nearest_and_is_kept_for_later),
+		BOARD_TEST(a_range_that_comes_back_or_a_coarser_step_raises_nothing),
+		BOARD_TEST(the_log_says_which_value_wins_and_default_forgets_it),
+		BOARD_TEST(a_wrong_value_spoils_no_other),
+		BOARD_TEST(each_damaged_file_is_set_aside_whole),
+		BOARD_TEST(a_failed_write_is_named_and_made_good),
+		BOARD_TEST(if_run_is_full_a_replug_loses_nothing_and_a_restart_is_quiet),
+		BOARD_TEST(another_state_directory_changes_no_value_and_loses_none),
+		BOARD_TEST(a_preset_is_remembered_with_what_was_set_after_it),
+		BOARD_TEST(leaving_a_preset_raises_no_volume_and_opens_no_microphone),
+		BOARD_TEST(a_reload_changes_or_edits_the_preset),
+		BOARD_TEST(a_renamed_preset_leaves_its_volume_and_its_mute),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

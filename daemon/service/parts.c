@@ -1,0 +1,137 @@
+// SPDX-License-Identifier: MIT
+#include "daemon/service/parts.h"
+
+#include <string.h>
+
+static void on_heard_changed(struct intent_owner *owner)
+{
+	struct audio *audio = container_of(owner, struct headset_parts, owner)->audio;
+
+	if (audio)
+		audio_follow_controls(audio);
+}
+
+static bool start_jacks(struct headset_parts *parts, struct error *error)
+{
+	if (!jacks_are_wanted(parts->config))
+		return true;
+	parts->jacks = jacks_new(parts->context);
+	return parts->jacks || fail(error, "out of memory");
+}
+
+static void stop_jacks(struct headset_parts *parts)
+{
+	jacks_free(parts->jacks);
+	parts->jacks = NULL;
+}
+
+static bool plug(struct headset_parts *parts, struct error *error)
+{
+	parts->clips = clip_clients_new(parts->context, &parts->audio->clip_sink);
+	if (!parts->clips)
+		return fail(error, "out of memory");
+	parts->usb =
+		usb_device_new(parts->context, parts->audio, parts->intent, parts->buttons, error);
+	return parts->usb;
+}
+
+/* The clips end too, since the next gadget may have other channels. */
+static void unplug(struct headset_parts *parts)
+{
+	struct usb_device *usb = parts->usb;
+
+	parts->usb = NULL;
+	usb_device_free(usb);
+	clip_clients_free(parts->clips);
+	parts->clips = NULL;
+}
+
+/* The keys come before the codec, so that a switch mutes from the first frame. */
+bool parts_start(struct headset_parts *parts, struct error *error)
+{
+	const struct context *context = parts->context;
+
+	parts->owner.heard_changed = on_heard_changed;
+	parts->intent = intent_new(context, &parts->owner);
+	if (parts->intent)
+		parts->buttons = buttons_new(context, intent_wishes(parts->intent));
+	if (!parts->buttons)
+		return fail(error, "out of memory");
+	parts->audio = audio_new(context, intent_heard(parts->intent), error);
+	if (!parts->audio || !start_jacks(parts, error) || !plug(parts, error))
+		return false;
+	intent_confirm(parts->intent);
+	return true;
+}
+
+void parts_stop(struct headset_parts *parts)
+{
+	struct audio *audio = parts->audio;
+
+	unplug(parts);
+	stop_jacks(parts);
+	parts->audio = NULL;
+	audio_free(audio);
+	buttons_free(parts->buttons);
+	intent_free(parts->intent);
+}
+
+static bool take(struct headset_parts *parts, const struct config *config,
+		 struct config_change extent, struct error *error)
+{
+	const struct control_table old_table = parts->config->controls;
+
+	if (extent.gadget)
+		unplug(parts);
+	stop_jacks(parts);
+	*parts->config = *config;
+	intent_reconfigure(parts->intent, &old_table);
+	if (!audio_reconfigure(parts->audio, error) || !start_jacks(parts, error))
+		return false;
+	if (extent.gadget)
+		return plug(parts, error);
+	return !extent.timing || usb_device_retime(parts->usb, error);
+}
+
+static void announce_changes(struct headset_parts *parts, const struct control_values *before)
+{
+	const struct control_values *values = parts->context->values;
+
+	for (unsigned int id = 0; id < values->table->count; id++) {
+		const struct control *control = &values->table->rows[id];
+		const struct control *old = control_named(before->table, control->name);
+
+		if (old && memcmp(values->values[id], before->values[old->id],
+				  control->channels * sizeof(int32_t)) != 0)
+			usb_device_announce(parts->usb, control);
+	}
+}
+
+enum reload_result parts_change(struct headset_parts *parts, const struct config *next,
+				struct config_change extent, struct error *error)
+{
+	enum reload_result result = extent.gadget ? RELOAD_REPLUGGED : RELOAD_APPLIED;
+	const struct config old = *parts->config;
+	struct control_values before;
+	struct error second;
+
+	if (extent.gadget)
+		unplug(parts);
+	intent_settle(parts->intent);
+	before = *parts->context->values;
+	before.table = &old.controls;
+	buttons_pause(parts->buttons);
+	if (!take(parts, next, extent, error))
+		result = take(parts, &old, extent, &second) ? RELOAD_REFUSED : RELOAD_FAILED;
+	if (result < RELOAD_REFUSED)
+		intent_confirm(parts->intent);
+	if (result == RELOAD_APPLIED)
+		announce_changes(parts, &before);
+	buttons_resume(parts->buttons);
+	if (result == RELOAD_FAILED) {
+		unplug(parts);
+		error_append(error, ". Nor does the old configuration start again: %s",
+			     second.text);
+	}
+	return result;
+}

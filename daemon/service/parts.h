@@ -1,0 +1,37 @@
+/* SPDX-License-Identifier: MIT */
+/* The parts of the running headset: how they start and stop, and take another configuration. */
+#ifndef SERVICE_PARTS_H
+#define SERVICE_PARTS_H
+
+#include "daemon/service/jacks.h"
+#include "daemon/service/usb-device.h"
+
+/* Each is NULL until it is made, and `jacks` if there are none. */
+struct headset_parts {
+	const struct context *context;
+	struct config *config; /* The context's. */
+	struct intent_owner owner;
+
+	/* These last as long as the process. */
+	struct intent *intent;
+	struct audio *audio;
+	struct buttons *buttons;
+
+	struct clip_clients *clips;
+	struct jacks *jacks;
+	struct usb_device *usb;
+};
+
+/* After a failure, they are to be stopped all the same. */
+bool parts_start(struct headset_parts *parts, struct error *error);
+void parts_stop(struct headset_parts *parts);
+
+/*
+ * Replaces the configuration in one turn of the event loop, while the supervisor is at rest. If
+ * that fails, the old one is back before anything else happens. After RELOAD_FAILED there is no
+ * gadget.
+ */
+enum reload_result parts_change(struct headset_parts *parts, const struct config *next,
+				struct config_change extent, struct error *error);
+
+#endif
