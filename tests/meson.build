@@ -132,12 +132,15 @@ if cmocka.found()
       'daemon/service/fakes/disk.c', 'daemon/service/fakes/host.c', 'daemon/service/fakes/keys.c',
       'daemon/service/fakes/threads.c', 'daemon/service/asked.c',
       c_args: unit_args, dependencies: unit_deps + daemon_deps, implicit_include_directories: false)
+    # The sanitizers cost 4 and 15 times as much, so the stage long-calls has the rest of the seeds.
+    seeds = { 'none': '80', 'thread': '8' }.get(get_option('b_sanitize'), '24')
     foreach name : ['codec', 'intent', 'promises', 'reload', 'state']
       program = executable('test-' + name, 'daemon/service/test-@0@.c'.format(name),
                            c_args: unit_args, link_whole: fake_board, link_with: unit_lib,
                            dependencies: unit_deps + [daemon_dep],
                            implicit_include_directories: false)
-      test('daemon/service' / name, program, suite: ['unit', 'threads'], timeout: 120)
+      test('daemon/service' / name, program, args: name == 'promises' ? [seeds] : [],
+           suite: ['unit', 'threads'], timeout: 120)
     endforeach
   endif
 

@@ -121,11 +121,10 @@ static struct json_object *describe_stream(enum stream_id id, const struct engin
 	return object;
 }
 
-void audio_status_describe(struct audio *audio, struct json_object *object)
+void audio_status_describe(const struct audio *audio, struct json_object *object)
 {
 	struct json_object *codec = json_object_new_object();
 
-	audio_read_status(audio);
 	protocol_put_bool(object, "real_time", audio_thread_is_real_time(audio->thread));
 	supervisor_describe(audio->supervisor, codec);
 	json_object_object_add(object, "codec", codec);

@@ -11,8 +11,8 @@
 	"correct; check that the overlay names the codec's crystal, and which side drives the "  \
 	"clock"
 
-/* Reads the engine's status, and adds its members to this object. */
-void audio_status_describe(struct audio *audio, struct json_object *object);
+/* Adds the members of the status that audio_read_status() last read to this object. */
+void audio_status_describe(const struct audio *audio, struct json_object *object);
 
 struct json_object *audio_status_codec_event(const struct audio *audio);
 struct json_object *audio_status_stream_event(const struct audio *audio, enum stream_id id);

@@ -102,6 +102,7 @@ static struct json_object *answer_status(void *context)
 
 	protocol_put_text(status, "product", headset->context.config->device.product);
 	usb_device_describe(headset->parts.usb, status);
+	audio_read_status(headset->parts.audio);
 	audio_status_describe(headset->parts.audio, status);
 	put_live(status, headset);
 	json_object_object_add(status, "call", buttons_describe_call(headset->parts.buttons));
