@@ -47,7 +47,8 @@ def test_sigterm_leaves_nothing_and_a_second_instance_harms_nothing(board, patch
     assert headset.status()["host"] == "connected"
 
     assert headset.stop() == 0
-    assert board.sh("ls /sys/kernel/config/usb_gadget; ls /run/usb-headset") == ""
+    assert board.sh("ls /sys/kernel/config/usb_gadget") == ""
+    assert board.sh("ls /run/usb-headset").split() == ["recovery.json"]  # For the next start.
     assert "functionfs" not in board.read("/proc/mounts")
     assert not board.codec.is_open("playback")
 
