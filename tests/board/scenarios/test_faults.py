@@ -190,9 +190,9 @@ def test_random_requests_are_each_answered_or_stalled(board, figure, audio_class
     figure("flood", board.host.poke("flood 7 3000", timeout=120).strip())
     assert headset.status()["host"] == "connected"
     headset.stop()
+    # The flood has set controls at random, and a restart alone would keep them.
+    board.sh("rm /run/usb-headset/recovery.json")
     headset.start()
-    # The flood may have muted it, and no restart opens a muted microphone.
-    headset.command("set microphone.mute off")
     begin_call(board)
     assert_clean(board)
 
