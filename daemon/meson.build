@@ -73,6 +73,7 @@ daemon_sources = gadget_sources + files(
   'service/headset.c',
   'service/intent.c',
   'service/jacks.c',
+  'service/last-good.c',
   'service/memory.c',
   'service/notify.c',
   'service/parts.c',

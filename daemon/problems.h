@@ -13,6 +13,7 @@
 
 /* Where a kind is followed by a gap, add the direction or the stream. */
 enum problem {
+	PROBLEM_FILE,
 	PROBLEM_BIND,
 	PROBLEM_PATCH,
 	PROBLEM_PORT,

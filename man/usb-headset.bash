@@ -7,6 +7,7 @@ _usb_headset() {
 	_init_completion || return
 	case ${words[1]} in
 	setup) options+=(--root --dry-run) ;;
+	run) options+=(--or-last-good) ;;
 	descriptors) options+=(--speed --raw) ;;
 	status) options+=(--json --watch) ;;
 	get) options+=(--describe --json) ;;
@@ -39,7 +40,7 @@ _usb_headset() {
 		offers=("${options[@]}")
 	else
 		case ${words[1]}:$cword:${words[2]} in
-		run:2:* | doctor:2:* | test:* | report:2:* | descriptors:* | nhlt:3:export)
+		run:* | doctor:2:* | test:* | report:2:* | descriptors:* | nhlt:3:export)
 			_filedir json
 			return
 			;;

@@ -8,11 +8,13 @@
 #include <sys/file.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include "daemon/cli/commands.h"
 #include "daemon/control/protocol.h"
 #include "daemon/log.h"
 #include "daemon/service/headset.h"
+#include "daemon/service/last-good.h"
 #include "daemon/service/memory.h"
 #include "daemon/service/notify.h"
 #include "gadget-config/file/config-file.h"
@@ -20,6 +22,10 @@
 #include "support/files.h"
 
 #define CONTROL_NICENESS (-15) /* Hosts and fingers expect prompt answers under load too. */
+
+enum {
+	OPTION_OR_LAST_GOOD
+};
 
 /* The lock is on the directory, and lasts as long as the process. */
 static bool claim_instance(struct error *error)
@@ -52,6 +58,9 @@ static void on_signal(struct ev_loop *loop, ev_signal *watcher, int events)
 struct config_file {
 	struct config_source source;
 	const char *path;
+	bool has_fallback;
+	bool is_refused; /* The last good configuration has taken its place, for this reason: */
+	struct error refusal;
 };
 
 /* Only a file: a pipe has been read already, and would keep the host waiting for ever. */
@@ -68,13 +77,45 @@ static bool load_again(const struct config_source *source, struct config *config
 	return config_load(config, path, error) && command_check_build(config, path, error);
 }
 
-static bool serve(struct config *config, const char *path, struct error *error)
+/* Loads the last good configuration in place of the file, which has failed with `error`. */
+static bool fall_back(struct config_file *file, struct config *config, const struct error *error)
+{
+	struct error second;
+
+	if (!file->has_fallback || file->is_refused || access(LAST_GOOD_PATH, F_OK))
+		return false;
+	file->refusal = *error;
+	file->is_refused = config_load(config, LAST_GOOD_PATH, &second) &&
+			   command_check_build(config, LAST_GOOD_PATH, &second);
+	if (!file->is_refused)
+		log_warning("%s", second.text);
+	return file->is_refused;
+}
+
+static struct headset *start(struct ev_loop *loop, struct config *config, struct config_file *file,
+			     struct error *error)
+{
+	struct headset *headset = headset_new(loop, config, &file->source, SOCKET_PATH, error);
+
+	if (!headset && fall_back(file, config, error)) {
+		memory_touch_code(config);
+		headset = headset_new(loop, config, &file->source, SOCKET_PATH, error);
+	}
+	if (headset && file->has_fallback)
+		headset_keep_last_good(headset, file->is_refused ? &file->refusal : NULL);
+	if (!headset && file->is_refused && strcmp(error->text, file->refusal.text) != 0) {
+		log_error("%s", file->refusal.text);
+		error_prefix(error, "nor does the last good configuration start");
+	}
+	return headset;
+}
+
+static bool serve(struct config *config, struct config_file *file, struct error *error)
 {
 	static const int endings[] = { SIGTERM, SIGINT, SIGHUP };
 	/* There are few files, and with poll a closed one leaves nothing behind in the kernel. */
 	struct ev_loop *loop = ev_loop_new(EVBACKEND_POLL | EVFLAG_NOENV);
 	ev_signal signals[ARRAY_SIZE(endings)];
-	const struct config_file file = { .source = { .load = load_again }, .path = path };
 	struct headset *headset;
 	bool started;
 
@@ -84,7 +125,7 @@ static bool serve(struct config *config, const char *path, struct error *error)
 		ev_signal_init(&signals[i], on_signal, endings[i]);
 		ev_signal_start(loop, &signals[i]);
 	}
-	headset = headset_new(loop, config, &file.source, SOCKET_PATH, error);
+	headset = start(loop, config, file, error);
 	started = headset;
 	if (started) {
 		notify_send("READY=1");
@@ -102,17 +143,24 @@ static bool serve(struct config *config, const char *path, struct error *error)
 
 static int run(const struct arguments *arguments)
 {
+	struct config_file file = {
+		.source = { .load = load_again },
+		.path = arguments->count ? arguments->words[0] : CONFIG_DEFAULT_PATH,
+		.has_fallback = arguments->options[OPTION_OR_LAST_GOOD],
+	};
 	struct config config;
 	struct error error;
 	bool served = false;
 
-	if (!command_load_config(&config, arguments, 0))
+	if (!(config_load_named(&config, file.path, &error) &&
+	      command_check_build(&config, file.path, &error)) &&
+	    !fall_back(&file, &config, &error)) {
+		log_error("%s", error.text);
 		return EXIT_USAGE;
+	}
 	if (gadget_prepare_system(&error) && claim_instance(&error)) {
 		prepare_process(&config);
-		served =
-			serve(&config, arguments->count ? arguments->words[0] : CONFIG_DEFAULT_PATH,
-			      &error);
+		served = serve(&config, &file, &error);
 	}
 	if (!served)
 		log_error("%s", error.text);
@@ -121,10 +169,13 @@ static int run(const struct arguments *arguments)
 
 const struct command command_run = {
 	.name = "run",
-	.synopsis = "[CONFIG]",
+	.synopsis = "[--or-last-good] [CONFIG]",
 	.summary = "Creates the gadget and serves the host, in the foreground",
 	.details = "It needs root. SIGTERM or SIGINT removes what it made.\n"
-		   "CONFIG defaults to " CONFIG_DEFAULT_PATH ".\n",
+		   "CONFIG defaults to " CONFIG_DEFAULT_PATH ".\n\n"
+		   "  --or-last-good  if the file is wrong or cannot start, runs the last one\n"
+		   "                  that did; `usb-headset status` then says why\n",
 	.max_words = 1,
+	.options = { [OPTION_OR_LAST_GOOD] = { "or-last-good" } },
 	.run = run,
 };

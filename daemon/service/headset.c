@@ -5,6 +5,7 @@
 
 #include "daemon/log.h"
 #include "daemon/service/audio-status.h"
+#include "daemon/service/last-good.h"
 #include "daemon/service/notify.h"
 #include "daemon/service/server.h"
 
@@ -18,6 +19,7 @@ struct headset {
 	struct reload_owner reload_owner;
 	struct reload *reload;
 	struct server *server;
+	struct last_good *last_good; /* NULL unless a copy is to be kept. */
 
 	ev_timer watchdog;
 	bool was_stuck;
@@ -167,6 +169,9 @@ static void on_reload_ended(struct reload_owner *owner, unsigned int number,
 		log_warning("%s; the configuration stays as it was", error->text);
 	} else {
 		log_info("the configuration is reloaded");
+		problems_clear(headset->context.problems, PROBLEM_FILE);
+		if (headset->last_good)
+			last_good_keep(headset->last_good);
 		server_set_group(headset->server, headset->context.config->socket_group);
 		announce_reload(headset, result == RELOAD_REPLUGGED);
 	}
@@ -239,6 +244,18 @@ struct headset *headset_new(struct ev_loop *loop, struct config *config,
 	return headset;
 }
 
+void headset_keep_last_good(struct headset *headset, const struct error *refusal)
+{
+	headset->last_good = last_good_new(&headset->context);
+	if (refusal)
+		problems_raise(headset->context.problems, PROBLEM_FILE,
+			       "the last configuration that worked is running; mend the file, and "
+			       "run `usb-headset reload`: %s",
+			       refusal->text);
+	else if (headset->last_good)
+		last_good_keep(headset->last_good);
+}
+
 bool headset_has_failed(const struct headset *headset)
 {
 	return !headset->parts.usb;
@@ -247,6 +264,7 @@ bool headset_has_failed(const struct headset *headset)
 void headset_free(struct headset *headset)
 {
 	ev_timer_stop(headset->context.loop, &headset->watchdog);
+	last_good_free(headset->last_good);
 	reload_cancel(headset->reload);
 	parts_stop(&headset->parts);
 	reload_free(headset->reload);

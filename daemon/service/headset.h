@@ -12,6 +12,12 @@ struct headset *headset_new(struct ev_loop *loop, struct config *config,
 			    const struct config_source *source, const char *socket_path,
 			    struct error *error);
 
+/*
+ * From now on, each configuration that runs is kept as LAST_GOOD_PATH. If it was started from that
+ * copy, `refusal` says what is wrong with the real file.
+ */
+void headset_keep_last_good(struct headset *headset, const struct error *refusal);
+
 /* Whether it has ended the loop, because after a reload no configuration would start. */
 bool headset_has_failed(const struct headset *headset);
 void headset_free(struct headset *headset);

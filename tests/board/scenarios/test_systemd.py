@@ -157,6 +157,9 @@ def test_the_service_keeps_the_headset_alive(board, disk):
     assert system.sh("ls /sys/kernel/config/usb_gadget") == ""
 
     system.sh("echo '{\"speakr\": 1}' >/etc/usb-headset/gadget.json")
+    system.sh("systemctl start usb-headset")
+    assert "speakr" in system.status["problems"][0]
+    system.sh("systemctl stop usb-headset; rm /var/lib/usb-headset/last-good.json")
     system.sh("! systemctl start usb-headset")
     board.sleep(1.5)
     assert (system.show("ActiveState"), system.show("NRestarts")) == ("failed", "0")
