@@ -86,6 +86,7 @@ daemon_sources = gadget_sources + files(
   'service/worker.c',
   'ffs/ffs.c',
   'usb/functionfs/dwc2.c',
+  'usb/functionfs/feedback.c',
   'usb/functionfs/functionfs.c',
   'usb/functionfs/iso.c',
   'usb/functionfs/pipe.c',

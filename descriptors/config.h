@@ -342,6 +342,11 @@ static inline enum speed config_speed(const struct config *config)
 		       SPEED_HIGH;
 }
 
+static inline bool config_chat_is_headset(const struct config *config)
+{
+	return config->streams[CHAT].present && config->streams[CHAT].terminal == TERMINAL_HEADSET;
+}
+
 static inline bool sidetone_is_analogue(const struct config *config)
 {
 	return config->sidetone.present && config->sidetone.volume.control[0];

@@ -161,7 +161,9 @@ static unsigned int category(const struct model *model)
 			       BADD_HEADPHONE :
 			       BADD_SPEAKER;
 	if (!badd)
-		return speaker->terminal == TERMINAL_HEADSET ? CATEGORY_HEADSET : CATEGORY_IO_BOX;
+		return speaker->terminal == TERMINAL_HEADSET || config_chat_is_headset(config) ?
+			       CATEGORY_HEADSET :
+			       CATEGORY_IO_BOX;
 	if (config->sidetone.present && microphone->channels == 1)
 		return (speaker->jack[0] || microphone->jack[0]) && speaker->channels == 2 &&
 				       config->device.status_interrupts ?

@@ -189,13 +189,22 @@ static void add_chat(struct model *model)
 {
 	const struct stream_config *chat = &model->config->streams[CHAT];
 	unsigned int name = model_add_string(model, chat->name);
+	struct entity *earpiece;
 
 	/* Without a mixer between them, Linux names the controls after the first terminal. */
 	add_terminal(model, ID_USB_CHAT, 0, CHAT, UAC_TERMINAL_STREAMING)->name = name;
 	add_feature_unit(model, UNIT_CHAT, ID_USB_CHAT);
-	add_terminal(model, ID_CHAT, ID_CHAT_UNIT, CHAT,
-		     terminal_type(model->config, chat->terminal))
-		->name = name;
+	earpiece = add_terminal(model, ID_CHAT, ID_CHAT_UNIT, CHAT,
+				terminal_type(model->config, chat->terminal));
+	earpiece->name = name;
+	/* Terminals pair only within a function, and in Class 1 the chat has one of its own. */
+	for (struct entity *other = model->entities; other < earpiece; other++) {
+		if (other->id == ID_MICROPHONE && other->function == earpiece->function &&
+		    other->terminal_type == TYPE_HEADSET && chat->terminal == TERMINAL_HEADSET) {
+			earpiece->associated = ID_MICROPHONE;
+			other->associated = ID_CHAT;
+		}
+	}
 }
 
 void topology_build(struct model *model)

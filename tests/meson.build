@@ -75,6 +75,7 @@ daemon_tests = [
   'daemon/service/server',
   'daemon/service/worker',
   'daemon/usb/functionfs/dwc2',
+  'daemon/usb/functionfs/feedback',
 ]
 
 if speexdsp.found()

@@ -73,6 +73,23 @@ static bool has_both(const struct card *card)
 	return card->devices[PLAYBACK] >= 0 && card->devices[CAPTURE] >= 0;
 }
 
+/* `other` is a card that has only the other direction, or NULL. */
+static void explain_absence(const struct card *other, enum direction direction, struct error *error)
+{
+	if (other)
+		error_set(
+			error,
+			"the sound card hw:%s has no %s, and nor has any other; set \"%s\": false, "
+			"or load the codec's overlay or driver",
+			other->id, direction == CAPTURE ? "input" : "output",
+			stream_name(direction_stream(direction)));
+	else
+		error_set(error,
+			  "no sound card for %s, HDMI aside; is the codec's overlay or driver "
+			  "loaded?",
+			  direction_name(direction));
+}
+
 enum pcm_result cards_choose(char device[TEXT_BYTES], const struct config *config,
 			     enum direction direction, struct error *error)
 {
@@ -96,10 +113,7 @@ enum pcm_result cards_choose(char device[TEXT_BYTES], const struct config *confi
 		error_append(error, "%s \"%s\"", fitting++ ? "," : "", device);
 	}
 	if (!fitting)
-		error_set(error,
-			  "no sound card for %s, HDMI aside; is the codec's overlay or driver "
-			  "loaded?",
-			  direction_name(direction));
+		explain_absence(count ? cards : NULL, direction, error);
 	return !fitting ? PCM_UNAVAILABLE : fitting == 1 ? PCM_OK : PCM_UNSUITABLE;
 }
 

@@ -187,6 +187,7 @@ static struct json_object *describe_microphone(struct test *test, unsigned int c
 	unsigned int slot = test->wiring.sides[CAPTURE].slots.items[channel];
 	double level_dbfs = wiring_level_dbfs(&test->wiring, channel);
 	double offset = wiring_offset(&test->wiring, channel);
+	int live_slot = wiring_other_live_slot(&test->wiring);
 	struct json_object *object = json_object_new_object();
 	struct error problem;
 
@@ -196,7 +197,13 @@ static struct json_object *describe_microphone(struct test *test, unsigned int c
 	if (!test->quiet)
 		printf("%-10s slot %u: %.1f dBFS, offset %+.4f of full scale\n", "Microphone", slot,
 		       level_dbfs, offset);
-	if (isinf(level_dbfs)) {
+	if (isinf(level_dbfs) && live_slot >= 0) {
+		error_set(&problem,
+			  "the microphone in slot %u gives no signal, but slot %d has one; put %d "
+			  "in microphone.slots",
+			  slot, live_slot, live_slot);
+		add_problem(test, &problem);
+	} else if (isinf(level_dbfs)) {
 		error_set(&problem,
 			  "the microphone in slot %u gives no signal, not even noise; check its "
 			  "data line, microphone.slots, and the capture switches in codec.mixer",

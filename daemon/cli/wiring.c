@@ -17,6 +17,8 @@
 void wiring_init(struct wiring *wiring, const struct config *config,
 		 struct device *const devices[DIRECTIONS], double tone_dbfs, double now_s)
 {
+	struct number_list *heard = &wiring->heard_slots;
+
 	*wiring = (struct wiring){ .amplitude = (float)pow(10, tone_dbfs / 20), .start_s = now_s };
 	for (enum direction d = 0; d < DIRECTIONS; d++) {
 		const struct stream_config *stream = &config->streams[direction_stream(d)];
@@ -27,6 +29,10 @@ void wiring_init(struct wiring *wiring, const struct config *config,
 		if (stream->present)
 			wiring->sides[d].slots = stream->slots;
 	}
+	*heard = wiring->sides[CAPTURE].slots;
+	for (unsigned int slot = 0; devices[CAPTURE] && slot < devices[CAPTURE]->channels; slot++)
+		if (heard->count < MAX_CHANNELS && !number_list_has(heard, slot))
+			heard->items[heard->count++] = slot;
 	for (size_t i = 0; i < MAX_CHANNELS; i++)
 		wiring->levels[i] = (struct wiring_level){ .lowest = 1, .highest = -1 };
 }
@@ -54,13 +60,13 @@ static void make_frame(const struct wiring *wiring, double time_s, float *frame)
 			(float)(wiring->amplitude * fade * sin(2 * M_PI * WIRING_TONE_HZ * time_s));
 }
 
-static struct sample_layout layout_of_side(const struct wiring_side *side)
+static struct sample_layout layout_of(const struct device *device, const struct number_list *slots)
 {
 	return (struct sample_layout){
-		.format = side->clock.device->format,
-		.channels = side->clock.device->channels,
-		.slots = side->slots.items,
-		.slot_count = side->slots.count,
+		.format = device->format,
+		.channels = device->channels,
+		.slots = slots->items,
+		.slot_count = slots->count,
 	};
 }
 
@@ -68,7 +74,7 @@ static void play(struct wiring *wiring, struct wiring_side *side)
 {
 	struct device *device = side->clock.device;
 	const unsigned int channels = side->slots.count;
-	const struct sample_layout layout = layout_of_side(side);
+	const struct sample_layout layout = layout_of(device, &side->slots);
 	int64_t end = device->hardware + (int64_t)(AHEAD_S * device->rate_hz);
 	size_t frames;
 	uint8_t *area;
@@ -90,8 +96,8 @@ static void play(struct wiring *wiring, struct wiring_side *side)
 static void listen(struct wiring *wiring, struct wiring_side *side)
 {
 	struct device *device = side->clock.device;
-	const unsigned int channels = side->slots.count;
-	const struct sample_layout layout = layout_of_side(side);
+	const unsigned int channels = wiring->heard_slots.count;
+	const struct sample_layout layout = layout_of(device, &wiring->heard_slots);
 	float samples[PIECE_FRAMES * MAX_CHANNELS];
 	size_t frames;
 	uint8_t *area;
@@ -161,4 +167,19 @@ double wiring_level_dbfs(const struct wiring *wiring, unsigned int channel)
 	if (level->lowest >= level->highest)
 		return -INFINITY;
 	return 10 * log10(2 * (level->square_sum / (double)wiring->heard_frames - offset * offset));
+}
+
+int wiring_other_live_slot(const struct wiring *wiring)
+{
+	double loudest_dbfs = -INFINITY;
+	int slot = -1;
+
+	for (unsigned int i = wiring->sides[CAPTURE].slots.count; i < wiring->heard_slots.count;
+	     i++) {
+		if (wiring_level_dbfs(wiring, i) > loudest_dbfs) {
+			loudest_dbfs = wiring_level_dbfs(wiring, i);
+			slot = (int)wiring->heard_slots.items[i];
+		}
+	}
+	return slot;
 }

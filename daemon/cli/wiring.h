@@ -25,7 +25,8 @@ struct wiring {
 	struct wiring_side sides[DIRECTIONS];
 	float amplitude;
 	double start_s;
-	struct wiring_level levels[MAX_CHANNELS];
+	struct number_list heard_slots; /* The microphone's, and then the codec's others. */
+	struct wiring_level levels[MAX_CHANNELS]; /* For each of those. */
 	size_t heard_frames;
 };
 
@@ -47,5 +48,8 @@ double wiring_rate_hz(const struct wiring *wiring, enum direction direction);
  */
 double wiring_offset(const struct wiring *wiring, unsigned int channel);
 double wiring_level_dbfs(const struct wiring *wiring, unsigned int channel);
+
+/* Of the slots that the microphone does not use, the loudest; negative if none has a signal. */
+int wiring_other_live_slot(const struct wiring *wiring);
 
 #endif

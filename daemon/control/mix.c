@@ -114,8 +114,8 @@ static void compute_mixer(struct mix *mix, const struct config *config,
 			  unsigned int side)
 {
 	if (!is_on(values, UNIT_SPEAKER, FEATURE_POWER))
-		mix->stream[side] =
-			crosspoint_gain(values, UNIT_SPEAKER, side) * balance_gain(values, -1);
+		mix->stream[side] = crosspoint_gain(values, UNIT_SPEAKER, side) *
+				    (context->lacks_chat ? 1 : balance_gain(values, -1));
 	if (config->streams[CHAT].present && !mix->muted[CHAT] && !context->hushed[PLAYBACK])
 		mix->chat[side] =
 			volume_gain(config, values, UNIT_CHAT, side, 0) * balance_gain(values, 1);

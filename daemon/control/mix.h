@@ -43,6 +43,7 @@ struct mix_context {
 	int input; /* The one that the codec is set to; negative while that changes. */
 	/* Silences all that the ear gets; or the microphone, as a mute would, and its sidetone. */
 	bool hushed[DIRECTIONS];
+	bool lacks_chat; /* The transport cannot carry it, so the balance lowers nothing. */
 };
 
 void mix_compute(struct mix *mix, const struct config *config, const struct control_values *values,

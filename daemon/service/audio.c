@@ -27,6 +27,7 @@ static void compute_mix(struct audio *audio)
 	struct codec_mixer *mixer = supervisor_mixer(audio->supervisor);
 	struct mix_context context = {
 		.microphone_open = audio->ports[MICROPHONE],
+		.lacks_chat = audio->lacks_chat,
 		.hushed = { audio->is_hushed, audio->is_hushed },
 	};
 
@@ -150,6 +151,12 @@ static void on_codec_changed(struct supervisor_owner *owner)
 }
 
 /* Ports and clips */
+
+void audio_offer_chat(struct audio *audio, bool can_carry)
+{
+	audio->lacks_chat = !can_carry;
+	audio_follow_controls(audio);
+}
 
 void audio_set_port(struct audio *audio, enum stream_id stream, struct port *port)
 {

@@ -28,13 +28,16 @@ struct audio {
 	struct supervisor_owner owner;
 	ev_async status_changed;
 	struct mix mix;
-	bool is_hushed;
+	bool is_hushed, lacks_chat;
 };
 
 /* `heard` outlives it. Fails if the codec is there but can never do. */
 struct audio *audio_new(const struct context *context, const struct control_values *heard,
 			struct error *error);
 void audio_free(struct audio *audio);
+
+/* Says whether the transport can carry a chat. Until then, it is taken to. */
+void audio_offer_chat(struct audio *audio, bool can_carry);
 
 /* The values to be heard have changed. */
 void audio_follow_controls(struct audio *audio);

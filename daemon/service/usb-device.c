@@ -153,6 +153,7 @@ static bool assemble(struct usb_device *device, enum transport_kind kind, const 
 		     bool *unpatched, struct error *error)
 {
 	device->kind = kind;
+	audio_offer_chat(device->audio, kind != TRANSPORT_KERNEL);
 	device->gadget = gadget_create(device->owner.context->config, kind, udc, error);
 	if (!device->gadget)
 		return false;

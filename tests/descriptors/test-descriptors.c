@@ -319,6 +319,38 @@ static void an_association_is_announced_in_the_device(void **state)
 	}
 }
 
+static const struct entity *entity_of(struct rig *rig, const char *json, unsigned int id)
+{
+	rig_start(rig, json);
+	return model_entity(&rig->model, id);
+}
+
+static void the_chat_is_the_headset_and_the_game_headphones(void **state)
+{
+	static const struct {
+		const char *json;
+		unsigned int game, chat, partner; /* The last is the microphone's. */
+	} cases[] = {
+		{ "{'chat': {}}", 0x0302, 0x0402, 0 },
+		{ "{'chat': {}, 'class': 'uac2'}", 0x0302, 0x0402, ID_CHAT },
+		{ "{'chat': {'terminal': 'headphones'}}", 0x0402, 0x0302, ID_SPEAKER },
+		{ "{'chat': {}, 'include': 'speakerphone'}", 0x0405, 0x0302, ID_SPEAKER },
+	};
+	struct rig rig;
+
+	(void)state;
+	for (size_t i = 0; i < COUNT(cases); i++) {
+		assert_int_equal(entity_of(&rig, cases[i].json, ID_SPEAKER)->terminal_type,
+				 cases[i].game);
+		assert_int_equal(model_entity(&rig.model, ID_CHAT)->terminal_type, cases[i].chat);
+		assert_int_equal(model_entity(&rig.model, ID_MICROPHONE)->associated,
+				 cases[i].partner);
+	}
+	assert_int_equal(
+		entity_of(&rig, "{'chat': {}, 'microphone': false}", ID_CHAT)->terminal_type,
+		0x0302);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -331,6 +363,7 @@ int main(void)
 		cmocka_unit_test(the_largest_function_leaves_room_in_the_writer),
 		cmocka_unit_test(the_identity_changes_with_what_the_host_is_told),
 		cmocka_unit_test(the_identity_changes_with_nothing_else),
+		cmocka_unit_test(the_chat_is_the_headset_and_the_game_headphones),
 		cmocka_unit_test(an_association_is_announced_in_the_device),
 	};
 

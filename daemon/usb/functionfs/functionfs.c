@@ -176,6 +176,7 @@ static void on_link_event(struct functionfs *self, unsigned int type)
 {
 	if (type == FUNCTIONFS_DISABLE || type == FUNCTIONFS_UNBIND) {
 		deactivate(self);
+		iso_forget_host(self->iso);
 		self->owner->host_changed(self->owner, HOST_ABSENT);
 	} else if (type == FUNCTIONFS_SUSPEND || type == FUNCTIONFS_RESUME) {
 		/* On a board that cannot sense VBUS, this is also all that a pulled cable shows. */

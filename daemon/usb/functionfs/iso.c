@@ -10,6 +10,7 @@
 #include <unistd.h>
 
 #include "daemon/usb/functionfs/dwc2.h"
+#include "daemon/usb/functionfs/feedback.h"
 #include "daemon/usb/functionfs/pipe.h"
 #include "descriptors/audio.h"
 #include "support/bytes.h"
@@ -30,6 +31,7 @@ struct iso_port {
 	struct pipe pipe, feedback;
 	unsigned int frame_bytes;
 	double frames_per_packet, owed_frames;
+	struct feedback_form form;
 	bool feedback_asked;
 	bool has_queued; /* Whether packets were queued in this wake-up. */
 	atomic_uint troubles;
@@ -113,6 +115,8 @@ static void start(struct port *port)
 	self->frame_bytes = port->format.channels * port->format.sample_bytes;
 	self->owed_frames = 0;
 	self->feedback_asked = false;
+	feedback_start(&self->form, stream->speed == SPEED_FULL, stream->feedback_per_packet,
+		       stream->packet.per_ms, port->format.rate_hz);
 	set_pitch(port, 1);
 	pipe_start(&self->pipe, stream->fd,
 		   queued_packets(self->iso, stream->packet.per_ms, self->pipe.to_host),
@@ -138,6 +142,8 @@ static bool next_received(struct port *port, struct packet *packet)
 		.frames = (size_t)MAX(slot->result, 0) / self->frame_bytes,
 		.lost = slot->result < 0,
 	};
+	if (self->form.prefers_packets && self->feedback_asked && !packet->lost)
+		feedback_observe(&self->form, packet->frames, self->frames_per_packet);
 	return true;
 }
 
@@ -171,20 +177,6 @@ static bool next_to_send(struct port *port, struct packet *packet)
 	return true;
 }
 
-/*
- * At full speed, audio frames for each USB frame, as 10.14. At high speed, for each microframe or
- * with `feedback_per_packet` for each packet, as 16.16.
- */
-static uint32_t feedback_value(const struct iso_port *port)
-{
-	const struct iso_stream *stream = &port->stream;
-	double packets = stream->feedback_per_packet ? 1 : stream->packet.per_ms / 8.0;
-
-	return (uint32_t)(port->frames_per_packet *
-				  (stream->speed == SPEED_FULL ? 0x1p14 : packets * 0x1p16) +
-			  0.5);
-}
-
 static void queue_feedback(struct iso_port *port)
 {
 	struct batch *batch = &port->iso->batch;
@@ -198,7 +190,8 @@ static void queue_feedback(struct iso_port *port)
 	bytes = port->feedback_asked ? audio_feedback_bytes(port->stream.speed) : 0;
 	/* Each is a request of its own, so that it is replaced as soon as it has been fetched. */
 	while (pipe_has_room(&port->feedback)) {
-		le_put(pipe_add(&port->feedback, batch, bytes), bytes, feedback_value(port));
+		le_put(pipe_add(&port->feedback, batch, bytes), bytes,
+		       feedback_value(&port->form, port->frames_per_packet));
 		pipe_flush(&port->feedback, batch);
 	}
 }
@@ -367,6 +360,12 @@ struct port *iso_prepare(struct iso *iso, enum stream_id id, const struct iso_st
 			format->block_s - iso->latency.slack_ms * 1e-3;
 	atomic_store(&port->troubles, 0);
 	return &port->port;
+}
+
+void iso_forget_host(struct iso *iso)
+{
+	for (struct iso_port *port = iso->ports; port < iso->ports + STREAMS; port++)
+		port->form.host_is_standard = false;
 }
 
 unsigned int iso_troubles(const struct iso *iso, enum stream_id id)

@@ -32,6 +32,9 @@ void iso_free(struct iso *iso);
 /* Says what the stream's port will carry when it is next started. It must be stopped. */
 struct port *iso_prepare(struct iso *iso, enum stream_id id, const struct iso_stream *stream);
 
+/* The next host may read feedback in another way. Every port must be stopped. */
+void iso_forget_host(struct iso *iso);
+
 /* A bit for each that the stream has had since it was prepared. */
 unsigned int iso_troubles(const struct iso *iso, enum stream_id id);
 

@@ -61,7 +61,6 @@ void schema_set_defaults(struct config *config)
 	};
 	*speaker = *microphone = *chat = stream;
 	chat->present = false;
-	chat->terminal = TERMINAL_HEADPHONES;
 	snprintf(chat->name, TEXT_BYTES, "Chat");
 	snprintf(speaker->name, TEXT_BYTES, USUAL_SPEAKER_NAME);
 	speaker->channels = 2;
@@ -154,7 +153,8 @@ static void complete_stream(struct config *config, enum stream_id id)
 	if (!stream->slots.count)
 		for (; stream->slots.count < slots; stream->slots.count++)
 			stream->slots.items[stream->slots.count] = stream->slots.count;
-	if (stream->terminal == TERMINAL_HEADSET && !config->streams[!id].present)
+	if (stream->terminal == TERMINAL_HEADSET &&
+	    !config->streams[plays ? MICROPHONE : SPEAKER].present)
 		stream->terminal = plays ? TERMINAL_HEADPHONES : TERMINAL_MICROPHONE;
 	if (stream->reported_delay_ms == UNSET)
 		stream->reported_delay_ms = (unsigned int)lround(
@@ -166,10 +166,18 @@ static void complete_stream(struct config *config, enum stream_id id)
 static void complete_chat(struct config *config)
 {
 	struct stream_config *chat = &config->streams[CHAT];
+	struct stream_config *speaker = &config->streams[SPEAKER];
 	char title[2 * TEXT_BYTES];
 
+	/* Windows sends calls to a headset, so only the chat may be one. */
+	if (chat->terminal == TERMINAL_HEADSET &&
+	    config->streams[MICROPHONE].terminal != TERMINAL_HEADSET)
+		chat->terminal = TERMINAL_HEADPHONES;
+	if (chat->present && chat->terminal == TERMINAL_HEADSET &&
+	    speaker->terminal == TERMINAL_HEADSET)
+		speaker->terminal = TERMINAL_HEADPHONES;
 	if (!chat->channels)
-		chat->channels = MIN(config->streams[SPEAKER].channels, 2);
+		chat->channels = MIN(speaker->channels, 2);
 	if (snprintf(title, sizeof(title), "%s %s", config->device.product, chat->name) >=
 	    TEXT_BYTES)
 		snprintf(title, sizeof(title), "%s", chat->name);

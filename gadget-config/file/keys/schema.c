@@ -147,8 +147,8 @@ static const char *const effect_names[] = { "", "", FOR_EACH_EFFECT(EFFECT_NAME)
 static const struct key chat_keys[] = {
 	STREAM_KEYS(chat_volume_keys, 2),
 	{ "terminal", &key_word, IN(stream_config, terminal),
-	  WORDS("", "", "line", "headphones", "speaker"),
-	  .help = "What the host takes it for." },
+	  WORDS("headset", "", "line", "headphones", "speaker"),
+	  .help = "What the host takes it for. As the headset, it makes the speaker headphones." },
 	FEEDBACK_PER_PACKET_KEY,
 	{ NULL }
 };

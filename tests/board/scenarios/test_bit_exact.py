@@ -1,5 +1,7 @@
 # SPDX-License-Identifier: MIT
 """Audio that is not resampled: by feedback, by packet sizes, or by trimming the codec's clock."""
+import re
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -82,6 +84,28 @@ def test_a_host_that_ignores_feedback(board, figure, ppm, latency):
     figure("THD+N", tap.dac.after(2).quality(SPEAKER_HZ).thd_n_db, "dB")
     speaker = headset.status()["speaker"]
     assert speaker["resampled"] and speaker["dropouts"] == 0
+
+
+def test_a_host_that_fills_every_packet_gets_the_standard_feedback(board):
+    speaker = ASYNC | {"feedback_per_packet": True, "rates": [48000]}
+    board.start(plain(speaker, microphone=False) | {"class": "uac2"})
+
+    def feedback() -> float:
+        board.host.play(tone())
+        frames = board.listen(0.1, after=SETTLE_S).feedback[-1]
+        board.host.stop()
+        return frames
+
+    assert feedback() == approx(48, abs=0.1)
+    (address,) = re.search(rb"\x07\x05(.)\x11\x04\x00", board.host.descriptors, re.S)[1]
+    greedy = board.spawn(f"exec {board.tool('usb-poke')} fill 1 1 {address}")
+    board.sleep(SETTLE_S)
+    assert greedy.stop() == 0, greedy.output
+    board.host.wait_for_card()
+    assert feedback() == approx(6, abs=0.02)
+    board.host.reset()
+    board.host.wait_for_card()
+    assert feedback() == approx(48, abs=0.1)
 
 
 def test_the_dac_profile_follows_the_hosts_rate(board, figure):

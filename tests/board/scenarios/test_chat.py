@@ -105,5 +105,6 @@ def test_the_gaming_profiles_dial_balances_the_two(board):
 def test_the_kernel_transport_says_that_it_has_no_chat(board):
     headset = board.start(gaming(), patched=False)
     assert "the chat output" in headset.log
+    headset.command("set chat.mix 100")
     board.host.play(tone(GAME_HZ))
     assert_tone(board.listen(0.3, after=SETTLE_S).dac, GAME_HZ)

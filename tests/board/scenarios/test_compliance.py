@@ -94,6 +94,8 @@ CLASSES = {
 FINDINGS = {
     "microchip": {"warning": ["macos.1", "macos.4"]},
     "console": {"warning": ["macos.4"]},
+    # In Class 1 the chat is a function of its own, where it cannot name the microphone.
+    "gaming": {"warning": ["D.9"]},
     "nokia": {"warning": ["macos.4"]},
     "high-resolution-dac": {"warning": ["L.6"]},
     "everything-uac1": {"warning": ["macos.4"]},
@@ -103,6 +105,7 @@ PASSES = {
     "microchip": 25,
     "high-resolution-dac": 28,
     "console": 28,
+    "gaming": 28,
     "nokia": 28,
     "everything-uac2": 30,
     "uac3": 37,

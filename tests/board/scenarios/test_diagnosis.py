@@ -31,6 +31,17 @@ def test_the_wiring_is_tested_with_no_host_and_no_controller(board):
     assert result["problems"] == []
 
 
+def test_a_microphone_on_the_other_slot_and_a_card_without_one_are_named(board):
+    board.codec.hear(tone(0, 997, level_db=-30))
+    Headset(board, {})
+    assert "slot 0 gives no signal, but slot 1 has one" in board.run("usb-headset test").output
+    board.codec.set(capture=0)
+    headset = board.start({"speaker": {"volume": {"default_db": 0}}})
+    board.host.play(tone(997))
+    assert board.listen(0.2, after=SETTLE_S).dac.level_db(997) == approx(-1, abs=0.2)
+    assert '"microphone": false' in headset.status()["problems"][0]
+
+
 def test_the_tone_obeys_the_limit_and_the_mute(board):
     board.codec.hear(tone(level_db=-30))
     headset = board.start(plain({"limit_db": -50}))

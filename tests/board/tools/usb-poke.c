@@ -161,6 +161,7 @@ static int do_select(struct usbfs *usb, char **args)
 }
 
 struct feed {
+	uint8_t feedback_address; /* If given, it is polled, and every packet is full. */
 	const uint8_t *sound; /* NULL: packets of any length, filled at random. */
 	size_t bytes, position;
 	unsigned int rate, frame_bytes, remainder;
@@ -174,6 +175,8 @@ static unsigned int next_packet(struct feed *feed, const struct usbfs_stream *st
 		feed->remainder += feed->rate;
 		bytes = feed->remainder / stream->packets_per_s * feed->frame_bytes;
 		feed->remainder %= stream->packets_per_s;
+	} else if (feed->feedback_address) {
+		bytes = stream->max_packet_bytes;
 	} else {
 		bytes = random() % (stream->max_packet_bytes + 1);
 	}
@@ -191,7 +194,8 @@ static void submit(struct usbfs *usb, struct usbdevfs_urb *urb, const struct usb
 	for (int i = 0; i < urb->number_of_packets; i++) {
 		uint8_t *packet = (uint8_t *)urb->buffer + urb->buffer_length;
 
-		urb->iso_frame_desc[i].length = next_packet(feed, stream, packet);
+		urb->iso_frame_desc[i].length =
+			urb->endpoint & USB_DIR_IN ? 4 : next_packet(feed, stream, packet);
 		urb->buffer_length += urb->iso_frame_desc[i].length;
 	}
 	if (ioctl(usb->fd, USBDEVFS_SUBMITURB, urb))
@@ -215,6 +219,7 @@ static void set_rate(struct usbfs *usb, const struct usbfs_stream *stream, uint3
 static int stream_out(struct usbfs *usb, char **args, struct feed *feed)
 {
 	struct usbfs_stream stream = usbfs_find_stream(usb, number(args[0]), number(args[1]));
+	int urbs = feed->feedback_address ? 2 * URBS : URBS;
 	struct usbdevfs_urb *urb;
 	size_t urb_bytes = sizeof(*urb) + PACKETS_PER_URB * sizeof(urb->iso_frame_desc[0]);
 
@@ -222,19 +227,19 @@ static int stream_out(struct usbfs *usb, char **args, struct feed *feed)
 	usbfs_select(usb, number(args[0]), number(args[1]));
 	if (feed->rate)
 		set_rate(usb, &stream, feed->rate);
-	for (int i = 0; i < URBS; i++) {
+	for (int i = 0; i < urbs; i++) {
 		urb = calloc(1, urb_bytes + PACKETS_PER_URB * stream.max_packet_bytes);
 		if (!urb)
 			err(1, "calloc");
 		urb->type = USBDEVFS_URB_TYPE_ISO;
 		urb->flags = USBDEVFS_URB_ISO_ASAP;
-		urb->endpoint = stream.address;
+		urb->endpoint = i < URBS ? stream.address : feed->feedback_address;
 		urb->number_of_packets = PACKETS_PER_URB;
 		urb->buffer = (uint8_t *)urb + urb_bytes;
 		submit(usb, urb, &stream, feed);
 	}
 	puts("selected");
-	for (int pending = URBS; pending;) {
+	for (int pending = urbs; pending;) {
 		if (ioctl(usb->fd, USBDEVFS_REAPURB, &urb))
 			err(1, "reaping packets");
 		if (told_to_stop()) {
@@ -266,6 +271,11 @@ static int do_garbage(struct usbfs *usb, char **args)
 	return stream_out(usb, args, &(struct feed){});
 }
 
+static int do_fill(struct usbfs *usb, char **args)
+{
+	return stream_out(usb, args, &(struct feed){ .feedback_address = number(args[2]) });
+}
+
 static int do_fetch(struct usbfs *usb, char **args)
 {
 	uint8_t data[64];
@@ -292,6 +302,7 @@ static const struct command {
 	{ "select", 2, do_select, "INTERFACE SETTING: holds it, silent, until SIGTERM" },
 	{ "play", 5, do_play, "INTERFACE SETTING RATE FRAME_BYTES FILE: ignores feedback" },
 	{ "garbage", 3, do_garbage, "INTERFACE SETTING SEED: OUT packets of random lengths" },
+	{ "fill", 3, do_fill, "INTERFACE SETTING FEEDBACK_ENDPOINT: OUT packets at their largest" },
 };
 
 int main(int argc, char **argv)
