@@ -23,6 +23,7 @@ core_tests = [
   'daemon/dsp/limiter',
   'daemon/dsp/meter',
   'daemon/dsp/clock/pacer',
+  'daemon/dsp/clock/pitch',
   'daemon/dsp/resampler/resampler-fifo',
   'daemon/dsp/resampler/resampler-filter',
   'daemon/dsp/samples',

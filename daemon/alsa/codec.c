@@ -70,6 +70,11 @@ enum pcm_result codec_open(struct codec *codec, const struct config *config,
 					       (unsigned int)CLAMP(config->latency.block_ms, 1,
 								   RELAY_PERIOD_BLOCKS) *
 						       RELAY_PERIOD_FRAMES_AT_48K * rate_hz / 48000,
+		/* No packet of such a card's waits for more than a period to be sent or seen. */
+		.usb_period_frames = DIV_ROUND_UP(
+			(unsigned int)CLAMP(config->latency.block_ms / 2, 1, RELAY_PERIOD_BLOCKS) *
+				rate_hz,
+			1000),
 		.slack_s = config->latency.slack_ms * 1e-3,
 		/* The ring's size adds no latency: only what is written ahead does. */
 		.buffer_frames = period * (8 + queued_ms / 4),

@@ -82,7 +82,7 @@ static bool choose_buffer(struct pcm *pcm, snd_pcm_hw_params_t *hw, const struct
 
 	pcm->device.is_batch = snd_pcm_hw_params_is_batch(hw);
 	if (pcm->is_relayed) {
-		period = params->relay_period_frames;
+		period = pcm->is_usb ? params->usb_period_frames : params->relay_period_frames;
 		buffer = roundup(RELAY_BUFFER_MS * params->rate_hz / 1000, period);
 	} else if (pcm->device.is_batch && params->batch_period_frames) {
 		period = params->batch_period_frames;
@@ -115,26 +115,22 @@ static bool negotiate(struct pcm *pcm, const struct pcm_params *params, struct e
 	       choose_buffer(pcm, hw, params, error);
 }
 
-/* Those cards that move their audio by timers or in USB packets. */
-static bool is_bursty(int card)
+static bool has_driver(int card, const char *driver)
 {
 	snd_ctl_t *ctl = element_open_card(card);
 	snd_ctl_card_info_t *info;
-	const char *driver;
 
 	snd_ctl_card_info_alloca(&info);
 	if (!ctl)
-		return true;
+		return false;
 	snd_ctl_card_info(ctl, info);
 	snd_ctl_close(ctl);
-	driver = snd_ctl_card_info_get_driver(info);
-	return !strcmp(driver, "Loopback") || !strcmp(driver, "USB-Audio");
+	return !strcmp(snd_ctl_card_info_get_driver(info), driver);
 }
 
 /* Plugins that only convert samples have the file of the card's own PCM. */
-static bool is_a_codecs_ring(const struct pcm *pcm)
+static bool is_a_cards_own(const struct pcm *pcm)
 {
-	const struct device *device = &pcm->device;
 	char path[64];
 	struct stat ours, theirs;
 	snd_pcm_info_t *info;
@@ -144,8 +140,15 @@ static bool is_a_codecs_ring(const struct pcm *pcm)
 	snprintf(path, sizeof(path), "/dev/snd/pcmC%dD%u%c", pcm->card,
 		 snd_pcm_info_get_device(info), pcm->direction == PLAYBACK ? 'p' : 'c');
 	return !fstat(pcm_fd(pcm), &ours) && !stat(path, &theirs) &&
-	       ours.st_rdev == theirs.st_rdev && snd_pcm_type(pcm->handle) != SND_PCM_TYPE_FILE &&
-	       !is_bursty(pcm->card) &&
+	       ours.st_rdev == theirs.st_rdev && snd_pcm_type(pcm->handle) != SND_PCM_TYPE_FILE;
+}
+
+/* Not so if a card moves its audio in USB packets, by a timer, or in long periods. */
+static bool is_a_codecs_ring(const struct pcm *pcm)
+{
+	const struct device *device = &pcm->device;
+
+	return is_a_cards_own(pcm) && !pcm->is_usb && !has_driver(pcm->card, "Loopback") &&
 	       device->period_frames <= (device->is_batch ? COARSEST_MS : LONGEST_PERIOD_MS) *
 						device->rate_hz / 1000;
 }
@@ -154,6 +157,7 @@ static bool choose_access(struct pcm *pcm, const struct pcm_params *params, stru
 {
 	bool is_direct = negotiate(pcm, params, error);
 
+	pcm->is_usb = is_a_cards_own(pcm) && has_driver(pcm->card, "USB-Audio");
 	if (!params->relay_period_frames || (is_direct && is_a_codecs_ring(pcm)))
 		return is_direct;
 	snd_pcm_hw_free(pcm->handle);
@@ -162,6 +166,7 @@ static bool choose_access(struct pcm *pcm, const struct pcm_params *params, stru
 		return false;
 	pcm->device.ops = &pcm_relayed_ops;
 	pcm->device.is_batch = false;
+	pcm->device.is_paced = true;
 	pcm->device.clock_id = -1;
 	return true;
 }
@@ -283,7 +288,7 @@ static int start_relay(struct pcm *pcm, snd_pcm_sw_params_t *sw)
 
 	if (status < 0)
 		return status;
-	pcm->relay = relay_new(pcm->handle, &pcm->device, pcm->params.slack_s);
+	pcm->relay = relay_new(pcm->handle, &pcm->device, pcm->params.slack_s, pcm->is_usb);
 	return pcm->relay ? relay_wait(pcm->relay, &pcm->device) : -ENOMEM;
 }
 

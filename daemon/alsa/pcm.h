@@ -25,6 +25,7 @@ struct pcm_params {
 	unsigned int period_frames, buffer_frames; /* Wishes. */
 	unsigned int batch_period_frames; /* Instead, if its position moves only once a period. */
 	unsigned int relay_period_frames; /* Instead, through a relay. 0 forbids one. */
+	unsigned int usb_period_frames; /* Instead of that, for a USB sound card's own PCM. */
 	double slack_s; /* How late the relay's thread may be. */
 };
 
@@ -37,7 +38,7 @@ struct pcm {
 	uint8_t *ring; /* With the next two, a card's own PCM is driven without alsa-lib. */
 	struct pointers pointers;
 	size_t frame_bytes;
-	bool is_relayed;
+	bool is_relayed, is_usb;
 	struct pcm_params params;
 	struct relay *relay; /* Once it has started. */
 };

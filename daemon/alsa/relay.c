@@ -14,6 +14,10 @@
 #define MIN_TICK_S 0.002
 #define MAX_TICK_S 0.005
 #define SPARE_S 0.002 /* For the line to stray by. */
+/* A USB card's playback stops if its controller has fewer packets than this to look ahead to. */
+#define USB_QUEUE_S 0.002
+/* The engine times the ring once a period, and needs it no more often. */
+#define MIN_EDGE_S 0.005
 #define GROWTH 1.5
 #define PATIENCE_S 2.0 /* For a device to move. A sound server may have to wake a card. */
 #define GOLDEN 0.6180339887
@@ -31,7 +35,7 @@ struct report {
 struct relay {
 	snd_pcm_t *handle;
 	struct device device; /* The PCM's parameters. */
-	bool plays;
+	bool plays, is_usb;
 	uint8_t *ring, *silence;
 	size_t ring_frames, frame_bytes;
 	pthread_t id;
@@ -104,8 +108,9 @@ static int restart(struct relay *relay)
 static void begin_passing(struct relay *relay, double line_frames)
 {
 	const struct pacer *pacer = &relay->pacer;
-	double span_frames = MAX(pacer->span_frames,
-				 relay->device.period_frames + relay->tick_s * pacer->nominal_hz);
+	/* A USB card's bursts are its packets. Others' can be longer than any that was seen. */
+	double unseen_frames = relay->is_usb ? 0 : relay->tick_s * pacer->nominal_hz;
+	double span_frames = MAX(pacer->span_frames, relay->device.period_frames + unseen_frames);
 
 	if (pacer->state == PACER_CLOCKLESS)
 		relay->shift = relay->moved -
@@ -153,22 +158,38 @@ static int pass(struct relay *relay, int64_t available, int64_t position, double
 	return transfer(relay, relay->plays ? MIN(due, available) : available);
 }
 
+/*
+ * A USB card's driver turns what it is given into packets at once, up to 18 ms of them, and counts
+ * that as played. Only its delay shows how far the packets have come. Going by that, the queue of
+ * packets is our buffer, and not a second one behind it.
+ */
+static int find_position(struct relay *relay, int64_t available, int64_t *position)
+{
+	snd_pcm_sframes_t waiting = (snd_pcm_sframes_t)relay->device.buffer_frames - available;
+	int status = relay->plays && relay->is_usb ? snd_pcm_delay(relay->handle, &waiting) : 0;
+
+	*position = relay->plays ? relay->moved - waiting : relay->moved + available;
+	return status;
+}
+
 static int tick(struct relay *relay)
 {
-	int64_t available = snd_pcm_avail(relay->handle),
-		size = (int64_t)relay->device.buffer_frames;
-	int64_t position = relay->moved + available - (relay->plays ? size : 0);
+	int64_t available = snd_pcm_avail(relay->handle), position = 0;
+	int status = available < 0 ? (int)available : find_position(relay, available, &position);
 	double now_s = clock_raw_s(), line_frames;
 
-	if (available < 0)
-		return (int)available;
-	pacer_observe(&relay->pacer, position, now_s);
+	if (status < 0)
+		return status;
+	/* Until the first packets have ended, the delay only guesses when they began. */
+	if (!relay->is_usb || position > prime_frames(relay))
+		pacer_observe(&relay->pacer, position, now_s);
 	line_frames = line_at(&relay->pacer.line, now_s);
 	if (relay->report.passes)
 		return pass(relay, available, position, line_frames);
 	if (relay->pacer.state < PACER_FOLLOWING)
-		return transfer(relay, relay->plays ? prime_frames(relay) - (size - available) :
-						      available);
+		return transfer(relay, relay->plays ?
+					       prime_frames(relay) - (relay->moved - position) :
+					       available);
 	if (!relay->plays && relay->pacer.state == PACER_FOLLOWING)
 		transfer(relay, available);
 	begin_passing(relay, line_frames);
@@ -271,7 +292,7 @@ bool relay_stop(struct relay *relay)
 	return true;
 }
 
-struct relay *relay_new(snd_pcm_t *handle, const struct device *device, double slack_s)
+struct relay *relay_new(snd_pcm_t *handle, const struct device *device, double slack_s, bool is_usb)
 {
 	double period_s = (double)device->period_frames / device->rate_hz;
 	struct relay *relay = malloc(sizeof(*relay));
@@ -282,15 +303,17 @@ struct relay *relay_new(snd_pcm_t *handle, const struct device *device, double s
 		.handle = handle,
 		.device = *device,
 		.plays = snd_pcm_stream(handle) == SND_PCM_STREAM_PLAYBACK,
+		.is_usb = is_usb,
 		.ring_frames = device->buffer_frames + (size_t)(RING_S * device->rate_hz),
 		.frame_bytes = device->channels * sample_format_bytes(device->format),
 		.lock = PTHREAD_MUTEX_INITIALIZER,
 		.tick_s = CLAMP(period_s / 2, MIN_TICK_S, MAX_TICK_S),
 		.started_s = clock_raw_s(),
 	};
+	relay->margin_frames = (relay->tick_s + slack_s + SPARE_S) * device->rate_hz;
 	/* A playback may be a period further than its position says. */
-	relay->margin_frames = (relay->tick_s + slack_s + SPARE_S + (relay->plays ? period_s : 0)) *
-			       device->rate_hz;
+	if (relay->plays)
+		relay->margin_frames += (period_s + (is_usb ? USB_QUEUE_S : 0)) * device->rate_hz;
 	relay->ring = calloc(relay->ring_frames, relay->frame_bytes);
 	relay->silence = calloc(device->period_frames, relay->frame_bytes);
 	pacer_init(&relay->pacer, device->rate_hz, period_s, relay->started_s);
@@ -309,6 +332,7 @@ struct relay *relay_new(snd_pcm_t *handle, const struct device *device, double s
 int relay_wait(struct relay *relay, struct device *device)
 {
 	device->buffer_frames = relay->ring_frames;
+	device->period_frames = MAX(device->period_frames, (size_t)(MIN_EDGE_S * device->rate_hz));
 	do {
 		usleep(MIN_TICK_S * 1e6);
 		relay_sync(relay, device);

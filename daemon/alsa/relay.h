@@ -14,8 +14,12 @@
 
 struct relay;
 
-/* `device` has the PCM's parameters, and `slack_s` is how late a thread may be. NULL on failure. */
-struct relay *relay_new(snd_pcm_t *handle, const struct device *device, double slack_s);
+/*
+ * `device` has the PCM's parameters, and `slack_s` is how late a thread may be. `is_usb` says that
+ * the PCM is a USB sound card's own. NULL on failure.
+ */
+struct relay *relay_new(snd_pcm_t *handle, const struct device *device, double slack_s,
+			bool is_usb);
 
 /* Waits until audio passes, and makes `device` the ring. Returns 0 or a negative error number. */
 int relay_wait(struct relay *relay, struct device *device);

@@ -36,6 +36,7 @@ struct device {
 	size_t step_frames; /* Its position moves so far at a time; 0 for only a few frames. */
 	bool is_batch; /* Its position moves only once a period. */
 	int clock_id; /* Devices with the same one share a crystal. Negative if it is not known. */
+	bool is_paced; /* Its clock is a line that takes some seconds to find the true rate. */
 
 	int64_t hardware, application;
 	/* If its user allows, a commit may read `hardware` too. If that had moved, this is when. */

@@ -15,6 +15,7 @@
 
 #define MAX_WATERMARK_S 0.0005
 #define MIN_WATERMARK_FRAMES 2 /* Packets hold whole frames, so the level is this uneven. */
+#define PATIENCE_WATERMARKS 1.6 /* With the loop's overshoot, within the microphone's three. */
 #define MIN_LIMIT_S 0.0012
 #define STEP_S 0.0006 /* With a packet each millisecond. */
 #define TAKEOVER_S 0.0006
@@ -29,10 +30,13 @@ bool fifo_init(struct fifo *fifo, const struct fifo_params *params)
 		.capacity_frames = capacity_frames(params->latency, params->in_rate_hz),
 		.quality = params->wide ? RESAMPLER_HIGH : RESAMPLER_STANDARD,
 	};
+	const double watermark_s =
+		MAX(MIN(slack_s / 8, MAX_WATERMARK_S),
+		    (double)MIN_WATERMARK_FRAMES / MIN(params->in_rate_hz, params->out_rate_hz));
+	const bool is_patient = params->is_patient && params->steering == STEER_RESAMPLER;
 	const struct drift_params drift = {
-		.watermark_s = MAX(MIN(slack_s / 8, MAX_WATERMARK_S),
-				   (double)MIN_WATERMARK_FRAMES /
-					   MIN(params->in_rate_hz, params->out_rate_hz)),
+		.watermark_s = watermark_s,
+		.patience_s = is_patient ? PATIENCE_WATERMARKS * watermark_s : 0,
 		.limit_s = MAX(slack_s / 2, MIN_LIMIT_S),
 		.least_step_s = STEP_S * MIN(params->latency.block_ms, 1),
 		.widest_rad_s = params->steering == STEER_RESAMPLER ? FAST_RAD_S : SLOW_RAD_S,

@@ -23,6 +23,7 @@ struct fifo_params {
 	bool lateness_raises_level;
 	enum steering steering;
 	bool trusted; /* The steering cannot fail, so the resampler never takes over. */
+	bool is_patient; /* The level may stray for some seconds, to spare the pitch. */
 	struct latency latency;
 };
 

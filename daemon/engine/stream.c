@@ -34,6 +34,7 @@ static bool add_buffers(struct stream *stream, const struct config *config)
 		.steering = choose_steering(config, format),
 		/* The sizes of the packets that we send are ours to choose. */
 		.trusted = capture && format->has_pitch,
+		.is_patient = stream->clock->device->is_paced,
 		.latency = config->latency,
 	};
 

@@ -25,6 +25,11 @@
 #define GENTLE_SLEW 135e-6 /* Change of the trim in a second: noise at -70 dB on a 1 kHz tone. */
 #define IDLE_SLEW 20e-6 /* The same, with the level at its target. */
 #define FULL_SLEW_S 35e-6 /* The level's excursion that calls for all of GENTLE_SLEW. */
+#define PATIENT_SLEW 38e-6 /* Noise at -81 dB. */
+#define PATIENT_RAD_S 0.5 /* Any faster, and that slew would overshoot. */
+/* From the trim to the drift. That slew would take too long over more. */
+#define PATIENT_GAP 250e-6
+#define CERTAIN_SIGMAS 5 /* The first few windows can be far out. */
 #define NARROWING 8.0 /* After a hurry, the loop's frequency is this over its age. */
 #define FORESIGHT_S 0.2 /* The loop also heeds where the level will be by then. */
 #define DOUBT_S 0.45 /* The level may stray by the estimate's uncertainty over this time. */
@@ -141,6 +146,32 @@ static double gentle_slew(const struct drift *drift, double excursion_s)
 	return MIN(IDLE_SLEW + GENTLE_SLEW * square(excursion_s * (1 / FULL_SLEW_S)), GENTLE_SLEW);
 }
 
+/*
+ * A loop that may be patient accepts the level's excursion as an offset too, so that only what lies
+ * beyond its patience can hurry it. Returns whether it has accepted all.
+ */
+static bool accept_excursion(struct drift *drift)
+{
+	double level_s = drift->error_s + drift->offset_s;
+	double surplus = fabs(drift->estimate.value - drift->trim) - PATIENT_GAP;
+
+	if (!drift->params.patience_s || drift->age_s < NARROWING / FIRST_RAD_S ||
+	    (surplus > 0 && square(surplus / CERTAIN_SIGMAS) > drift->estimate.variance))
+		return false;
+	drift->offset_s = clamp(level_s, drift->params.patience_s);
+	drift->error_s = level_s - drift->offset_s;
+	return fabs(level_s) < drift->params.patience_s;
+}
+
+static void move_trim(struct drift *drift, double level_s, double rad_s, double slew,
+		      double elapsed_s)
+{
+	double goal = drift->estimate.value + level_s * rad_s / 2;
+	double change = (goal - drift->trim) * MIN(2 * rad_s * elapsed_s, 1);
+
+	drift->trim = clamp(drift->trim + clamp(change, slew * elapsed_s), DRIFT_MAX_TRIM);
+}
+
 /* A critically damped loop, whose frequency rises with the square of the level's excursion. */
 static void steer(struct drift *drift, double elapsed_s)
 {
@@ -148,17 +179,14 @@ static void steer(struct drift *drift, double elapsed_s)
 	double excursion_s = MAX(fabs(ahead_s), fabs(drift->error_s));
 	double doubt = drift->estimate.variance * square(DOUBT_S);
 	double urgency = (square(excursion_s) - doubt) / square(drift->params.watermark_s);
-	double youngest_s = NARROWING / drift->params.widest_rad_s, rad_s, goal, change;
+	double youngest_s = NARROWING / drift->params.widest_rad_s, rad_s;
 
 	drift->age_s += elapsed_s;
 	if (drift->age_s * urgency > youngest_s)
 		drift->age_s = youngest_s / urgency;
 	rad_s = MAX(NARROWING / MAX(drift->age_s, youngest_s), CALM_RAD_S);
-	goal = drift->estimate.value + drift->error_s * rad_s / 2;
-	change = (goal - drift->trim) * MIN(2 * rad_s * elapsed_s, 1);
-	if (rad_s <= FIRST_RAD_S)
-		change = clamp(change, gentle_slew(drift, excursion_s) * elapsed_s);
-	drift->trim = clamp(drift->trim + change, DRIFT_MAX_TRIM);
+	move_trim(drift, drift->error_s, rad_s,
+		  rad_s <= FIRST_RAD_S ? gentle_slew(drift, excursion_s) : INFINITY, elapsed_s);
 }
 
 static enum drift_verdict judge_window(struct drift *drift, double noise_s, double elapsed_s)
@@ -180,7 +208,10 @@ static enum drift_verdict judge_window(struct drift *drift, double noise_s, doub
 	drift->lateness_s += (lateness_s - drift->lateness_s) / LATENESS_WINDOWS;
 	correct(drift, drift->step_s, MIN_NOISE_S + noise_s + drift->lateness_s / looks);
 	accept_offset(drift, elapsed_s);
-	steer(drift, elapsed_s);
+	if (accept_excursion(drift))
+		move_trim(drift, drift->offset_s, PATIENT_RAD_S, PATIENT_SLEW, elapsed_s);
+	else
+		steer(drift, elapsed_s);
 	return DRIFT_TRIMMED;
 }
 

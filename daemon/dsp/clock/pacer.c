@@ -11,12 +11,16 @@
 #define CLOCKLESS_SPEED 2.0
 #define MEMORY_WINDOWS 96
 #define MAX_TRIM 0.005
+/* A window that misses by more than this explains is taken for a step. */
+#define STEP_DRIFT 0.0025
+#define NOISE_SPANS 0.125 /* By so much a window may miss the top of its bursts. */
 
 /* Every change of the trim bends the pitch, so it hurries only when the line has strayed. */
 #define STRAY_S 0.001
 #define CALM_RAD_S 0.05
 #define WIDEST_RAD_S 1.0
-#define CALM_SLEW 40e-6 /* Change of the trim in a second. */
+#define CALM_SLEW 22e-6 /* Change of the trim in a second. A patient drift loop can follow it. */
+#define STRAY_SLEW 40e-6 /* So much more at STRAY_S, and rising steeply. */
 
 void pacer_init(struct pacer *pacer, unsigned int rate_hz, double period_s, double now_s)
 {
@@ -47,7 +51,14 @@ static void estimate(struct pacer *pacer, double window_s)
 	double miss_s =
 		(pacer->highest - pacer->offset_frames) / pacer->nominal_hz - pacer->error_s;
 	double n = 2 + pacer->windows;
+	double noise_s = NOISE_SPANS * pacer->span_frames / pacer->nominal_hz;
 
+	/* Lost packets say nothing of the rate. If the next window misses too, it was the rate. */
+	pacer->has_stepped = !pacer->has_stepped && fabs(miss_s) > STEP_DRIFT * window_s + noise_s;
+	if (pacer->has_stepped) {
+		pacer->error_s += miss_s;
+		return;
+	}
 	pacer->windows += pacer->windows < MEMORY_WINDOWS;
 	pacer->error_s += 2 * (2 * n - 1) / (n * (n + 1)) * miss_s;
 	/* The first window's top is only roughly known, so that miss is no sign of drift. */
@@ -59,7 +70,8 @@ static void estimate(struct pacer *pacer, double window_s)
 static void steer(struct pacer *pacer, double now_s)
 {
 	double elapsed_s = now_s - pacer->line.time_s, stray = pacer->error_s / STRAY_S;
-	double urgency = 1 + stray * stray * stray * stray, most = CALM_SLEW * urgency * elapsed_s;
+	double urgency = 1 + stray * stray * stray * stray;
+	double most = (CALM_SLEW + STRAY_SLEW * (urgency - 1)) * elapsed_s;
 	double goal = pacer->drift + pacer->error_s * MIN(CALM_RAD_S * urgency, WIDEST_RAD_S);
 
 	pacer->error_s += (pacer->drift - pacer->trim) * elapsed_s;

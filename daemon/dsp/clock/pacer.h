@@ -38,6 +38,7 @@ struct pacer {
 	double window_start_s, highest, lowest;
 	double error_s, drift, trim;
 	unsigned int windows;
+	bool has_stepped; /* In the last window. */
 };
 
 void pacer_init(struct pacer *pacer, unsigned int rate_hz, double period_s, double now_s);

@@ -42,6 +42,7 @@ static inline void tap_packet(const struct urb *urb, u64 when_ns, const u8 *data
 		.bytes = bytes,
 		.point = feedback ? TAP_FEEDBACK : TAP_USB_IN,
 		.source = desc->bEndpointAddress,
+		.channels = urb->dev->bus->busnum,
 	};
 
 	if (usb_endpoint_dir_out(desc))

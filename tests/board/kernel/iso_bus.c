@@ -195,6 +195,14 @@ static enum hrtimer_restart iso_frame(struct hrtimer *timer)
 	return HRTIMER_RESTART;
 }
 
+/* From this, snd-usb-audio tells how much of what it has queued is still to be played. */
+static int iso_frame_number(void)
+{
+	bool is_due = ktime_get_ns() * 1000 + 1000 > microframe_ps;
+
+	return (microframe - !is_due) / MICROFRAMES_PER_FRAME % 2048;
+}
+
 /* The host looks at an interrupt endpoint once per interval. */
 static bool interrupt_poll_due(struct urb *urb)
 {

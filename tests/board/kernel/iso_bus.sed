@@ -77,5 +77,6 @@ s/!dum->fifo_req_busy &&/& usb_endpoint_xfer_bulk(ep->desc) \&\&/
 		if (usb_pipeisoc(urb->pipe) || (usb_pipeint(urb->pipe) && !interrupt_poll_due(urb)))\
 			continue;
 /want a 1 msec delay here/,/HRTIMER_MODE/s/ns_to_ktime(DUMMY_TIMER_INT_NSECS)/iso_poll_interval(dum_hcd)/
+/^static int dummy_h_get_frame(/,/^}/s/dummy_g_get_frame(NULL)/iso_frame_number()/
 /^static int dummy_start(/,/^}/s/^\thcd->uses_new_polling = 1;/&\n\tiso_start(dum_hcd);/
 /^static void dummy_stop(/,/^}/s/^\thrtimer_cancel(&dum_hcd->timer);/&\n\thrtimer_cancel(\&sof_timer);\n\thrtimer_cancel(\&late_timer);/

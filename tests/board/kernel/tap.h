@@ -19,8 +19,8 @@ struct tap_record {
 	u32 bytes;
 	u8 point;
 	u8 source; /* An endpoint's address, or a card's number. */
-	u16 channels; /* Codec points only, like the rate. */
-	u32 rate;
+	u16 channels; /* For USB points, the bus's number instead. */
+	u32 rate; /* Codec points only. */
 } __packed;
 
 extern bool vboard_tap_enabled;

@@ -1,5 +1,7 @@
 # SPDX-License-Identifier: MIT
 """Sound devices that are not a bare codec: plugins, the loopback card, PipeWire, a USB card."""
+from signal import SIGKILL
+
 import pytest
 from pytest import approx
 
@@ -13,10 +15,12 @@ from call import (
     both_ways,
     latencies_ms,
     plain,
+    slow_cases,
 )
-from vboard import Format, Signal, tone
+from vboard import Format, Signal, bursts, tone
 from vboard.bluetooth import Bluetooth
 from vboard.desktop import ONLY_THE_CODEC, Desktop
+from vboard.sounds import TONE_HZ
 
 slow = pytest.mark.slow
 GAINS = "Headphone Playback Volume", "Mic Capture Volume"
@@ -124,27 +128,118 @@ def test_pipewire_on_the_board(board, figure, suite):
         figure(part, status[part]["latency_ms"], "ms")
 
 
+class UsbCard:
+    """The kernel's gadget on a second bus. Its packets stand for a real card's converters."""
+
+    KINDS = {
+        # As most cheap ones are: at full speed, and playing by the bus's clock.
+        "adaptive": {"max_speed": "full-speed", "c_sync": "adaptive"},
+        # With feedback, from a crystal that differs from the bus's.
+        "asynchronous": {"max_speed": "high-speed", "c_hs_bint": 1, "p_hs_bint": 1},
+        "asynchronous-full-speed": {"max_speed": "full-speed"},
+    }
+
+    def __init__(self, board, kind: str, ppm: int):
+        self._crystal_ppm = 0 if kind == "adaptive" else ppm // 2
+        board.bus = "dwc2"
+        board.sh(f"modprobe dummy_hcd sof_ppm={ppm - self._crystal_ppm} late_us={board.late_us}")
+        self._board, self._microphone = board, None
+        # A real card has a processor of its own, and misses no packet while ours is busy.
+        self._peer = board.start_peer(udc="dummy_udc.0", req_number=48, **self.KINDS[kind])
+        self.name = f"hw:{board.host.card}"
+        board.host.board_cards.add(board.host.card)
+
+    def tune(self) -> None:
+        """The gadget forgets its pitch whenever a stream opens."""
+        for way in ("Playback", "Capture") if self._crystal_ppm else ():
+            pitch = f"iface=PCM,name='{way} Pitch 1000000' {1000000 + self._crystal_ppm}"
+            self._board.sh(f"amixer -q -D {self._peer.device} cset {pitch}")
+
+    def hear(self, sound) -> None:
+        if self._microphone:
+            self._microphone.stop(SIGKILL)
+        self._board.write("/tmp/room", Format(channels=1).encode(sound(48000)))
+        player = f"aplay -q -D {self._peer.device} -t raw -f S16_LE -c 1 -r 48000"
+        self._microphone = self._board.spawn(
+            f"while cat {'/tmp/room ' * 64}; do :; done | {player}"
+        )
+
+    def listen(self, seconds: float, after: float):
+        """What passed on the host's cable, and on the card's."""
+        tap = self._board.listen(seconds, after=after)
+        return (tap.on_bus(bus, tap.formats) for bus in (1, 2))
+
+    def delays_ms(self) -> list[float]:
+        self.hear(bursts())
+        self._board.host.play(bursts())
+        host, card = self.listen(0.6, after=SETTLE_S)
+        ways = card.usb_out.latency_from(host.usb_out), host.usb_in.latency_from(card.usb_in)
+        return [way.median_ms for way in ways]
+
+
+def call_through(board, card: UsbCard, **keys):
+    headset = board.start(plain(codec={"device": card.name}, **keys))
+    card.hear(tone())
+    board.host.play(tone())
+    board.host.record()
+    card.tune()
+    return headset
+
+
+@pytest.mark.parametrize(
+    "kind, ppm, host_ppm, seconds",
+    [
+        ("adaptive", 100, -50, 2),
+        *slow_cases(
+            ("adaptive", -100, 100, 8),
+            ("asynchronous", 80, 0, 8),
+            ("asynchronous-full-speed", -60, 50, 8),
+        ),
+    ],
+)
+def test_a_usb_sound_card_as_the_codec(board, figure, kind, ppm, host_ppm, seconds):
+    card = UsbCard(board, kind, ppm)
+    board.usb.set(sof_ppm=host_ppm)
+    headset = call_through(board, card)
+    host, pins = card.listen(seconds, after=SETTLE_S)
+    for part, signal in ("speaker", pins.usb_out), ("microphone", host.usb_in):
+        assert_tone(signal, TONE_HZ)
+        worst_db = max(signal.between(s, s + 1).quality().thd_n_db for s in range(seconds))
+        figure(f"{part} THD+N", worst_db, "dB")
+        assert worst_db <= -80
+    measured, status = card.delays_ms(), assert_untroubled(headset)
+    for part, ms in zip(["speaker", "microphone"], measured):
+        figure(part, ms, "ms")
+        assert ms <= 15
+        assert status[part]["latency_ms"] == approx(ms, abs=1.5)
+    figure("daemon", board.usage(0.2).process_percent, "%")
+
+
 @slow
-def test_a_usb_sound_card_as_the_codec(board, figure):
-    """The card is the kernel's gadget on a second bus, which alsaloop joins to the codec's pins."""
+def test_a_usb_sound_card_whose_driver_keeps_its_queue_full(board, figure):
+    """As it does with this option, and for a card with implicit feedback. The buffer must grow."""
     board.bus = "dwc2"
-    board.sh("modprobe dummy_hcd sof_ppm=100")
-    card = board.start_peer("uac2", udc="dummy_udc.0")
-    number = board.host.card
-    board.host.board_cards.add(number)
-    headset = board.start(plain(codec={"device": f"hw:{number}"}))
-    card.bridge(down="captshift", up="playshift")
-    begin_call(board)
-    board.host.record(file="/tmp/heard")
-    board.sleep(1.2)
-    tap = board.listen(2)
-    status = assert_untroubled(headset)
-    assert_tone(tap.dac, SPEAKER_HZ)
-    board.host.stop()  # The tap cannot tell the two buses apart.
-    heard = Format(channels=1).decode(board.machine.read("/tmp/heard")[: 2 * 3 * 48000])
-    assert_tone(Signal.of_file("heard", heard, 48000).after(1), MICROPHONE_HZ)
-    for part in "speaker", "microphone":
-        figure(part, status[part]["latency_ms"], "ms")
+    board.sh("rmmod snd-usb-audio; modprobe snd-usb-audio lowlatency=0")
+    card = UsbCard(board, "adaptive", 100)
+    headset = call_through(board, card)
+    host, pins = card.listen(3, after=SETTLE_S)
+    for signal in pins.usb_out, host.usb_in:
+        assert_tone(signal, TONE_HZ)
+    figure("speaker", card.delays_ms()[0], "ms")
+    assert_untroubled(headset)
+
+
+@slow
+@pytest.mark.parametrize("latency", ["low", "safe"])
+def test_a_usb_sound_card_with_another_latency(board, figure, latency):
+    card = UsbCard(board, "adaptive", 100)
+    headset = call_through(board, card, latency=latency)
+    host, pins = card.listen(3, after=SETTLE_S)
+    for signal in pins.usb_out, host.usb_in:
+        assert_tone(signal, TONE_HZ)
+    for part, ms in zip(["speaker", "microphone"], card.delays_ms()):
+        figure(part, ms, "ms")
+    assert_untroubled(headset)
 
 
 @slow

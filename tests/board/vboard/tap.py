@@ -32,6 +32,16 @@ class Tap:
         self.end = max(times) if end is None else end
         return self
 
+    def on_bus(self, number: int, formats: dict[str, Format]) -> "Tap":
+        """The packets of one bus alone, where there are two."""
+        tap = Tap()
+        tap.formats, tap.start, tap.end = formats, self.start, self.end
+        tap.records = {
+            point: [record for record in records if not record.rate and record.channels == number]
+            for point, records in self.records.items()
+        }
+        return tap
+
     def signal(self, point: str, source: int | None = None, format: Format | None = None) -> Signal:
         """`source` is a card's number or an endpoint's address; by default, the busiest one."""
         records = self.records[point]

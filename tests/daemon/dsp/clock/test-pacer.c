@@ -84,6 +84,30 @@ static void it_follows_a_clock_that_is_far_off(void **state)
 	known_shortfall(stray_s <= SPARE_S, "at first it strays by %.1f ms\n", 1e3 * stray_s);
 }
 
+static void a_lost_packet_is_not_taken_for_drift(void **state)
+{
+	struct trial trial = { .ppm = 50, .burst_frames = 48 };
+
+	pacer_init(&trial.pacer, RATE_HZ, 0.001, 0);
+	run(&trial, 0.7);
+	trial.start_s += 0.001;
+	run(&trial, 1);
+	assert_near(1e6 * trial.pacer.drift, trial.ppm, CRYSTAL_PPM);
+	run(&trial, 40);
+	assert_below(trial.bend_ppm, 3 * CRYSTAL_PPM);
+	run(&trial, 5);
+	assert_below(trial.stray_s, SPARE_S / 10);
+}
+
+static void a_rate_that_looks_like_steps_is_found_all_the_same(void **state)
+{
+	struct trial trial = { .ppm = 4000, .burst_frames = 48 };
+
+	pacer_init(&trial.pacer, RATE_HZ, 0.001, 0);
+	run(&trial, 30);
+	assert_near(1e6 * trial.pacer.drift, trial.ppm, CRYSTAL_PPM);
+}
+
 static void a_device_that_takes_everything_at_once_has_no_clock(void **state)
 {
 	struct pacer pacer;
@@ -100,6 +124,8 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(it_follows_bursts_of_any_size_at_a_crystals_drift),
 		cmocka_unit_test(it_follows_a_clock_that_is_far_off),
+		cmocka_unit_test(a_lost_packet_is_not_taken_for_drift),
+		cmocka_unit_test(a_rate_that_looks_like_steps_is_found_all_the_same),
 		cmocka_unit_test(a_device_that_takes_everything_at_once_has_no_clock),
 	};
 
