@@ -14,10 +14,18 @@
 
 #define ENDPOINTS 8 /* In each direction, with endpoint 0. */
 
+enum buffer_state {
+	BUFFER_MAPPED,
+	BUFFER_GIVEN_UP, /* By the driver. */
+	BUFFER_TAKEN_BACK, /* By the gadget. */
+};
+
 /* DxEPCTL, DxEPINT, DxEPTSIZ and DxEPDMA. */
 struct endpoint {
 	u32 control, interrupts, size, address;
 	bool has_had_token; /* Since it became active. */
+	bool is_enabled; /* As the driver last wrote it, which a reset does not change. */
+	enum buffer_state buffer; /* Of the request at `address`. */
 };
 
 struct controller {
@@ -60,5 +68,11 @@ void frames_watch_endpoints(void);
 int irq_line_init(void);
 void irq_line_update(ktime_t now);
 void irq_line_note_stream_start(ktime_t now);
+bool irq_line_is_in_service(void);
+
+/* misuse.c. The offset is that of IN endpoint 0's register. */
+void misuse_check_write(struct endpoint *endpoint, u32 offset, u32 value);
+/* Returns whether the buffer is still the controller's. */
+bool misuse_check_dma(const struct endpoint *endpoint);
 
 #endif

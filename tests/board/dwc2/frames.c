@@ -65,7 +65,7 @@ static void watch_from(ktime_t now)
 		if (end <= now || !incomplete_in(frames_number_at(end)))
 			continue;
 		if (!hrtimer_is_queued(&end_timer) || hrtimer_get_expires(&end_timer) != end)
-			hrtimer_start(&end_timer, end, HRTIMER_MODE_ABS_HARD);
+			hrtimer_start(&end_timer, end, HRTIMER_MODE_ABS);
 		return;
 	}
 }
@@ -94,5 +94,5 @@ static enum hrtimer_restart on_periodic_end(struct hrtimer *timer)
 
 void frames_init(void)
 {
-	hrtimer_setup(&end_timer, on_periodic_end, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_HARD);
+	hrtimer_setup(&end_timer, on_periodic_end, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
 }

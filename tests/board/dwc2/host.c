@@ -30,6 +30,10 @@ module_param(oversize_out, uint, 0644);
 static uint abandon_requests;
 module_param(abandon_requests, uint, 0644);
 
+/* So many class requests to the device announce only the first two bytes of their data. */
+static uint overlong_requests;
+module_param(overlong_requests, uint, 0644);
+
 enum stage {
 	STAGE_SETUP,
 	STAGE_DATA,
@@ -98,19 +102,28 @@ static int move_data(struct urb *urb, unsigned int packets)
 	return -EINPROGRESS;
 }
 
+static void send_setup(struct transfer *transfer)
+{
+	struct usb_ctrlrequest setup = *(struct usb_ctrlrequest *)transfer->urb->setup_packet;
+	bool is_class = (setup.bRequestType & USB_TYPE_MASK) == USB_TYPE_CLASS;
+
+	if (is_class && usb_urb_dir_out(transfer->urb) && le16_to_cpu(setup.wLength) > 2 &&
+	    use_up(&overlong_requests))
+		setup.wLength = cpu_to_le16(2);
+	wire_setup(&setup);
+	transfer->stage = setup.wLength ? STAGE_DATA : STAGE_STATUS;
+	if (is_class && use_up(&abandon_requests))
+		transfer->stage = STAGE_ABANDONED;
+}
+
 static int move_control(struct transfer *transfer)
 {
 	struct urb *urb = transfer->urb;
-	const struct usb_ctrlrequest *setup = (void *)urb->setup_packet;
 	int status;
 
 	switch (transfer->stage) {
 	case STAGE_SETUP:
-		wire_setup(setup);
-		transfer->stage = setup->wLength ? STAGE_DATA : STAGE_STATUS;
-		if ((setup->bRequestType & USB_TYPE_MASK) == USB_TYPE_CLASS &&
-		    use_up(&abandon_requests))
-			transfer->stage = STAGE_ABANDONED;
+		send_setup(transfer);
 		return -EINPROGRESS;
 	case STAGE_DATA:
 		status = move_data(urb, PACKETS_PER_TRY);
@@ -241,8 +254,8 @@ static int start(struct usb_hcd *hcd)
 
 	hcd->uses_new_polling = 1;
 	microframe_ps = now * 1000;
-	hrtimer_setup(&timer, on_frame, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_HARD);
-	hrtimer_start(&timer, now, HRTIMER_MODE_ABS_HARD);
+	hrtimer_setup(&timer, on_frame, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
+	hrtimer_start(&timer, now, HRTIMER_MODE_ABS);
 	return 0;
 }
 

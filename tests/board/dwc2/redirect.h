@@ -13,6 +13,7 @@
 #include <linux/platform_device.h>
 #include <linux/property.h>
 #include <linux/regulator/consumer.h>
+#include <linux/usb/gadget.h>
 
 #include "driver.h"
 
@@ -26,6 +27,13 @@
 #define readl(address) registers_read((uintptr_t)(address))
 #define writel(value, address) registers_write((uintptr_t)(address), value)
 #define ioread32(address) readl(address)
+
+/* The driver drops its lock to give a request back, which is another core's chance. */
+#define usb_gadget_unmap_request(gadget, request, in)             \
+	(misuse_note_unmapped((request)->dma, (request)->status), \
+	 usb_gadget_unmap_request(gadget, request, in))
+#define usb_gadget_giveback_request(endpoint, request) \
+	(irq_line_dawdle(), usb_gadget_giveback_request(endpoint, request), irq_line_dawdle())
 
 /* What a Pi's device tree would select. */
 #define device_get_match_data(device) dwc2_set_bcm_params

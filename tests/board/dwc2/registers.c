@@ -150,6 +150,7 @@ static void write_control(struct endpoint *endpoint, u32 value)
 
 static void write_endpoint(struct endpoint *endpoint, u32 offset, u32 value)
 {
+	misuse_check_write(endpoint, offset, value);
 	if (offset == DIEPCTL(0))
 		write_control(endpoint, value);
 	else if (offset == DIEPINT(0))

@@ -32,14 +32,16 @@ static void *dma_buffer(const struct endpoint *endpoint)
 static void count_bytes(struct endpoint *endpoint, u32 bytes)
 {
 	endpoint->address += bytes;
-	endpoint->size -= DXEPTSIZ_XFERSIZE(bytes);
+	endpoint->size = (endpoint->size & ~DXEPTSIZ_XFERSIZE_MASK) |
+			 ((bytes_left(endpoint) - bytes) & DXEPTSIZ_XFERSIZE_MASK);
 }
 
 static void store(struct endpoint *endpoint, const void *data, u32 bytes)
 {
-	bytes = min(bytes, bytes_left(endpoint));
-	if (bytes)
-		memcpy(dma_buffer(endpoint), data, bytes);
+	if (!bytes)
+		return;
+	misuse_check_dma(endpoint);
+	memcpy(dma_buffer(endpoint), data, bytes);
 	count_bytes(endpoint, bytes);
 }
 
@@ -88,7 +90,8 @@ static int receive(struct endpoint *endpoint, const void *data, u32 bytes)
 		missed_out += isochronous;
 		return WIRE_NAK;
 	}
-	store(endpoint, data, bytes);
+	/* The DMA writes a whole packet, even if the transfer had room for less. */
+	store(endpoint, data, min(bytes, max_packet(endpoint)));
 	if (count_packet(endpoint, isochronous || bytes < max_packet(endpoint)) && !isochronous)
 		endpoint->control |= DXEPCTL_NAKSTS;
 	return bytes;
@@ -104,6 +107,9 @@ static int send(struct endpoint *endpoint, void *data, u32 room)
 		missed_in += isochronous;
 		return isochronous ? 0 : WIRE_NAK;
 	}
+	/* What silicon would send from such a buffer is unknown. */
+	if (bytes && !misuse_check_dma(endpoint))
+		bytes = 0;
 	if (bytes && room)
 		memcpy(data, dma_buffer(endpoint), min(bytes, room));
 	count_bytes(endpoint, bytes);
@@ -145,7 +151,8 @@ void tokens_deliver_setup(void)
 		return;
 	controller.has_setup = false;
 	hold_control_endpoint();
-	store(endpoint, &controller.setup, sizeof(controller.setup));
+	store(endpoint, &controller.setup,
+	      min_t(u32, sizeof(controller.setup), bytes_left(endpoint)));
 	endpoint->control &= ~DXEPCTL_EPENA;
 	endpoint->interrupts |= DXEPINT_SETUP;
 }

@@ -40,6 +40,7 @@ class MachineDied(Exception):
 class Machine:
     """A frozen guest. Each instruction takes 2**shift nanoseconds of its time.
 
+    With a `shift` of None, two cores run at once on this computer's clock, and nothing repeats.
     `devices` are further QEMU arguments, such as a disk; they cost a real boot.
     `console` is a file for the serial port's output.
     """

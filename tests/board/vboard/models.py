@@ -42,6 +42,7 @@ PC = Model(
     kernels={
         "6.1": Series("bookworm-security", "linux-image-amd64"),
         "6.12": Series("bookworm-security", "linux-image-6.12-amd64"),
+        "rt": Series("bookworm-security", "linux-image-6.12-rt-amd64"),
         "newest": Series("trixie-backports", "linux-image-amd64"),
     },
     architecture="amd64",

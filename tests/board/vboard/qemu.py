@@ -17,6 +17,10 @@ KERNEL_ARGUMENTS = (
     " norandmaps"  # QEMU can then reuse its translation of a program.
 )
 
+# Each core has a thread of this computer, so the clock cannot count instructions.
+RACING_CORES = "-accel tcg,thread=multi -smp 2"
+SLAB_DEBUGGING = "slub_debug=FZP"  # Checks, red zones and poison.
+
 
 class Channels(NamedTuple):
     console: IO
@@ -83,23 +87,26 @@ class Memory:
 
 
 def launch(
-    image: Image, memory: Memory, shift: int, channels: Channels, more: Sequence[str]
+    image: Image, memory: Memory, shift: int | None, channels: Channels, more: Sequence[str]
 ) -> subprocess.Popen:
     """The machine is paused until its monitor is told to go on."""
     model, kernel = image.model, image.kernel
     program, machine = model.qemu.split(maxsplit=1)
     x86 = model.cpu_family == "x86_64"
     gate = "-device isa-debugcon,chardev=gate" if x86 else "-semihosting-config chardev=gate"
+    cores, debugging = f"-accel tcg -icount shift={shift},sleep=off", ""
+    if shift is None:
+        cores, debugging = RACING_CORES, SLAB_DEBUGGING
+    arguments = [KERNEL_ARGUMENTS, model.kernel_arguments, memory.kernel_arguments, debugging]
     options = f"""{machine} -machine memory-backend=memory {memory.options}
-        -nodefaults -display none -serial stdio -no-reboot -S
-        -accel tcg -icount shift={shift},sleep=off -rtc clock=vm
+        -nodefaults -display none -serial stdio -no-reboot -S {cores} -rtc clock=vm
         -chardev socket,id=gate,fd={channels.gate} {gate}
         -chardev socket,id=monitor,fd={channels.monitor} -mon monitor,mode=control"""
     return subprocess.Popen(
         ["setpriv", "--pdeathsig", "KILL", find_program(program), *options.split(), *more]
         + ["-kernel", kernel.image, "-initrd", image.initramfs]
         + (["-dtb", kernel.device_tree] if kernel.device_tree else [])
-        + ["-append", f"{KERNEL_ARGUMENTS} {model.kernel_arguments} {memory.kernel_arguments}"],
+        + ["-append", " ".join(arguments)],
         stdin=subprocess.DEVNULL,
         stdout=channels.console,
         stderr=channels.console,
