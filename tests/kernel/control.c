@@ -206,10 +206,10 @@ static void a_replug_suspends_and_then_disables(void **state)
 	struct usb_functionfs_event event;
 
 	headset_select(headset, SPEAKER, 1);
-	cable_plug(false);
+	bus_set("cable", false);
 	headset_expect_event(&headset->uac1, FUNCTIONFS_SUSPEND);
 	usleep(300000);
-	cable_plug(true);
+	bus_set("cable", true);
 	do
 		assert_true(function_event(&headset->uac1, &event, 2000));
 	while (event.type == FUNCTIONFS_RESUME);

@@ -4,6 +4,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <glob.h>
 #include <poll.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -21,7 +22,7 @@
 enum {
 	PATH_SIZE = 128,
 	CONFIGURATIONS = 2,
-	DEADLINE_MS = 1000,
+	DEADLINE_MS = 30000, /* Cores that run at once keep the time of a busy computer. */
 	ENGLISH = 0x0409
 };
 
@@ -204,8 +205,14 @@ void gadget_create(void)
 
 int gadget_bind(const char *speed)
 {
+	glob_t controllers;
+
 	assert_int_equal(write_text(GADGET "/max_speed", speed), 0);
-	return write_text(GADGET "/UDC", "dummy_udc.0");
+	assert_int_equal(glob("/sys/class/udc/*", 0, NULL, &controllers), 0);
+	int result = write_text(GADGET "/UDC", basename(controllers.gl_pathv[0]));
+
+	globfree(&controllers);
+	return result;
 }
 
 void gadget_unbind(void)
@@ -225,22 +232,20 @@ void gadget_destroy(void)
 	assert_return_code(rmdir(GADGET), errno);
 }
 
-void cable_plug(bool plugged)
+void bus_set(const char *setting, int value)
 {
-	assert_int_equal(write_text("/sys/module/dummy_hcd/parameters/cable", plugged ? "1" : "0"),
-			 0);
-}
+	bool dwc2 = !access("/sys/module/vboard_dwc2", F_OK);
+	const char *module = dwc2 ? "vboard_dwc2" : "dummy_hcd";
 
-void controller_fail_next_queue(enum queue_failure failure)
-{
-	assert_int_equal(
-		write_text("/sys/module/dummy_hcd/parameters/fail_queue", PATH("%d", failure)), 0);
+	assert_int_equal(write_text(PATH("/sys/module/%s/parameters/%s", module, setting),
+				    PATH("%d", value)),
+			 0);
 }
 
 int host_open(void)
 {
 	for (int ms = 0; !read_number(DEVICE "/bConfigurationValue"); ms += 10) {
-		assert_true(ms < 5 * DEADLINE_MS);
+		assert_true(ms < DEADLINE_MS);
 		usleep(10000);
 	}
 	int host = open(PATH("/dev/bus/usb/001/%03d", read_number(DEVICE "/devnum")), O_RDWR);

@@ -30,6 +30,7 @@ struct progress {
 	uint32_t done, missed;
 };
 
+#define MAX_WAITING_PACKETS 1024
 #define ENDPOINT_RESTART _IO('g', 160)
 #define ENDPOINT_RECORDS _IO('g', 161)
 #define ENDPOINT_PROGRESS _IOWR('g', 162, struct progress)
@@ -72,16 +73,16 @@ void gadget_create(void);
 int gadget_bind(const char *speed);
 void gadget_unbind(void);
 void gadget_destroy(void);
-void cable_plug(bool plugged);
 
-/* How the controller fails the next request: the values of dummy_hcd's fail_queue. */
+/* Changes one of the settings that docs/testing.md lists for the bus that is loaded. */
+void bus_set(const char *setting, int value);
+
+/* How the controller fails the next request: the values of the setting fail_queue. */
 enum queue_failure {
 	QUEUE_REFUSES = 1,
 	QUEUE_GIVES_BACK,
 	QUEUE_KEEPS
 };
-
-void controller_fail_next_queue(enum queue_failure failure);
 
 /* Waits for the gadget to be configured, and returns its usbfs file. */
 int host_open(void);

@@ -6,3 +6,5 @@ foreach name : ['control', 'packets', 'unflagged']
   executable(name, name + '.c',
              include_directories: root, link_with: kernel_rig, dependencies: kernel_test_deps)
 endforeach
+executable('storms', 'storms.c', 'traffic.c', include_directories: root, link_with: kernel_rig,
+           dependencies: [kernel_test_deps, dependency('threads')])

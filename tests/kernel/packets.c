@@ -269,7 +269,7 @@ static void a_request_that_the_controller_fails_completes_once(void **state)
 	headset_select(headset, MICROPHONE, 1);
 	for (enum queue_failure failure = QUEUE_REFUSES; failure <= QUEUE_KEEPS; failure++) {
 		for (int write = 0; write < 2; write++) {
-			controller_fail_next_queue(failure);
+			bus_set("fail_queue", failure);
 			assert_int_equal(transfer(headset, write ? EP_MICROPHONE : EP_SPEAKER,
 						  write, data, sizeof(data)),
 					 failure == QUEUE_REFUSES ? -EIO : -ECONNRESET);
@@ -338,19 +338,100 @@ static void a_restart_ends_only_its_own_requests(void **state)
 	expect_shutdown(headset->aio, backlog.writes);
 }
 
-static void cancelling_ends_only_that_request(void **state)
+static void expect_cancelled(io_context_t context, struct iocb *iocbs, int cancelled)
+{
+	assert_int_equal(io_cancel(context, &iocbs[cancelled], &(struct io_event){ 0 }),
+			 -EINPROGRESS);
+	for (int i = 0; i < QUEUED; i++)
+		assert_int_equal(aio_finish(context, &iocbs[i]), -ECONNRESET);
+	assert_true(aio_is_quiet(context));
+}
+
+static void cancelling_ends_only_that_endpoints_requests(void **state)
 {
 	struct headset *headset = *state;
 	struct backlog backlog;
-	struct iocb *order[] = { &backlog.reads[1], &backlog.writes[0], &backlog.reads[0],
-				 &backlog.writes[1] };
-	struct io_event unused;
 
 	queue_backlog(headset, headset->aio, &backlog);
-	for (size_t i = 0; i < COUNT(order); i++) {
-		assert_int_equal(io_cancel(headset->aio, order[i], &unused), -EINPROGRESS);
-		assert_int_equal(aio_finish(headset->aio, order[i]), -ECONNRESET);
-		assert_true(aio_is_quiet(headset->aio));
+	expect_cancelled(headset->aio, backlog.reads, 1);
+	expect_cancelled(headset->aio, backlog.writes, 0);
+	expect_packet(backlog.data, receive(headset, backlog.data, 20), 20);
+}
+
+static void set_asleep(struct headset *headset, bool asleep)
+{
+	bus_set("asleep", asleep);
+	headset_expect_event(&headset->uac1, asleep ? FUNCTIONFS_SUSPEND : FUNCTIONFS_RESUME);
+}
+
+static void a_restart_waits_for_the_bus_to_resume(void **state)
+{
+	struct headset *headset = *state;
+	struct backlog backlog;
+
+	queue_backlog(headset, headset->aio, &backlog);
+	set_asleep(headset, true);
+	assert_int_equal(ioctl(headset->uac1.ep[EP_SPEAKER], ENDPOINT_RESTART), -1);
+	assert_int_equal(errno, EAGAIN);
+	assert_true(aio_is_quiet(headset->aio));
+	set_asleep(headset, false);
+	expect_shutdown(headset->aio, backlog.reads);
+	expect_shutdown(headset->aio, backlog.writes);
+	expect_packet(backlog.data, receive(headset, backlog.data, 20), 20);
+}
+
+static void queue_and_cancel_in_sleep(struct headset *headset)
+{
+	struct iocb iocbs[QUEUED];
+
+	for (int i = 0; i < QUEUED; i++)
+		aio_start(headset->aio, &iocbs[i], headset->uac1.ep[EP_STATUS], true,
+			  (char[]){ "no" }, 2);
+	set_asleep(headset, true);
+	expect_cancelled(headset->aio, iocbs, 0);
+}
+
+static void what_is_cancelled_in_sleep_is_never_sent(void **state)
+{
+	struct headset *headset = *state;
+	char status[2];
+	struct usbdevfs_bulktransfer poll = { host_numbering.address[EP_STATUS], 2, 100, status };
+	struct iocb iocb;
+
+	queue_and_cancel_in_sleep(headset);
+	assert_int_equal(transfer(headset, EP_STATUS, true, (char[]){ "no" }, 2), -EAGAIN);
+	set_asleep(headset, false);
+	assert_int_equal(ioctl(headset->host, USBDEVFS_BULK, &poll), -1);
+	assert_int_equal(errno, ETIMEDOUT);
+	aio_start(headset->aio, &iocb, headset->uac1.ep[EP_STATUS], true, (char[]){ "ok" }, 2);
+	assert_int_equal(ioctl(headset->host, USBDEVFS_BULK, &poll), 2);
+	assert_memory_equal(status, "ok", 2);
+	assert_int_equal(aio_finish(headset->aio, &iocb), 2);
+
+	/* The files can also close while the controller still has such packets. */
+	queue_and_cancel_in_sleep(headset);
+	function_close(&headset->uac1);
+	bus_set("asleep", false);
+}
+
+static void only_so_many_packets_can_wait(void **state)
+{
+	static struct iocb iocbs[MAX_WAITING_PACKETS];
+	struct headset *headset = *state;
+	uint8_t data[PACKET_BYTES];
+
+	headset_select(headset, SPEAKER, 1);
+	for (int round = 0; round < 2; round++) {
+		io_context_t context = NULL;
+
+		assert_int_equal(io_setup(MAX_WAITING_PACKETS, &context), 0);
+		for (size_t i = 0; i < COUNT(iocbs); i++)
+			aio_start(context, &iocbs[i], headset->uac1.ep[EP_SPEAKER], false, data,
+				  sizeof(data));
+		assert_true(aio_is_quiet(context));
+		assert_int_equal(transfer(headset, EP_SPEAKER, false, data, sizeof(data)),
+				 -ENOBUFS);
+		assert_int_equal(io_destroy(context), 0);
 	}
 }
 
@@ -436,7 +517,7 @@ static void wrong_records_are_refused(void **state)
 	records[0].length = -1;
 	assert_int_equal(transfer(headset, EP_MICROPHONE, true, records, 2 * sizeof(*records)),
 			 -EINVAL);
-	controller_fail_next_queue(QUEUE_REFUSES);
+	bus_set("fail_queue", QUEUE_REFUSES);
 	assert_int_equal(transfer(headset, EP_SPEAKER, false, records, 2 * sizeof(*records)), -EIO);
 	assert_true(aio_is_quiet(headset->aio));
 }
@@ -548,7 +629,10 @@ int main(void)
 		AT(full, a_request_that_the_controller_fails_completes_once),
 		AT(full, a_restart_ends_only_its_own_requests),
 		AT(full, a_setting_ends_only_its_own_requests),
-		AT(full, cancelling_ends_only_that_request),
+		AT(full, cancelling_ends_only_that_endpoints_requests),
+		AT(full, a_restart_waits_for_the_bus_to_resume),
+		AT(full, what_is_cancelled_in_sleep_is_never_sent),
+		AT(full, only_so_many_packets_can_wait),
 		AT(full, records_carry_several_packets_and_show_their_progress),
 		AT(full, wrong_records_are_refused),
 		AT(high, a_context_or_a_process_can_end_with_requests_queued),
