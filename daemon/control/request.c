@@ -193,7 +193,22 @@ int request_get(const struct function *function, const struct usb_ctrlrequest *s
 	return MIN(length, wanted);
 }
 
-/* SET_CUR and Class 2's CUR have one code. SET_RES stalls, or Linux would keep halving the step. */
+/*
+ * Linux offers each volume finer steps, and then reads back which it has. If that is stalled it
+ * tries ten times, and dwc2 logs each stall with interrupts off. So any step is accepted, and
+ * rounded to the only one that there is.
+ */
+static bool sets_step(const struct function *function, const struct usb_ctrlrequest *setup)
+{
+	struct target target;
+
+	return function->model->audio_class == CLASS_UAC1 && setup->bRequest == UAC_SET_RES &&
+	       !(setup->bRequestType & USB_DIR_IN) &&
+	       target_find(&target, function->model, setup) && target.kind == TARGET_CONTROL &&
+	       target.has_range && le16toh(setup->wLength) == target.size;
+}
+
+/* SET_CUR and Class 2's CUR have one code. */
 static bool find_writable(struct target *target, const struct function *function,
 			  const struct usb_ctrlrequest *setup)
 {
@@ -211,7 +226,7 @@ bool request_accepts(const struct function *function, const struct usb_ctrlreque
 {
 	struct target target;
 
-	return find_writable(&target, function, setup);
+	return find_writable(&target, function, setup) || sets_step(function, setup);
 }
 
 static void set_control(struct function *function, const struct target *target, const uint8_t *data)

@@ -4,6 +4,7 @@
 #include <glob.h>
 #include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "support/files.h"
 
@@ -86,6 +87,25 @@ bool udc_find_in_gadget(char path[PATH_MAX], const char *udc, const char *patter
 	snprintf(path, PATH_MAX, "%s", found.gl_pathv[0]);
 	globfree(&found);
 	return true;
+}
+
+bool udc_driver(char driver[TEXT_BYTES], const char *udc)
+{
+	char path[PATH_MAX], target[PATH_MAX] = "";
+	const char *name;
+
+	snprintf(path, sizeof(path), UDCS_PATH "/%s/device/driver", udc);
+	if (readlink(path, target, sizeof(target) - 1) < 0 || !(name = strrchr(target, '/')))
+		return false;
+	snprintf(driver, TEXT_BYTES, "%s", name + 1);
+	return true;
+}
+
+bool udc_is_dwc2(const char *udc)
+{
+	char driver[TEXT_BYTES];
+
+	return udc_driver(driver, udc) && strstr(driver, "dwc2");
 }
 
 enum speed udc_speed(const char *udc)

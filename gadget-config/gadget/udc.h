@@ -22,6 +22,12 @@ bool udc_is_free(const char *udc, struct error *error);
 /* The first match of a pattern in the sysfs folder of the gadget that is bound to it. */
 bool udc_find_in_gadget(char path[PATH_MAX], const char *udc, const char *pattern);
 
+/* The name of its driver. False if there is no such controller. */
+bool udc_driver(char driver[TEXT_BYTES], const char *udc);
+
+/* Whether that is the driver of a Raspberry Pi's controller. */
+bool udc_is_dwc2(const char *udc);
+
 /* The speed at which the host is connected now. */
 enum speed udc_speed(const char *udc);
 

@@ -9,6 +9,7 @@
 /* The class's own numbers, apart from the code under test. */
 enum {
 	SET_CUR = 0x01,
+	SET_RES = 0x04,
 	GET_CUR = 0x81,
 	GET_MIN,
 	GET_MAX,

@@ -1,25 +1,10 @@
 // SPDX-License-Identifier: MIT
 /* Checks the configuration against what the controller's driver is known to do badly. */
-#include <limits.h>
-#include <stdio.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "daemon/cli/doctor/doctor.h"
 #include "gadget-config/file/dwc2-advice.h"
 #include "gadget-config/gadget/udc.h"
-
-static bool find_driver(const char *udc, char driver[TEXT_BYTES])
-{
-	char path[PATH_MAX], target[PATH_MAX] = "";
-	const char *name;
-
-	snprintf(path, sizeof(path), UDCS_PATH "/%s/device/driver", udc);
-	if (readlink(path, target, sizeof(target) - 1) < 0 || !(name = strrchr(target, '/')))
-		return false;
-	snprintf(driver, TEXT_BYTES, "%s", name + 1);
-	return true;
-}
 
 static enum transport_kind expected_transport(const struct patient *patient)
 {
@@ -50,9 +35,9 @@ enum verdict doctor_driver(const struct patient *patient, struct error *finding)
 
 	/* This names a controller even if another gadget holds it. gadget.c reports that. */
 	udc_choose(udc, patient->config, &unused);
-	if (!find_driver(udc, driver))
+	if (!udc_driver(driver, udc))
 		return conclude(VERDICT_SKIPPED, finding, "needs a controller");
-	if (!strstr(driver, "dwc2"))
+	if (!udc_is_dwc2(udc))
 		return conclude(VERDICT_OK, finding, "%s", driver);
 	transport = expected_transport(patient);
 	if (!dwc2_has_endpoints(patient->config, transport, finding))

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /*
  * Works around dwc2, the Raspberry Pi's controller driver, which guesses the frame of each
- * isochronous packet. Only a run of missed packets sets these off. docs/controllers.md has more.
+ * isochronous packet. These are for that driver alone. docs/controllers.md has more.
  */
 #ifndef USB_DWC2_H
 #define USB_DWC2_H

@@ -31,6 +31,7 @@ struct functionfs {
 	struct transport transport;
 	struct transport_owner *owner;
 	const char *udc;
+	bool is_on_dwc2;
 	struct instance instances[2], *active;
 	unsigned int instance_count;
 	struct iso *iso;
@@ -65,6 +66,7 @@ static void open_stream(struct functionfs *self, enum stream_id id)
 		.fd = ffs_endpoint(&self->active->ffs, model->endpoint),
 		.feedback_fd = ffs_endpoint(&self->active->ffs, model->feedback_endpoint),
 		.speed = self->model.speed,
+		.is_on_dwc2 = self->is_on_dwc2,
 		.feedback_per_packet = self->owner->context->config->streams[id].feedback_per_packet,
 		.packet = setting->packet,
 		.format = {
@@ -391,6 +393,7 @@ struct transport *functionfs_transport_new(struct transport_owner *owner, struct
 	};
 	self->owner = owner;
 	self->udc = gadget_udc(gadget);
+	self->is_on_dwc2 = udc_is_dwc2(self->udc);
 	ev_init(&self->reopen, on_reopen);
 	while (ok && self->instance_count < model_configurations(owner->context->config))
 		ok = add_instance(self, gadget, unpatched, error);

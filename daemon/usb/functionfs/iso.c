@@ -184,7 +184,8 @@ static void queue_feedback(struct iso_port *port)
 
 	while (pipe_take(&port->feedback))
 		port->feedback_asked = true;
-	if (port->stream.speed == SPEED_FULL && port->pipe.woke && !port->pipe.halted)
+	if (port->stream.is_on_dwc2 && port->stream.speed == SPEED_FULL && port->pipe.woke &&
+	    !port->pipe.halted)
 		dwc2_aim_feedback(&port->feedback, &port->pipe, batch);
 	/* Until the host first asks, it may yet change the rate. An empty packet says nothing. */
 	bytes = port->feedback_asked ? audio_feedback_bytes(port->stream.speed) : 0;
@@ -243,6 +244,8 @@ static void keep_in_step(struct iso_port *port)
 {
 	if (port->pipe.halted || (port->feedback.running && port->feedback.halted))
 		tell(port, ISO_HALTED);
+	if (!port->stream.is_on_dwc2)
+		return;
 	if (dwc2_is_paused(&port->pipe))
 		pipe_restart_endpoint(&port->pipe);
 	if (port->stream.speed != SPEED_HIGH)

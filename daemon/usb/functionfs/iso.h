@@ -9,6 +9,7 @@
 struct iso_stream {
 	int fd, feedback_fd; /* The second is -1 if there is none. */
 	enum speed speed;
+	bool is_on_dwc2; /* Its remedies would only disturb another controller. */
 	bool feedback_per_packet;
 	struct packet_plan packet;
 	struct port_format format; /* iso_prepare adds `block_s` and `hidden_s`. */

@@ -86,7 +86,13 @@ static bool endpoint_refused(long result)
 {
 	return result == -ESHUTDOWN || result == -EAGAIN || result == -EINVAL ||
 	       result == -ENODEV || result == -ECONNRESET || result == -EBADF ||
-	       result == -EFAULT || result == -ENOMEM;
+	       result == -EFAULT || result == -ENOMEM || result == -ENOBUFS;
+}
+
+/* A damaged or overlong packet did come in its frame. Only the host can tell that of a write. */
+static bool was_missed(const struct pipe *pipe, long result)
+{
+	return pipe->to_host ? result < 0 : result == -ENODATA;
 }
 
 const struct pipe_slot *pipe_take(struct pipe *pipe)
@@ -98,7 +104,7 @@ const struct pipe_slot *pipe_take(struct pipe *pipe)
 
 		pipe->inherited -= inherited;
 		if (!endpoint_refused(slot->result)) {
-			pipe->missed = slot->result == -ENODATA ? pipe->missed + 1 : 0;
+			pipe->missed = was_missed(pipe, slot->result) ? pipe->missed + 1 : 0;
 			pipe->has_moved |= slot->result >= 0;
 			pipe->woke |= slot->wakes;
 			return slot;
@@ -133,7 +139,7 @@ static void report(struct pipe *pipe, struct pipe_slot *last, unsigned int count
 		if (result < 0)
 			slot->result = result;
 		else if (pipe->to_host && result >> last->reported & 1)
-			slot->result = -ENODATA;
+			slot->result = -EIO; /* The module does not say why a write failed. */
 		else
 			slot->result = *record_of(pipe, slot);
 		slot->done = true;

@@ -56,7 +56,7 @@ void pipe_start(struct pipe *pipe, int fd, unsigned int depth, unsigned int wake
 
 /*
  * Has the kernel enable the endpoint afresh, which ends the queued requests. It does not block, and
- * fails if the host has just closed the stream.
+ * fails if the host has just closed the stream or suspended the bus.
  */
 bool pipe_restart_endpoint(struct pipe *pipe);
 

@@ -231,6 +231,37 @@ def test_an_abandoned_request_holds_up_neither_the_daemon_nor_the_next(board):
         assert board.host.request(0xA2, 0x81, 0x100, 1, 3) == (48000).to_bytes(3, "little")
 
 
+def test_a_data_stage_that_is_longer_than_announced_is_dropped(board):
+    board.start()
+    events = board.spawn("exec usb-headset events")
+    for overlong, decibels in (True, -33), (False, -42):
+        board.usb.set(overlong_requests=int(overlong))
+        volume = (decibels * 256).to_bytes(64 if overlong else 2, "little", signed=True)
+        assert board.host.request(0x21, 0x01, 0x200, 0x200, volume) is not None
+        assert (f'"value":{decibels},' in events.output) != overlong
+
+
+@pytest.mark.parametrize("audio_class", ["uac1", pytest.param("uac2", marks=slow)])
+def test_linux_asks_nothing_that_is_stalled(board, audio_class):
+    """dwc2 logs each stall with interrupts off, which on a serial console costs packets."""
+    board.start({"class": audio_class})
+    begin_call(board)
+    board.sleep(0.1)
+    assert "sethalt" not in board.kernel_log()
+
+
+@pytest.mark.parametrize("speed", ["full", pytest.param("high", marks=slow)])
+def test_a_suspend_in_mid_stream_leaves_the_gated_controller_alone(board, speed):
+    """The model would complain of a register that was written."""
+    board.expect_complaint("Error!|error -11")
+    settled_call(board, speed)
+    for asleep_s in 0.0105, 0.3:
+        board.usb.set(asleep=1)
+        board.sleep(asleep_s)
+        board.usb.set(asleep=0)
+        assert_clean(board)
+
+
 def test_a_suspend_that_the_daemon_never_hears_of(board):
     board.expect_complaint("Error!|error -11")
     board.use_one_core()

@@ -239,6 +239,7 @@ static void check_offer(struct rig *rig, const struct offer *offer, bool uac1)
 {
 	const unsigned int current = uac1 ? GET_CUR : CUR;
 	const struct address at = offer->at;
+	bool has_step = uac1 && offer->ranged && offer->size <= 2;
 
 	check(rig_ask(rig, current, at) == (int)offer->size, "the value's length", at);
 	for (unsigned int request = 0; request < 256; request++) {
@@ -248,7 +249,8 @@ static void check_offer(struct rig *rig, const struct offer *offer, bool uac1)
 			      (request == current || (limit && offer->ranged)),
 		      "a read", at);
 		check(accepts(rig, request, at, offer->size) ==
-			      (request == SET_CUR && offer->writable),
+			      ((request == SET_CUR && offer->writable) ||
+			       (request == SET_RES && has_step)),
 		      "a write", at);
 	}
 	check(!accepts(rig, SET_CUR, at, 0) && !accepts(rig, SET_CUR, at, REQUEST_MAX_BYTES + 1),

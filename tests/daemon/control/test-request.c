@@ -27,6 +27,18 @@ static void a_volume_is_clamped_and_snapped(void **state)
 	assert_near(rig_value(&rig, "sidetone.volume"), -20, 0);
 }
 
+static void a_finer_step_is_accepted_and_changes_nothing(void **state)
+{
+	struct usb_ctrlrequest setup = rig_setup(false, SET_RES, speaker_volume, 2);
+	struct rig rig;
+
+	rig_start(&rig, "{}");
+	assert_true(request_accepts(&rig.function, &setup));
+	request_set(&rig.function, &setup, (const uint8_t[]){ 0x80, 0 });
+	assert_int_equal(rig_get(&rig, GET_RES, speaker_volume, 2), 256);
+	assert_int_equal(rig_get(&rig, GET_CUR, speaker_volume, 2), -12 * 256);
+}
+
 static void effects_have_the_units_of_the_class(void **state)
 {
 	struct rig rig;
@@ -222,6 +234,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(a_volume_is_clamped_and_snapped),
+		cmocka_unit_test(a_finer_step_is_accepted_and_changes_nothing),
 		cmocka_unit_test(effects_have_the_units_of_the_class),
 		cmocka_unit_test(the_equalizer_takes_the_bands_that_it_has),
 		cmocka_unit_test(class_1_sets_each_endpoints_rate),

@@ -77,7 +77,7 @@ static void the_packets_of_one_wake_up_share_a_request(void **state)
 			pipe_complete(requests[i],
 				      i ? 0 : 1); /* The block's first packet was missed. */
 		for (int i = 0; (slot = pipe_take(&pipe)); i++, taken++) {
-			assert_int_equal(slot->result, i ? 90 : -ENODATA);
+			assert_int_equal(slot->result, i ? 90 : -EIO);
 			assert_int_equal(slot->wakes, i == 4);
 		}
 		submitted += batch.count;
