@@ -278,6 +278,22 @@ int host_set_configuration(int host, unsigned int configuration)
 	return or_errno(ioctl(host, USBDEVFS_SETCONFIGURATION, &configuration));
 }
 
+struct usbdevfs_urb *host_urb_new(size_t packets, size_t packet_bytes)
+{
+	struct usbdevfs_urb *urb =
+		calloc(1, sizeof(*urb) + packets * sizeof(urb->iso_frame_desc[0]));
+
+	if (!urb || !(urb->buffer = calloc(packets, packet_bytes)))
+		abort();
+	return urb;
+}
+
+void host_urb_free(struct usbdevfs_urb *urb)
+{
+	free(urb->buffer);
+	free(urb);
+}
+
 void host_request_start(int host, struct host_request *request, uint8_t type, uint16_t index,
 			uint16_t length)
 {

@@ -92,6 +92,10 @@ int host_control(int host, uint8_t type, uint8_t request, uint16_t value, uint16
 int host_set_interface(int host, unsigned int interface, unsigned int setting);
 int host_set_configuration(int host, unsigned int configuration);
 
+/* With a buffer for so many packets of this size, and their descriptors. */
+struct usbdevfs_urb *host_urb_new(size_t packets, size_t packet_bytes);
+void host_urb_free(struct usbdevfs_urb *urb);
+
 /* A control transfer that is left waiting for the function. */
 struct host_request {
 	struct usb_ctrlrequest setup;

@@ -55,16 +55,12 @@ static void *map(size_t length, int flags)
 
 static void submit_urb(int host, int file, int first_packet)
 {
-	struct usbdevfs_urb *urb =
-		calloc(1, sizeof(*urb) + URB_PACKETS * sizeof(urb->iso_frame_desc[0]));
-	uint8_t *data = calloc(URB_PACKETS, PACKET_BYTES);
+	struct usbdevfs_urb *urb = host_urb_new(URB_PACKETS, PACKET_BYTES);
+	uint8_t *data = urb->buffer;
 
-	if (!urb || !data)
-		abort();
 	urb->type = USBDEVFS_URB_TYPE_ISO;
 	urb->endpoint = host_numbering.address[file];
 	urb->flags = USBDEVFS_URB_ISO_ASAP;
-	urb->buffer = data;
 	urb->number_of_packets = URB_PACKETS;
 	for (int i = 0; i < URB_PACKETS; i++) {
 		size_t length = file == EP_SPEAKER ? packet_length(first_packet + i) : PACKET_BYTES;
@@ -88,8 +84,7 @@ static void reap_urbs(int host)
 		for (int j = 0; urb->endpoint & USB_DIR_IN && j < URB_PACKETS; j++)
 			expect_packet((uint8_t *)urb->buffer + j * PACKET_BYTES,
 				      urb->iso_frame_desc[j].actual_length, packet++);
-		free(urb->buffer);
-		free(urb);
+		host_urb_free(urb);
 	}
 	assert_int_equal(packet, PACKETS);
 }
@@ -239,8 +234,7 @@ static long receive(struct headset *headset, uint8_t *data, int packet)
 	aio_start(headset->aio, &iocb, headset->uac1.ep[EP_SPEAKER], false, data, PACKET_BYTES);
 	submit_urb(headset->host, EP_SPEAKER, packet);
 	assert_return_code(ioctl(headset->host, USBDEVFS_REAPURB, &urb), errno);
-	free(urb->buffer);
-	free(urb);
+	host_urb_free(urb);
 	return aio_finish(headset->aio, &iocb);
 }
 
@@ -597,10 +591,8 @@ static void every_request_completes_once_whatever_meets_it(void **state)
 	headset_select(headset, SPEAKER, 0);
 	headset_select(headset, MICROPHONE, 0);
 	assert_int_equal(reap_all(headset->aio, 10000000), pending);
-	while (!ioctl(headset->host, USBDEVFS_REAPURBNDELAY, &urb)) {
-		free(urb->buffer);
-		free(urb);
-	}
+	while (!ioctl(headset->host, USBDEVFS_REAPURBNDELAY, &urb))
+		host_urb_free(urb);
 }
 
 static void files_can_close_and_the_gadget_go_with_requests_queued(void **state)

@@ -206,14 +206,11 @@ void flow_stop(struct flow *flow)
 static bool submit_urb(int device, struct flow *flow)
 {
 	int count = flow->isochronous ? URB_PACKETS : 1;
-	struct usbdevfs_urb *urb = calloc(1, sizeof(*urb) + count * sizeof(urb->iso_frame_desc[0]));
-	struct packet *packets = calloc(count, sizeof(*packets));
+	struct usbdevfs_urb *urb = host_urb_new(count, sizeof(struct packet));
+	struct packet *packets = urb->buffer;
 
-	if (!urb || !packets)
-		abort();
 	urb->type = flow->isochronous ? USBDEVFS_URB_TYPE_ISO : USBDEVFS_URB_TYPE_INTERRUPT;
 	urb->endpoint = flow->address;
-	urb->buffer = packets;
 	urb->buffer_length = count * (int)sizeof(*packets);
 	urb->number_of_packets = flow->isochronous ? count : 0;
 	urb->usercontext = flow;
@@ -224,8 +221,7 @@ static bool submit_urb(int device, struct flow *flow)
 	}
 	if (!ioctl(device, USBDEVFS_SUBMITURB, urb))
 		return true;
-	free(packets);
-	free(urb);
+	host_urb_free(urb);
 	return false;
 }
 
@@ -239,8 +235,7 @@ static void finish_urb(struct usbdevfs_urb *urb)
 	for (int i = 0; goes_to_host(flow) && i < urb->number_of_packets; i++)
 		if (urb->iso_frame_desc[i].actual_length)
 			receive(flow, &packets[i], urb->iso_frame_desc[i].actual_length);
-	free(urb->buffer);
-	free(urb);
+	host_urb_free(urb);
 }
 
 static void *run_host(void *argument)
