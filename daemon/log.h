@@ -9,6 +9,9 @@ void log_info(const char *format, ...) PRINTF_LIKE(1);
 void log_warning(const char *format, ...) PRINTF_LIKE(1);
 void log_error(const char *format, ...) PRINTF_LIKE(1);
 
+/* The last lines, as docs/remote.md has them. To be freed. */
+struct json_object *log_describe(void);
+
 extern const struct warnings log_warnings, log_errors;
 
 #endif

@@ -31,12 +31,14 @@ daemon_sources = gadget_sources + files(
   'alsa/pcm.c',
   'alsa/pointers.c',
   'alsa/relay.c',
+  'board-facts.c',
   'buttons/buttons.c',
   'buttons/hid-port.c',
   'buttons/inputs.c',
   'buttons/leds.c',
   'cli/check.c',
   'cli/client.c',
+  'cli/config.c',
   'cli/controls.c',
   'cli/descriptors.c',
   'cli/doctor/command.c',
@@ -82,6 +84,8 @@ daemon_sources = gadget_sources + files(
   'service/server.c',
   'service/state.c',
   'service/supervisor.c',
+  'service/swell.c',
+  'service/tunnel.c',
   'service/usb-device.c',
   'service/worker.c',
   'ffs/ffs.c',
@@ -96,6 +100,14 @@ daemon_sources = gadget_sources + files(
   'usb/kernel/kernel.c',
   'usb/kernel/udc-watch.c',
 )
+
+# Only its header is needed here: `--usb` loads the library when it runs.
+if not get_option('hidapi').disabled() and cc.has_header('hidapi/hidapi.h',
+                                                         required: get_option('hidapi'))
+  daemon_sources += files('cli/usb-devices.c', 'cli/usb-link.c')
+else
+  daemon_sources += files('cli/usb-link-absent.c')
+endif
 
 plugin_directory = get_option('prefix') / get_option('libdir') / 'usb-headset'
 voice_choice = static_library(

@@ -20,6 +20,8 @@ struct logged {
 struct problems {
 	char *texts[PROBLEM_KINDS];
 	struct logged logged[REMEMBERED];
+	void (*changed)(void *context);
+	void *context;
 };
 
 struct problems *problems_new(void)
@@ -36,6 +38,12 @@ void problems_free(struct problems *problems)
 	for (size_t i = 0; i < REMEMBERED; i++)
 		free(problems->logged[i].text);
 	free(problems);
+}
+
+void problems_watch(struct problems *problems, void (*changed)(void *context), void *context)
+{
+	problems->changed = changed;
+	problems->context = context;
 }
 
 static bool is_same(const char *text, const char *other)
@@ -67,8 +75,12 @@ static bool remember(struct problems *problems, const char *text)
 
 void problems_raise_quietly(struct problems *problems, enum problem kind, const char *text)
 {
+	if (text ? is_same(text, problems->texts[kind]) : !problems->texts[kind])
+		return;
 	free(problems->texts[kind]);
 	problems->texts[kind] = text ? strdup(text) : NULL;
+	if (problems->changed)
+		problems->changed(problems->context);
 }
 
 void problems_raise(struct problems *problems, enum problem kind, const char *format, ...)

@@ -30,6 +30,7 @@ enum problem {
 	PROBLEM_REAL_TIME,
 	PROBLEM_STATE,
 	PROBLEM_RECOVERY,
+	PROBLEM_EDITS,
 	PROBLEM_DROPOUTS,
 	PROBLEM_KINDS = PROBLEM_DROPOUTS + STREAMS
 };
@@ -39,6 +40,9 @@ struct problems;
 /* NULL if memory is short. */
 struct problems *problems_new(void);
 void problems_free(struct problems *problems);
+
+/* Has `changed` called whenever the list is another. */
+void problems_watch(struct problems *problems, void (*changed)(void *context), void *context);
 
 void problems_raise(struct problems *problems, enum problem kind, const char *format, ...)
 	PRINTF_LIKE(3);

@@ -77,6 +77,12 @@ enum network {
 	NETWORK_ECM,
 	NETWORK_NCM
 };
+/* What a program on the host may do, from the most to the least. */
+enum remote {
+	REMOTE_SETTINGS,
+	REMOTE_CONTROLS,
+	REMOTE_NONE
+};
 
 enum terminal {
 	TERMINAL_HEADSET,
@@ -150,6 +156,7 @@ struct stream_config {
 	/* For each control that a key of its name adds: false, true or UNSET. */
 	unsigned int switches[FEATURE_COUNT];
 	struct eq_config eq;
+	bool eq_bypass;
 	double limit_db;
 
 	/* The speaker's alone. */
@@ -233,6 +240,7 @@ struct config {
 	struct buttons_config buttons;
 	struct functions_config functions;
 	struct latency latency;
+	enum remote remote;
 	char socket_group[TEXT_BYTES], state_directory[TEXT_BYTES];
 	struct warn_for_config warn_for;
 	struct control_table controls; /* Derived from the rest, once that has passed its checks. */
@@ -345,6 +353,11 @@ static inline enum speed config_speed(const struct config *config)
 static inline bool config_chat_is_headset(const struct config *config)
 {
 	return config->streams[CHAT].present && config->streams[CHAT].terminal == TERMINAL_HEADSET;
+}
+
+static inline bool config_has_hid(const struct config *config)
+{
+	return config->buttons.present || config->remote != REMOTE_NONE;
 }
 
 static inline bool sidetone_is_analogue(const struct config *config)

@@ -30,7 +30,7 @@ void device_write_configuration(struct writer *writer, const struct config *conf
 	model_build(&model, config, index, speed);
 	writer_begin(writer, "Configuration", USB_DT_CONFIG);
 	total = writer_put(writer, "wTotalLength", 2, 0);
-	writer_put(writer, "bNumInterfaces", 1, model.interface_count + config->buttons.present);
+	writer_put(writer, "bNumInterfaces", 1, model.interface_count + config_has_hid(config));
 	writer_put(writer, "bConfigurationValue", 1, index + 1);
 	writer_put(writer, "iConfiguration", 1, 0);
 	writer_put(writer, "bmAttributes", 1, configuration_attributes(config));
@@ -38,8 +38,8 @@ void device_write_configuration(struct writer *writer, const struct config *conf
 	writer->first_interface = 0;
 	writer->string_base = DEVICE_STRINGS;
 	audio_write_function(writer, &model);
-	if (config->buttons.present)
-		hid_write_function(writer, &config->buttons, model.interface_count,
+	if (config_has_hid(config))
+		hid_write_function(writer, config, model.interface_count,
 				   model.last_in_endpoint + 1, speed);
 	writer_close_total(writer, total, start);
 }
@@ -72,8 +72,8 @@ uint64_t device_digest(const struct config *config, enum transport_kind transpor
 		struct writer writer = { 0 };
 
 		device_write_configuration(&writer, config, index, SPEED_HIGH);
-		if (config->buttons.present)
-			hid_write_report_descriptor(&writer, &config->buttons);
+		if (config_has_hid(config))
+			hid_write_report_descriptor(&writer, config);
 		for (size_t i = 0; i < writer.field_count; i++)
 			if (!strcmp(writer.fields[i].name, "bDelay"))
 				writer.bytes[writer.fields[i].offset] = 0;

@@ -23,6 +23,7 @@ enum item {
 	ITEM_OUTPUT = 0x90,
 	ITEM_REPORT_COUNT = 0x94,
 	ITEM_COLLECTION = 0xa0,
+	ITEM_FEATURE = 0xb0,
 	ITEM_END_COLLECTION = 0xc0,
 };
 
@@ -41,6 +42,7 @@ enum {
 	USAGE_CONSUMER_CONTROL = 0x01,
 	USAGE_HEADSET = 0x05,
 	USAGE_FIRST_BUTTON = 0x01,
+	USAGE_REMOTE_DATA = 0x01,
 };
 
 const char *const button_names[BUTTONS + 1] = {
@@ -100,10 +102,11 @@ static const struct {
 			       BUTTON_HOOK_OR_PLAY - BUTTON_HOOK },
 };
 
-/* Every value here fits one byte. */
+/* A maximum is signed, so 255 needs two bytes there. */
 static void put_item(struct writer *writer, const char *name, enum item item, unsigned int value)
 {
-	unsigned int size = item == ITEM_END_COLLECTION ? 0 : 1;
+	const unsigned int most_in_a_byte = item == ITEM_LOGICAL_MAXIMUM ? INT8_MAX : UINT8_MAX;
+	const unsigned int size = item == ITEM_END_COLLECTION ? 0 : value > most_in_a_byte ? 2 : 1;
 
 	writer->bytes[writer->length++] = item | size;
 	writer->fields[writer->field_count++] = (struct field){
@@ -112,8 +115,7 @@ static void put_item(struct writer *writer, const char *name, enum item item, un
 		.offset = writer->length,
 		.size = size,
 	};
-	if (size)
-		writer->bytes[writer->length++] = value;
+	writer->length += le_put(writer->bytes + writer->length, size, value);
 }
 
 static void put_bits(struct writer *writer, enum item kind, unsigned int count, unsigned int flags)
@@ -173,10 +175,8 @@ static void put_leds(struct writer *writer, enum report_id first, enum report_id
 	}
 }
 
-void hid_write_report_descriptor(struct writer *writer, const struct buttons_config *config)
+static void put_button_collections(struct writer *writer, const struct buttons_config *config)
 {
-	struct field *first = &writer->fields[writer->field_count];
-
 	for (enum report_id id = REPORT_CONSUMER; id <= REPORT_TELEPHONY; id++) {
 		put_item(writer, "Usage Page", ITEM_USAGE_PAGE, collections[id].page);
 		put_item(writer, "Usage", ITEM_USAGE, collections[id].usage);
@@ -198,10 +198,36 @@ void hid_write_report_descriptor(struct writer *writer, const struct buttons_con
 			put_leds(writer, REPORT_LEDS, REPORT_HOLD);
 		put_item(writer, "End Collection", ITEM_END_COLLECTION, 0);
 	}
+}
+
+/* Windows makes a device of it, which any program may open, and Linux's input layer ignores it. */
+static void put_remote_collection(struct writer *writer)
+{
+	put_item(writer, "Usage Page", ITEM_USAGE_PAGE, HID_REMOTE_PAGE);
+	put_item(writer, "Usage", ITEM_USAGE, HID_REMOTE_USAGE);
+	put_item(writer, "Collection", ITEM_COLLECTION, COLLECTION_APPLICATION);
+	put_item(writer, "Report ID", ITEM_REPORT_ID, HID_REMOTE_ID);
+	put_item(writer, "Logical Minimum", ITEM_LOGICAL_MINIMUM, 0);
+	put_item(writer, "Logical Maximum", ITEM_LOGICAL_MAXIMUM, UINT8_MAX);
+	put_item(writer, "Report Size", ITEM_REPORT_SIZE, 8);
+	put_item(writer, "Usage", ITEM_USAGE, USAGE_REMOTE_DATA);
+	put_item(writer, "Report Count", ITEM_REPORT_COUNT, HID_REMOTE_BYTES - 1);
+	put_item(writer, "Feature", ITEM_FEATURE, FIELD_VARIABLE);
+	put_item(writer, "End Collection", ITEM_END_COLLECTION, 0);
+}
+
+void hid_write_report_descriptor(struct writer *writer, const struct config *config)
+{
+	struct field *first = &writer->fields[writer->field_count];
+
+	if (config->buttons.present)
+		put_button_collections(writer, &config->buttons);
+	if (config->remote != REMOTE_NONE)
+		put_remote_collection(writer);
 	first->title = "HID report descriptor";
 }
 
-void hid_write_class_descriptor(struct writer *writer, const struct buttons_config *config)
+void hid_write_class_descriptor(struct writer *writer, const struct config *config)
 {
 	struct writer report = { 0 };
 
@@ -217,9 +243,10 @@ void hid_write_class_descriptor(struct writer *writer, const struct buttons_conf
 /*
  * A lone interface needs no association. It has no string, so hosts give it the product's name,
  * by which call apps pair it with the audio. The LEDs come on ep0, which saves an endpoint.
+ * Hosts take no HID interface without the endpoint, so one without buttons has it too.
  */
-void hid_write_function(struct writer *writer, const struct buttons_config *config,
-			unsigned int interface, unsigned int endpoint, enum speed speed)
+void hid_write_function(struct writer *writer, const struct config *config, unsigned int interface,
+			unsigned int endpoint, enum speed speed)
 {
 	writer_put_interface(writer, "HID interface",
 			     (struct interface_fields){ .number = interface,

@@ -3,14 +3,20 @@
 # shellcheck shell=bash
 
 _usb_headset() {
-	local cur prev words cword offers=() options=(--help)
-	_init_completion || return
+	local cur prev words cword offers=() options=(--help) program=("$1")
+	_init_completion -n = || return
+	if [[ ${words[1]} == --usb* ]] && ((cword > 1)); then
+		program+=("${words[1]}")
+		words=("${words[@]:1}")
+		cword=$((cword - 1))
+	fi
 	case ${words[1]} in
 	setup) options+=(--root --dry-run) ;;
 	run) options+=(--or-last-good) ;;
 	descriptors) options+=(--speed --raw) ;;
 	status) options+=(--json --watch) ;;
 	get) options+=(--describe --json) ;;
+	config) options+=(--file --edits --dry-run) ;;
 	test) options+=(--json) ;;
 	events) options+=(--follow) ;;
 	play) options+=(--to) ;;
@@ -19,9 +25,11 @@ _usb_headset() {
 	press) options+=(--hold) ;;
 	nhlt) options+=(--speaker --microphone) ;;
 	esac
-	if ((cword == 1)); then
+	if ((cword == 1 && ${#program[@]} > 1)); then
+		offers=(status get set events config report)
+	elif ((cword == 1)); then
 		offers=(setup run reload check schema descriptors doctor test report status get set press events
-			play record nhlt --help --version)
+			config play record nhlt --usb --help --version)
 	elif [[ $prev == --speed ]]; then
 		offers=(full high)
 	elif [[ $prev == --speaker || $prev == --microphone ]]; then
@@ -52,15 +60,16 @@ _usb_headset() {
 			_filedir json
 			return
 			;;
+		config:2:*) offers=(get set unset reset) ;;
 		nhlt:2:*) offers=(list import export) ;;
 		nhlt:* | play:* | record:*)
 			_filedir
 			return
 			;;
-		get:2:* | set:2:*) mapfile -t offers < <("$1" get 2>/dev/null | cut -d ' ' -f 1) ;;
+		get:2:* | set:2:*) mapfile -t offers < <("${program[@]}" get 2>/dev/null | cut -d ' ' -f 1) ;;
 		set:3:*)
 			offers=(default up down)
-			[[ $("$1" get "$prev" 2>/dev/null) != o* ]] || offers=(default on off toggle)
+			[[ $("${program[@]}" get "$prev" 2>/dev/null) != o* ]] || offers=(default on off toggle)
 			;;
 		press:*)
 			offers=(volume-up volume-down mute hook reject hook-or-play flash redial play-pause next previous stop

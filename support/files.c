@@ -8,6 +8,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -65,11 +66,24 @@ bool file_write_text(const char *text, const char *path_format, ...)
 
 char *file_read_rest(int fd, size_t limit, size_t *length)
 {
-	char *contents = malloc(limit + 1);
+	char *contents = NULL;
 	ssize_t got = -1;
+	size_t room = 0;
 
-	for (*length = 0; contents && *length <= limit; *length += got) {
-		got = read(fd, contents + *length, limit + 1 - *length);
+	/* The daemon's heap never shrinks, so a small file must not take the room of the largest.
+	 */
+	for (*length = 0; *length <= limit; *length += got) {
+		if (*length == room) {
+			char *larger;
+
+			room = MIN(MAX(2 * room, BUFSIZ), limit + 1);
+			larger = realloc(contents, room);
+			got = -1;
+			if (!larger)
+				break;
+			contents = larger;
+		}
+		got = read(fd, contents + *length, room - *length);
 		if (got <= 0)
 			break;
 	}

@@ -46,6 +46,7 @@ core_tests = [
   'descriptors/nokia',
   'gadget-config/file/compare',
   'gadget-config/file/config-file',
+  'gadget-config/file/edits',
   'gadget-config/file/eq-text',
   'gadget-config/file/keys/buttons-keys',
   'gadget-config/file/keys/preset-keys',
@@ -132,11 +133,11 @@ if cmocka.found()
     fake_board = static_library(
       'fake-board', 'daemon/service/fakes/board.c', 'daemon/service/fakes/cards.c',
       'daemon/service/fakes/disk.c', 'daemon/service/fakes/host.c', 'daemon/service/fakes/keys.c',
-      'daemon/service/fakes/threads.c', 'daemon/service/asked.c',
+      'daemon/service/fakes/program.c', 'daemon/service/fakes/threads.c', 'daemon/service/asked.c',
       c_args: unit_args, dependencies: unit_deps + daemon_deps, implicit_include_directories: false)
     # The sanitizers cost 4 and 15 times as much, so the stage long-calls has the rest of the seeds.
     seeds = { 'none': '80', 'thread': '8' }.get(get_option('b_sanitize'), '24')
-    foreach name : ['codec', 'intent', 'promises', 'reload', 'state']
+    foreach name : ['codec', 'editing', 'intent', 'promises', 'reload', 'state', 'tunnel']
       program = executable('test-' + name, 'daemon/service/test-@0@.c'.format(name),
                            c_args: unit_args, link_whole: fake_board, link_with: unit_lib,
                            dependencies: unit_deps + [daemon_dep],

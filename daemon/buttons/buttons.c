@@ -14,6 +14,7 @@ struct buttons {
 	struct keypad_owner owner;
 	const struct context *context;
 	const struct wishes *wishes;
+	struct hid_remote *remote;
 	struct control_listener listener;
 	const struct control *override, *ringing;
 	const struct control *mute, *volume; /* Either may be NULL. */
@@ -258,9 +259,13 @@ enum press_result buttons_press(struct buttons *buttons, const char *name, unsig
 
 bool buttons_plug(struct buttons *buttons, struct gadget *gadget, struct error *error)
 {
-	if (!are_present(buttons))
+	const struct hid_target target = { .config = buttons->context->config,
+					   .keypad = &buttons->driver.keypad,
+					   .remote = buttons->remote };
+
+	if (!config_has_hid(target.config))
 		return true;
-	buttons->port = hid_port_new(&buttons->driver, gadget, error);
+	buttons->port = hid_port_new(&buttons->driver, &target, gadget, error);
 	return buttons->port;
 }
 
@@ -316,7 +321,8 @@ void buttons_resume(struct buttons *buttons)
 	show_leds(buttons, true);
 }
 
-struct buttons *buttons_new(const struct context *context, const struct wishes *wishes)
+struct buttons *buttons_new(const struct context *context, const struct wishes *wishes,
+			    struct hid_remote *remote)
 {
 	struct buttons *buttons = malloc(sizeof(*buttons));
 
@@ -327,6 +333,7 @@ struct buttons *buttons_new(const struct context *context, const struct wishes *
 		.owner = { .pressed = on_pressed, .step_volume = on_volume_step, .act = on_action },
 		.context = context,
 		.wishes = wishes,
+		.remote = remote,
 		.listener = { .written = on_written, .forbids = forbids },
 		.inputs = inputs_new(&buttons->driver, context->config),
 	};

@@ -3,6 +3,7 @@
 #ifndef BUTTONS_BUTTONS_H
 #define BUTTONS_BUTTONS_H
 
+#include "daemon/buttons/hid-request.h"
 #include "daemon/context.h"
 #include "daemon/control/wishes.h"
 #include "gadget-config/gadget/gadget.h"
@@ -10,7 +11,8 @@
 struct buttons;
 
 /* It lasts through every configuration, also one without buttons. NULL if memory is short. */
-struct buttons *buttons_new(const struct context *context, const struct wishes *wishes);
+struct buttons *buttons_new(const struct context *context, const struct wishes *wishes,
+			    struct hid_remote *remote);
 void buttons_free(struct buttons *buttons);
 
 /* Around the replacing of the configuration, within one turn of the loop. The call's state stays.
@@ -18,7 +20,8 @@ void buttons_free(struct buttons *buttons);
 void buttons_pause(struct buttons *buttons);
 void buttons_resume(struct buttons *buttons);
 
-/* Adds the HID interface to the gadget. It must be unplugged before the gadget is destroyed. */
+/* Adds the HID interface, if it has one, to the gadget. It must be unplugged before the gadget is
+ * destroyed. */
 bool buttons_plug(struct buttons *buttons, struct gadget *gadget, struct error *error);
 void buttons_unplug(struct buttons *buttons);
 

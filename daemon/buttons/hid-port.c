@@ -4,7 +4,6 @@
 #include <endian.h>
 #include <stdlib.h>
 
-#include "daemon/buttons/hid-request.h"
 #include "daemon/ffs/ffs.h"
 #include "daemon/ffs/interrupt.h"
 #include "support/clock.h"
@@ -20,6 +19,7 @@
 
 struct hid_port {
 	struct keypad_driver *driver;
+	struct hid_target target;
 	struct ffs ffs;
 	struct interrupt *interrupt;
 	ev_io events;
@@ -85,16 +85,15 @@ static void on_impatience(struct ev_loop *loop, ev_timer *timer, int events)
 
 static void on_setup(struct hid_port *port, const struct usb_ctrlrequest *setup)
 {
-	struct keypad *keypad = &port->driver->keypad;
 	uint8_t data[HID_REQUEST_MAX_BYTES];
-	int length = hid_request_get(keypad, setup, data);
+	int length = hid_request_get(&port->target, setup, data);
 
 	if (length != HID_REQUEST_STALL)
 		ffs_reply(&port->ffs, data, length);
-	else if (!hid_request_accepts(setup))
+	else if (!hid_request_accepts(&port->target, setup))
 		ffs_stall(&port->ffs, setup);
 	else if (ffs_receive(&port->ffs, data, le16toh(setup->wLength)))
-		hid_request_set(keypad, setup, data, clock_now_s());
+		hid_request_set(&port->target, setup, data, clock_now_s());
 }
 
 static void on_link_event(struct hid_port *port, unsigned int type)
@@ -126,14 +125,14 @@ static void on_event(struct ev_loop *loop, ev_io *watcher, int events)
 		return;
 	if (event.type == FUNCTIONFS_SETUP)
 		on_setup(port, &event.u.setup);
-	else
+	else if (port->target.config->buttons.present)
 		on_link_event(port, event.type);
 	port->driver->touched(port->driver);
 }
 
 static bool open_instance(struct hid_port *port, struct gadget *gadget, struct error *error)
 {
-	const struct buttons_config *config = port->driver->keypad.sink.config;
+	const struct config *config = port->target.config;
 	struct writer full_speed = { 0 }, high_speed = { 0 };
 
 	hid_write_function(&full_speed, config, 0, ENDPOINT, SPEED_FULL);
@@ -147,8 +146,8 @@ static bool open_instance(struct hid_port *port, struct gadget *gadget, struct e
 			error) == FFS_OPENED;
 }
 
-struct hid_port *hid_port_new(struct keypad_driver *driver, struct gadget *gadget,
-			      struct error *error)
+struct hid_port *hid_port_new(struct keypad_driver *driver, const struct hid_target *target,
+			      struct gadget *gadget, struct error *error)
 {
 	struct hid_port *port = calloc(1, sizeof(*port));
 
@@ -157,6 +156,7 @@ struct hid_port *hid_port_new(struct keypad_driver *driver, struct gadget *gadge
 		return NULL;
 	}
 	port->driver = driver;
+	port->target = *target;
 	port->interrupt = interrupt_new(driver->loop, error);
 	if (!port->interrupt || !open_instance(port, gadget, error)) {
 		interrupt_free(port->interrupt);

@@ -1,14 +1,14 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * The keypad's end of the cable: a FunctionFS instance of its own, which needs no kernel patch and
- * so serves both transports.
+ * The HID interface's end of the cable: a FunctionFS instance of its own, which needs no kernel
+ * patch and so serves both transports.
  */
 #ifndef BUTTONS_HID_PORT_H
 #define BUTTONS_HID_PORT_H
 
 #include <ev.h>
 
-#include "daemon/buttons/keypad.h"
+#include "daemon/buttons/hid-request.h"
 #include "gadget-config/gadget/gadget.h"
 
 /* The keypad, and who looks after it. */
@@ -23,8 +23,8 @@ struct keypad_driver {
 struct hid_port;
 
 /* Adds the interface to each of the gadget's configurations. */
-struct hid_port *hid_port_new(struct keypad_driver *driver, struct gadget *gadget,
-			      struct error *error);
+struct hid_port *hid_port_new(struct keypad_driver *driver, const struct hid_target *target,
+			      struct gadget *gadget, struct error *error);
 void hid_port_free(struct hid_port *port);
 
 /* Sends what waits in the keypad's outbox. */

@@ -23,7 +23,8 @@ enum {
 
 enum {
 	TYPE_INPUT = 1,
-	TYPE_OUTPUT
+	TYPE_OUTPUT,
+	TYPE_FEATURE
 };
 
 static unsigned int value_high(const struct usb_ctrlrequest *setup)
@@ -42,14 +43,14 @@ static enum led first_led(unsigned int id)
 	return __builtin_ctz(hid_report_leds(id));
 }
 
-static int get_descriptor(const struct keypad *keypad, unsigned int type, uint8_t *reply)
+static int get_descriptor(const struct config *config, unsigned int type, uint8_t *reply)
 {
 	struct writer writer = { 0 };
 
 	if (type == HID_DESCRIPTOR)
-		hid_write_class_descriptor(&writer, keypad->sink.config);
+		hid_write_class_descriptor(&writer, config);
 	else if (type == HID_REPORT_DESCRIPTOR)
-		hid_write_report_descriptor(&writer, keypad->sink.config);
+		hid_write_report_descriptor(&writer, config);
 	else
 		return HID_REQUEST_STALL;
 	memcpy(reply, writer.bytes, writer.length);
@@ -76,27 +77,51 @@ static int get_idle(const struct keypad *keypad, unsigned int id, uint8_t *reply
 	return 1;
 }
 
-int hid_request_get(const struct keypad *keypad, const struct usb_ctrlrequest *setup,
+static bool is_for_remote(const struct hid_target *target, const struct usb_ctrlrequest *setup)
+{
+	return target->config->remote != REMOTE_NONE && value_high(setup) == TYPE_FEATURE &&
+	       value_low(setup) == HID_REMOTE_ID &&
+	       (setup->bRequest == GET_REPORT || setup->bRequest == SET_REPORT);
+}
+
+static int get_by_class(const struct hid_target *target, const struct usb_ctrlrequest *setup,
+			uint8_t *reply)
+{
+	if (setup->bRequest == GET_REPORT && is_for_remote(target, setup)) {
+		target->remote->read(target->remote, reply);
+		return HID_REMOTE_BYTES;
+	}
+	if (!target->config->buttons.present)
+		return HID_REQUEST_STALL;
+	if (setup->bRequest == GET_REPORT)
+		return get_report(target->keypad, value_high(setup), value_low(setup), reply);
+	return setup->bRequest == GET_IDLE ? get_idle(target->keypad, value_low(setup), reply) :
+					     HID_REQUEST_STALL;
+}
+
+int hid_request_get(const struct hid_target *target, const struct usb_ctrlrequest *setup,
 		    uint8_t reply[HID_REQUEST_MAX_BYTES])
 {
 	int length = HID_REQUEST_STALL;
 
 	if (setup->bRequestType == STANDARD_READ && setup->bRequest == USB_REQ_GET_DESCRIPTOR &&
 	    !value_low(setup))
-		length = get_descriptor(keypad, value_high(setup), reply);
-	else if (setup->bRequestType == CLASS_READ && setup->bRequest == GET_REPORT)
-		length = get_report(keypad, value_high(setup), value_low(setup), reply);
-	else if (setup->bRequestType == CLASS_READ && setup->bRequest == GET_IDLE)
-		length = get_idle(keypad, value_low(setup), reply);
+		length = get_descriptor(target->config, value_high(setup), reply);
+	else if (setup->bRequestType == CLASS_READ)
+		length = get_by_class(target, setup, reply);
 	return MIN(length, (int)le16toh(setup->wLength));
 }
 
-bool hid_request_accepts(const struct usb_ctrlrequest *setup)
+bool hid_request_accepts(const struct hid_target *target, const struct usb_ctrlrequest *setup)
 {
 	unsigned int length = le16toh(setup->wLength);
 
 	if (setup->bRequestType != CLASS_WRITE)
 		return false;
+	if (setup->bRequest == SET_REPORT && is_for_remote(target, setup))
+		return length && length <= HID_REMOTE_BYTES;
+	if (!target->config->buttons.present)
+		return setup->bRequest == SET_IDLE && !length && !setup->wValue;
 	if (setup->bRequest == SET_IDLE)
 		return !length && value_low(setup) <= REPORT_TELEPHONY;
 	/* Some programs pad every report to a size of their own. */
@@ -117,10 +142,14 @@ static void set_idle(struct keypad *keypad, unsigned int which, unsigned int per
 	}
 }
 
-void hid_request_set(struct keypad *keypad, const struct usb_ctrlrequest *setup,
+void hid_request_set(const struct hid_target *target, const struct usb_ctrlrequest *setup,
 		     const uint8_t *data, double now_s)
 {
-	if (setup->bRequest == SET_IDLE)
+	struct keypad *keypad = target->keypad;
+
+	if (is_for_remote(target, setup))
+		target->remote->write(target->remote, data, le16toh(setup->wLength));
+	else if (setup->bRequest == SET_IDLE)
 		set_idle(keypad, value_low(setup), value_high(setup) * IDLE_UNIT_MS, now_s);
 	else if (data[0] == value_low(setup))
 		keypad_set_leds(keypad, data[1] << first_led(data[0]), hid_report_leds(data[0]));

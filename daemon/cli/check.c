@@ -7,6 +7,7 @@
 
 #include "daemon/cli/commands.h"
 #include "daemon/cli/plot.h"
+#include "daemon/service/state.h"
 #include "daemon/stages/order.h"
 #include "daemon/dsp/filter/parametric.h"
 #include "daemon/voice-choice.h"
@@ -52,16 +53,33 @@ bool command_load_config(struct config *config, const struct arguments *argument
 	return false;
 }
 
-bool command_read_config(struct config *config, const struct arguments *arguments,
-			 struct error *error)
+bool command_read_config(struct config *config, struct edited *edited,
+			 const struct arguments *arguments, struct error *error)
 {
+	struct json_object *file = NULL;
+	struct error left_out;
+	struct edited found;
+
 	/* Without a file the defaults are used, so that a board can be checked before its setup. */
 	if (!arguments->count && access(CONFIG_DEFAULT_PATH, F_OK) && errno == ENOENT) {
 		log_info("there is no " CONFIG_DEFAULT_PATH ", so the defaults are checked");
-		return config_parse(config, "{}", 2, error);
+		config_parse(config, "{}", 2, error);
+	} else {
+		file = config_read_named(
+			config, arguments->count ? arguments->words[0] : CONFIG_DEFAULT_PATH,
+			error);
+		if (!file)
+			return false;
 	}
-	return config_load_named(
-		config, arguments->count ? arguments->words[0] : CONFIG_DEFAULT_PATH, error);
+	edited_init(&found, file, NULL, NULL);
+	json_object_put(file);
+	state_peek_edits(config, &found);
+	edited_settle(&found, config, NULL, &left_out);
+	if (edited)
+		*edited = found;
+	else
+		edited_release(&found);
+	return true;
 }
 
 enum {

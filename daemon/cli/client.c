@@ -10,14 +10,34 @@
 #include <unistd.h>
 
 #include "daemon/cli/commands.h"
+#include "daemon/cli/usb-link.h"
 #include "daemon/control/protocol.h"
 #include "daemon/log.h"
+#include "support/utf8.h"
 
 #define TIMEOUT_S 5
 /* A reload may wait for a slow codec, fail, and then open the old one again. */
 #define RELOAD_TIMEOUT_S 30
 
-static FILE *connect_to_headset(struct error *error)
+/* The command line chooses it once, for the whole process. `serial` is NULL for the socket. */
+static struct usb_link usb;
+
+void client_use_usb(const char *serial)
+{
+	usb.serial = serial;
+}
+
+bool client_uses_usb(void)
+{
+	return usb.serial;
+}
+
+bool client_is_forbidden(void)
+{
+	return usb.serial ? usb.is_hopeless : access(SOCKET_PATH, W_OK) && errno == EACCES;
+}
+
+static FILE *connect_to_socket(struct error *error)
 {
 	const struct sockaddr_un address = { .sun_family = AF_UNIX, .sun_path = SOCKET_PATH };
 	int fd = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
@@ -43,6 +63,11 @@ static FILE *connect_to_headset(struct error *error)
 	return NULL;
 }
 
+static FILE *connect_to_headset(struct error *error)
+{
+	return usb.serial ? usb_link_connect(&usb, error) : connect_to_socket(error);
+}
+
 FILE *client_connect(const struct warnings *failures)
 {
 	struct error error;
@@ -61,18 +86,54 @@ struct json_object *client_request(const char *command)
 	return request;
 }
 
-static struct json_object *read_reply(FILE *connection, int timeout_ms)
+/* Any device can claim to be a headset, so its words must not be able to steer a terminal. */
+static void disarm(char *line)
 {
-	struct json_object *reply = NULL;
+	for (char *at = line; *(at += utf8_printable_span(at)) && *at != '\n';)
+		*at = '?';
+	for (char *at = line; (at = strchr(at, '\\')) && at[1]; at += 2)
+		if (!strncmp(at, "\\u00", 4) && at[4] && strchr("0189", at[4]))
+			memcpy(at + 4, "3f", at[5] ? 2 : 1);
+}
+
+static char *read_line(FILE *connection, int timeout_ms)
+{
 	size_t room = 0;
 	char *line = NULL;
 
-	if (poll(&(struct pollfd){ .fd = fileno(connection), .events = POLLIN }, 1, timeout_ms) >
-		    0 &&
-	    getline(&line, &room, connection) > 0)
-		reply = json_tokener_parse(line);
+	usb.timeout_ms = timeout_ms;
+	if ((usb.serial || timeout_ms < 0 ||
+	     poll(&(struct pollfd){ .fd = fileno(connection), .events = POLLIN }, 1, timeout_ms) >
+		     0) &&
+	    getline(&line, &room, connection) > 0 && strchr(line, '\n')) {
+		disarm(line);
+		return line;
+	}
+	free(line);
+	return NULL;
+}
+
+char *client_read_line(FILE *connection)
+{
+	return read_line(connection, -1);
+}
+
+static struct json_object *read_reply(FILE *connection, int timeout_ms)
+{
+	char *line = read_line(connection, timeout_ms);
+	struct json_object *reply = line ? json_tokener_parse(line) : NULL;
+
 	free(line);
 	return reply;
+}
+
+/* A failure needs no check: it shows as a missing reply, or as a refusal. */
+static void send_text(FILE *connection, const char *text)
+{
+	if (usb.serial)
+		usb_link_send(&usb, text);
+	else
+		send(fileno(connection), text, strlen(text), MSG_NOSIGNAL);
 }
 
 /* Frees a reply that is a refusal. */
@@ -95,12 +156,11 @@ static int exchange(FILE *connection, struct json_object *request, struct json_o
 		    struct error *error)
 {
 	const char *text = json_object_to_json_string_ext(request, JSON_C_TO_STRING_PLAIN);
-	bool reloads = !strcmp(json_object_get_string(json_object_object_get(request, "command")),
-			       "reload");
+	const char *command = json_object_get_string(json_object_object_get(request, "command"));
+	bool reloads = !strcmp(command, "reload") || !strcmp(command, "config");
 
-	/* A failure to send needs no check: it shows as a missing reply, or as a refusal. */
-	send(fileno(connection), text, strlen(text), MSG_NOSIGNAL);
-	send(fileno(connection), "\n", 1, MSG_NOSIGNAL);
+	send_text(connection, text);
+	send_text(connection, "\n");
 	json_object_put(request);
 	*reply = read_reply(connection, 1000 * (reloads ? RELOAD_TIMEOUT_S : TIMEOUT_S));
 	return judge(reply, error);
@@ -152,12 +212,19 @@ int client_ask(struct json_object *request, struct json_object **reply)
 	return ask(request, reply, &log_errors);
 }
 
-struct json_object *client_status(const struct warnings *failures)
+struct json_object *client_fetch(const char *command, const struct warnings *failures)
 {
-	struct json_object *reply, *status;
+	struct json_object *reply, *member;
 
-	ask(client_request("status"), &reply, failures);
-	status = json_object_get(json_object_object_get(reply, "status"));
+	ask(client_request(command), &reply, failures);
+	member = json_object_get(json_object_object_get(reply, command));
 	json_object_put(reply);
-	return status;
+	return member;
+}
+
+void client_tell_of_replug(struct json_object *reply)
+{
+	if (json_object_get_boolean(json_object_object_get(reply, "replugged")))
+		log_info("the host must be told of this change, so it sees the headset plugged in "
+			 "anew");
 }

@@ -3,8 +3,7 @@
 #ifndef CLI_COMMANDS_H
 #define CLI_COMMANDS_H
 
-#include "descriptors/config.h"
-#include "support/error.h"
+#include "gadget-config/file/edits.h"
 
 enum {
 	EXIT_USAGE = 2
@@ -24,6 +23,7 @@ struct arguments {
 struct command {
 	const char *name, *synopsis, *summary, *details;
 	int min_words, max_words;
+	bool works_by_usb;
 	struct {
 		const char *name;
 		bool has_value;
@@ -35,7 +35,7 @@ extern const struct command command_run, command_check, command_descriptors, com
 	command_nhlt, command_setup;
 extern const struct command command_status, command_get, command_set, command_press, command_events;
 extern const struct command command_test, command_report, command_schema, command_reload,
-	command_play, command_record;
+	command_play, command_record, command_config;
 
 /* Whether an option, if it was given, is speaker or microphone. If not, it logs that. */
 bool command_check_side(const char *option, const char *value);
@@ -46,8 +46,11 @@ bool command_check_build(const struct config *config, const char *path, struct e
 /* Reads the file that word `index` names, or the default one. On failure it logs why. */
 bool command_load_config(struct config *config, const struct arguments *arguments, int index);
 
-/* The file that the first word names, or the default one; if there is none yet, the defaults. */
-bool command_read_config(struct config *config, const struct arguments *arguments,
-			 struct error *error);
+/*
+ * The file that the first word names, or the default one; if there is none yet, the defaults. The
+ * saved edits are laid over it. `edited` may be NULL; otherwise it is to be released after success.
+ */
+bool command_read_config(struct config *config, struct edited *edited,
+			 const struct arguments *arguments, struct error *error);
 
 #endif

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: MIT
 /* usb-headset get, set, press, reload and events: one request each. */
-#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -44,7 +43,7 @@ static void print_description(const char *name, struct json_object *control)
 		       member_text(control, "step"));
 	else if (!choices)
 		fputs("on or off", stdout);
-	for (size_t i = 0; choices && i < json_object_array_length(choices); i++)
+	for (size_t i = 0; i < client_list_length(choices); i++)
 		printf("%s%s", i ? ", " : "one of ",
 		       value_text(json_object_array_get_idx(choices, i)));
 	if (member_text(control, "default"))
@@ -67,7 +66,7 @@ static int get(const struct arguments *arguments)
 	if (status)
 		return status;
 	controls = json_object_object_get(reply, "controls");
-	if (arguments->options[OPTION_JSON]) {
+	if (arguments->options[OPTION_JSON] || !json_object_is_type(controls, json_type_object)) {
 		puts(json_object_to_json_string_ext(controls, JSON_C_TO_STRING_NOSLASHESCAPE));
 	} else if (describes) {
 		json_object_object_foreach(controls, name, control)
@@ -123,9 +122,7 @@ static int reload(const struct arguments *arguments)
 	int status = client_ask(client_request("reload"), &reply);
 
 	(void)arguments;
-	if (json_object_get_boolean(json_object_object_get(reply, "replugged")))
-		log_info("the host must be told of this change, so it sees the headset plugged in "
-			 "anew");
+	client_tell_of_replug(reply);
 	json_object_put(reply);
 	return status;
 }
@@ -139,8 +136,7 @@ static bool print_line(const char *line)
 static int print_events(FILE *connection, bool follows)
 {
 	struct json_object *request = client_request("events"), *reply;
-	size_t room = 0;
-	char *line = NULL;
+	char *line;
 	int status;
 
 	if (follows)
@@ -149,10 +145,10 @@ static int print_events(FILE *connection, bool follows)
 	json_object_put(reply);
 	if (!status && follows)
 		print_line(RUNNING_EVENT("true"));
-	while (!status && getline(&line, &room, connection) > 0 && strchr(line, '\n') &&
-	       print_line(line))
-		continue;
-	free(line);
+	while (!status && !ferror(stdout) && (line = client_read_line(connection))) {
+		print_line(line);
+		free(line);
+	}
 	fclose(connection);
 	return status;
 }
@@ -164,8 +160,7 @@ static int follow_events(void)
 	while (!ferror(stdout)) {
 		FILE *connection = client_connect(NULL);
 
-		if (!connection && access(SOCKET_PATH, W_OK) && errno == EACCES &&
-		    !client_connect(&log_errors))
+		if (!connection && client_is_forbidden() && !client_connect(&log_errors))
 			return EXIT_FAILURE;
 		if (connection && !print_events(connection, true))
 			is_known_stopped = false;
@@ -202,6 +197,7 @@ const struct command command_get = {
 		"  --json      one JSON object on one line, with a member for each control\n",
 	.max_words = 1,
 	.options = { [OPTION_JSON] = { "json" }, [OPTION_DESCRIBE] = { "describe" } },
+	.works_by_usb = true,
 	.run = get,
 };
 
@@ -216,6 +212,7 @@ const struct command command_set = {
 		   "  usb-headset set speaker.volume default   (and forget the kept value)\n",
 	.min_words = 2,
 	.max_words = 2,
+	.works_by_usb = true,
 	.run = set,
 };
 
@@ -240,6 +237,7 @@ const struct command command_events = {
 	.details = "It runs until it is interrupted, or fails when the headset stops.\n\n"
 		   "  --follow  begin with the present state, and outlast a restart\n",
 	.options = { [OPTION_FOLLOW] = { "follow" } },
+	.works_by_usb = true,
 	.run = events,
 };
 

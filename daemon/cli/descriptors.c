@@ -83,8 +83,8 @@ static int descriptors(const struct arguments *arguments)
 	print_device(&config);
 	for (unsigned int index = 0; index < model_configurations(&config); index++)
 		print_configuration(&config, index, speed);
-	if (config.buttons.present) {
-		hid_write_report_descriptor(&writer, &config.buttons);
+	if (config_has_hid(&config)) {
+		hid_write_report_descriptor(&writer, &config);
 		putchar('\n');
 		print_fields(&writer);
 	}

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "daemon/cli/client.h"
 #include "daemon/cli/commands.h"
 #include "daemon/log.h"
 #include "support/spelling.h"
@@ -12,18 +13,24 @@
 static const struct command *const commands[] = {
 	&command_setup,	      &command_run,    &command_reload, &command_check,	 &command_schema,
 	&command_descriptors, &command_doctor, &command_test,	&command_report, &command_status,
-	&command_get,	      &command_set,    &command_press,	&command_events, &command_play,
-	&command_record,      &command_nhlt,
+	&command_get,	      &command_set,    &command_config, &command_press,	 &command_events,
+	&command_play,	      &command_record, &command_nhlt,
 };
 
 static void print_overview(FILE *to)
 {
-	fputs("Usage: usb-headset COMMAND [ARGUMENTS]\n\n"
+	fputs("Usage: usb-headset [--usb[=SERIAL]] COMMAND [ARGUMENTS]\n\n"
 	      "Makes this board a USB headset.\n\n",
 	      to);
 	for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
 		fprintf(to, "  %-12s %s\n", commands[i]->name, commands[i]->summary);
-	fputs("\nEvery command has --help.\n"
+	fputs("\nWith --usb, on a Linux computer, these reach a headset that is plugged into "
+	      "it:\n ",
+	      to);
+	for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
+		if (commands[i]->works_by_usb)
+			fprintf(to, " %s", commands[i]->name);
+	fputs("\n\nEvery command has --help.\n"
 	      "Exit status: 0 done, 1 failed at run time, 2 wrong usage or configuration.\n",
 	      to);
 }
@@ -78,6 +85,10 @@ static int run_command(const struct command *command, int argc, char **argv)
 		else
 			ok = parse_option(command, &arguments, argv, &at);
 	}
+	if (client_uses_usb() && !command->works_by_usb) {
+		log_error("%s works only on the board itself, and not with --usb", command->name);
+		return EXIT_USAGE;
+	}
 	if (ok && arguments.count >= command->min_words && arguments.count <= command->max_words)
 		return command->run(&arguments);
 	if (ok)
@@ -118,7 +129,13 @@ static int dispatch(int argc, char **argv)
 
 int main(int argc, char **argv)
 {
-	int status = dispatch(argc, argv);
+	const bool by_usb =
+		argc > 1 && (!strcmp(argv[1], "--usb") || !strncmp(argv[1], "--usb=", 6));
+	int status;
+
+	if (by_usb)
+		client_use_usb(argv[1][5] ? argv[1] + 6 : "");
+	status = dispatch(argc - by_usb, argv + by_usb);
 
 	if ((fflush(stdout) || ferror(stdout)) && !status) {
 		log_error("cannot write the output: %s", strerror(errno));

@@ -44,6 +44,7 @@ static void add_traces(struct plot *plot, unsigned int preset)
 		.channels = speaker->channels,
 		.rate_hz = plot->config->codec.rate_hz,
 		.headroom = speaker->eq_headroom,
+		.bypass = speaker->eq_bypass,
 	};
 	const struct eq_config *eq = config_eq(plot->config, preset);
 	const unsigned int ears = eq_ears_differ(eq) ? MIN(speaker->channels, EARS) : 1;

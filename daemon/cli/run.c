@@ -57,24 +57,45 @@ static void on_signal(struct ev_loop *loop, ev_signal *watcher, int events)
 
 struct config_file {
 	struct config_source source;
+	struct config_judge judge;
 	const char *path;
+	struct json_object *merged; /* What the start has read. */
 	bool has_fallback;
 	bool is_refused; /* The last good configuration has taken its place, for this reason: */
 	struct error refusal;
 };
 
+static bool suits_build(const struct config_judge *judge, const struct config *config,
+			struct error *error)
+{
+	(void)judge;
+	return command_check_build(config, "with the edits", error);
+}
+
+/* Passes on what was read from the path, if this build can run it. */
+static struct json_object *if_built_for(struct json_object *merged, const struct config *config,
+					const char *path, struct error *error)
+{
+	if (merged && command_check_build(config, path, error))
+		return merged;
+	json_object_put(merged);
+	return NULL;
+}
+
 /* Only a file: a pipe has been read already, and would keep the host waiting for ever. */
-static bool load_again(const struct config_source *source, struct config *config,
-		       struct error *error)
+static struct json_object *load_again(const struct config_source *source, struct config *config,
+				      struct error *error)
 {
 	const char *path = ((const struct config_file *)source)->path;
 	struct stat status;
 
 	if (stat(path, &status))
-		return fail(error, "%s: %s", path, strerror(errno));
-	if (!S_ISREG(status.st_mode))
-		return fail(error, "%s: is no file, so it cannot be read again", path);
-	return config_load(config, path, error) && command_check_build(config, path, error);
+		error_set(error, "%s: %s", path, strerror(errno));
+	else if (!S_ISREG(status.st_mode))
+		error_set(error, "%s: is no file, so it cannot be read again", path);
+	else
+		return if_built_for(config_read(config, path, error), config, path, error);
+	return NULL;
 }
 
 /* Loads the last good configuration in place of the file, which has failed with `error`. */
@@ -85,8 +106,10 @@ static bool fall_back(struct config_file *file, struct config *config, const str
 	if (!file->has_fallback || file->is_refused || access(LAST_GOOD_PATH, F_OK))
 		return false;
 	file->refusal = *error;
-	file->is_refused = config_load(config, LAST_GOOD_PATH, &second) &&
-			   command_check_build(config, LAST_GOOD_PATH, &second);
+	json_object_put(file->merged);
+	file->merged = if_built_for(config_read(config, LAST_GOOD_PATH, &second), config,
+				    LAST_GOOD_PATH, &second);
+	file->is_refused = file->merged;
 	if (!file->is_refused)
 		log_warning("%s", second.text);
 	return file->is_refused;
@@ -95,12 +118,12 @@ static bool fall_back(struct config_file *file, struct config *config, const str
 static struct headset *start(struct ev_loop *loop, struct config *config, struct config_file *file,
 			     struct error *error)
 {
-	struct headset *headset = headset_new(loop, config, &file->source, SOCKET_PATH, error);
+	struct headset *headset =
+		headset_new(loop, config, file->merged, &file->source, SOCKET_PATH, error);
 
-	if (!headset && fall_back(file, config, error)) {
-		memory_touch_code(config);
-		headset = headset_new(loop, config, &file->source, SOCKET_PATH, error);
-	}
+	if (!headset && fall_back(file, config, error))
+		headset =
+			headset_new(loop, config, file->merged, &file->source, SOCKET_PATH, error);
 	if (headset && file->has_fallback)
 		headset_keep_last_good(headset, file->is_refused ? &file->refusal : NULL);
 	if (!headset && file->is_refused && strcmp(error->text, file->refusal.text) != 0) {
@@ -144,7 +167,8 @@ static bool serve(struct config *config, struct config_file *file, struct error 
 static int run(const struct arguments *arguments)
 {
 	struct config_file file = {
-		.source = { .load = load_again },
+		.source = { .load = load_again, .judge = &file.judge },
+		.judge = { .accepts = suits_build },
 		.path = arguments->count ? arguments->words[0] : CONFIG_DEFAULT_PATH,
 		.has_fallback = arguments->options[OPTION_OR_LAST_GOOD],
 	};
@@ -152,9 +176,9 @@ static int run(const struct arguments *arguments)
 	struct error error;
 	bool served = false;
 
-	if (!(config_load_named(&config, file.path, &error) &&
-	      command_check_build(&config, file.path, &error)) &&
-	    !fall_back(&file, &config, &error)) {
+	file.merged = if_built_for(config_read_named(&config, file.path, &error), &config,
+				   file.path, &error);
+	if (!file.merged && !fall_back(&file, &config, &error)) {
 		log_error("%s", error.text);
 		return EXIT_USAGE;
 	}
@@ -162,6 +186,7 @@ static int run(const struct arguments *arguments)
 		prepare_process(&config);
 		served = serve(&config, &file, &error);
 	}
+	json_object_put(file.merged);
 	if (!served)
 		log_error("%s", error.text);
 	return served ? EXIT_SUCCESS : EXIT_FAILURE;

@@ -102,5 +102,6 @@ const struct command command_status = {
 		   "  --watch  again ten times a second, until interrupted. Without --json it\n"
 		   "           outlasts a restart of the headset\n",
 	.options = { [OPTION_JSON] = { "json" }, [OPTION_WATCH] = { "watch" } },
+	.works_by_usb = true,
 	.run = status,
 };

@@ -284,7 +284,7 @@ static int run_test(const struct arguments *arguments)
 	struct error error;
 	bool well;
 
-	if (!command_read_config(&config, arguments, &error)) {
+	if (!command_read_config(&config, NULL, arguments, &error)) {
 		log_error("%s", error.text);
 		return EXIT_USAGE;
 	}

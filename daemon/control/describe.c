@@ -13,8 +13,9 @@ static struct json_object *list_choices(const struct control *control)
 }
 
 static struct json_object *describe(const struct control_values *values,
-				    const struct control *control)
+				    const struct control *control, bool for_host)
 {
+	const int32_t max = for_host ? values_top_for_host(values, control) : control->max;
 	const bool is_choice = control->quantity == QUANTITY_CHOICE;
 	const bool is_number = !is_choice && control->quantity != QUANTITY_SWITCH;
 	struct json_object *object = json_object_new_object();
@@ -22,7 +23,7 @@ static struct json_object *describe(const struct control_values *values,
 	protocol_put_text(object, "kind", is_number ? "number" : is_choice ? "choice" : "switch");
 	protocol_put_text(object, "unit", control_unit_symbol(control));
 	protocol_put_number(object, "min", is_number, control_to_number(control, control->min), 3);
-	protocol_put_number(object, "max", is_number, control_to_number(control, control->max), 3);
+	protocol_put_number(object, "max", is_number, control_to_number(control, max), 3);
 	protocol_put_number(object, "step", is_number, control_to_number(control, control->step),
 			    3);
 	json_object_object_add(object, "choices", is_choice ? list_choices(control) : NULL);
@@ -35,7 +36,7 @@ static struct json_object *describe(const struct control_values *values,
 }
 
 struct json_object *describe_controls(const struct control_values *values,
-				      const struct control *only)
+				      const struct control *only, bool for_host)
 {
 	struct json_object *controls = json_object_new_object();
 
@@ -43,7 +44,8 @@ struct json_object *describe_controls(const struct control_values *values,
 		const struct control *control = &values->table->rows[id];
 
 		if (!only || only == control)
-			json_object_object_add(controls, control->name, describe(values, control));
+			json_object_object_add(controls, control->name,
+					       describe(values, control, for_host));
 	}
 	return controls;
 }

@@ -9,6 +9,6 @@
 
 /* An object with a member for that control, or without one, for each. See docs/socket.md. */
 struct json_object *describe_controls(const struct control_values *values,
-				      const struct control *only);
+				      const struct control *only, bool for_host);
 
 #endif

@@ -1,6 +1,8 @@
 control_sources = files(
   'describe.c',
+  'guest.c',
   'mix.c',
+  'protocol-config.c',
   'protocol-values.c',
   'protocol.c',
   'request.c',
@@ -9,6 +11,7 @@ control_sources = files(
   'volume-ramp.c',
   'wishes.c',
 )
+control_deps = [config_dep, descriptors_dep, dsp_dep, json_c]
 control_dep = declare_dependency(
-  link_with: static_library('control', control_sources, dependencies: [descriptors_dep, json_c]),
-  dependencies: [descriptors_dep, json_c])
+  link_with: static_library('control', control_sources, dependencies: control_deps),
+  dependencies: control_deps)

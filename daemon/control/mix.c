@@ -117,8 +117,8 @@ static void compute_mixer(struct mix *mix, const struct config *config,
 		mix->stream[side] = crosspoint_gain(values, UNIT_SPEAKER, side) *
 				    (context->lacks_chat ? 1 : balance_gain(values, -1));
 	if (config->streams[CHAT].present && !mix->muted[CHAT] && !context->hushed[PLAYBACK])
-		mix->chat[side] =
-			volume_gain(config, values, UNIT_CHAT, side, 0) * balance_gain(values, 1);
+		mix->chat[side] = volume_gain(config, values, UNIT_CHAT, side, context->held_db) *
+				  balance_gain(values, 1);
 	for (enum monitor_kind monitor = 0; monitor < MONITORS; monitor++) {
 		enum unit unit = UNIT_SIDETONE + monitor;
 		/* The sidetone must not follow the part of the volume that the codec applies. */
@@ -157,8 +157,9 @@ void mix_compute(struct mix *mix, const struct config *config, const struct cont
 		if (d == PLAYBACK && (mix->muted[SPEAKER] || context->hushed[PLAYBACK]))
 			continue;
 		for (unsigned int channel = 0; channel < MAX_CHANNELS; channel++)
-			mix->volumes[d][channel] = volume_gain(config, values, direction_unit(d),
-							       channel, context->hardware_db[d]);
+			mix->volumes[d][channel] = volume_gain(
+				config, values, direction_unit(d), channel,
+				context->hardware_db[d] + (d == PLAYBACK ? context->held_db : 0));
 	}
 	mix->input_is_changing = context->input < 0;
 	if (!mix->input_is_changing)

@@ -44,6 +44,7 @@ struct mix_context {
 	/* Silences all that the ear gets; or the microphone, as a mute would, and its sidetone. */
 	bool hushed[DIRECTIONS];
 	bool lacks_chat; /* The transport cannot carry it, so the balance lowers nothing. */
+	double held_db; /* Lowers all that the ear gets, for a while. */
 };
 
 void mix_compute(struct mix *mix, const struct config *config, const struct control_values *values,

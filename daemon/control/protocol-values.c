@@ -1,9 +1,40 @@
 // SPDX-License-Identifier: MIT
-/* How the protocol writes numbers, texts and the controls' values. */
+/* How the protocol writes replies, numbers, texts and the controls' values. */
 #include <math.h>
 #include <stdio.h>
 
 #include "daemon/control/protocol.h"
+
+struct json_object *protocol_event(const char *kind)
+{
+	struct json_object *event = json_object_new_object();
+
+	protocol_put_text(event, "event", kind);
+	return event;
+}
+
+struct json_object *protocol_reply(const char *key, struct json_object *value)
+{
+	struct json_object *reply = json_object_new_object();
+
+	protocol_put_bool(reply, "ok", true);
+	if (key)
+		json_object_object_add(reply, key, value);
+	return reply;
+}
+
+struct json_object *protocol_refusal(bool invalid, const char *message)
+{
+	struct json_object *reply = json_object_new_object();
+	struct error text;
+
+	/* A client's words may have been cut in the middle of a character. */
+	error_set(&text, "%s", message);
+	protocol_put_bool(reply, "ok", false);
+	protocol_put_text(reply, "error", text.text);
+	protocol_put_bool(reply, "invalid", invalid);
+	return reply;
+}
 
 struct json_object *protocol_number(double number, int decimals)
 {

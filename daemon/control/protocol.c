@@ -4,40 +4,12 @@
 #include <string.h>
 
 #include "daemon/control/describe.h"
+#include "daemon/control/protocol-config.h"
+#include "gadget-config/file/keys/schema.h"
 #include "support/json-strict.h"
 #include "support/spelling.h"
 
-#define MAX_REQUEST_DEPTH 4
-
-struct json_object *protocol_event(const char *kind)
-{
-	struct json_object *event = json_object_new_object();
-
-	protocol_put_text(event, "event", kind);
-	return event;
-}
-
-static struct json_object *reply_with(bool ok, const char *key, struct json_object *value)
-{
-	struct json_object *reply = json_object_new_object();
-
-	json_object_object_add(reply, "ok", json_object_new_boolean(ok));
-	if (key)
-		json_object_object_add(reply, key, value);
-	return reply;
-}
-
-struct json_object *protocol_refusal(bool invalid, const char *message)
-{
-	struct json_object *reply;
-	struct error text;
-
-	/* A client's words may have been cut in the middle of a character. */
-	error_set(&text, "%s", message);
-	reply = reply_with(false, "error", json_object_new_string(text.text));
-	json_object_object_add(reply, "invalid", json_object_new_boolean(invalid));
-	return reply;
-}
+#define MAX_REQUEST_DEPTH (8 + 1) /* json-c counts the innermost value too. */
 
 static const char *member_text(struct json_object *request, const char *key)
 {
@@ -45,8 +17,8 @@ static const char *member_text(struct json_object *request, const char *key)
 }
 
 /* Of one control, or without one, of all. */
-static struct json_object *reply_with_values(const struct control_values *values,
-					     const struct control *only)
+static struct json_object *list_values(const struct control_values *values,
+				       const struct control *only)
 {
 	struct json_object *controls = json_object_new_object();
 
@@ -58,19 +30,32 @@ static struct json_object *reply_with_values(const struct control_values *values
 				controls, control->name,
 				protocol_value(control, values_get(values, control, ALL_CHANNELS)));
 	}
-	return reply_with(true, "controls", controls);
+	return controls;
 }
 
 /* One request, and what it acts on. */
 struct call {
 	const struct protocol_host *host;
+	enum protocol_client client;
 	struct json_object *request;
 	struct protocol_sequel *sequel;
 };
 
+/* For which values of `remote` a host may use a command. A new command is closed to it. */
+enum needs {
+	BOARD_ONLY,
+	NEEDS_SETTINGS = 1 << REMOTE_SETTINGS,
+	NEEDS_CONTROLS = 1 << REMOTE_SETTINGS | 1 << REMOTE_CONTROLS
+};
+
+static bool is_allowed(const struct call *call, enum needs needs)
+{
+	return call->client != CLIENT_HOST || needs >> call->host->config->remote & 1;
+}
+
 static struct json_object *answer_status(const struct call *call)
 {
-	return reply_with(true, "status", call->host->status(call->host->context));
+	return protocol_reply("status", call->host->status(call->host->context));
 }
 
 static struct json_object *answer_get(const struct call *call)
@@ -81,8 +66,9 @@ static struct json_object *answer_get(const struct call *call)
 
 	if (name)
 		control = control_look_up(call->host->values->table, name, &error);
-	return name && !control ? protocol_refusal(true, error.text) :
-				  reply_with_values(call->host->values, control);
+	return name && !control ?
+		       protocol_refusal(true, error.text) :
+		       protocol_reply("controls", list_values(call->host->values, control));
 }
 
 static struct json_object *answer_describe(const struct call *call)
@@ -92,8 +78,26 @@ static struct json_object *answer_describe(const struct call *call)
 	struct error error;
 	const struct control *control = name ? control_look_up(values->table, name, &error) : NULL;
 
-	return name && !control ? protocol_refusal(true, error.text) :
-				  reply_with(true, "controls", describe_controls(values, control));
+	return name && !control ?
+		       protocol_refusal(true, error.text) :
+		       protocol_reply("controls", describe_controls(values, control,
+								    call->client == CLIENT_HOST));
+}
+
+/* A step up stops at the top of the host's slider. */
+static bool keep_to_host_range(const struct control_values *values, const struct control *control,
+			       struct control_order *order, struct error *error)
+{
+	const int32_t top = values_top_for_host(values, control);
+
+	if (control->host_max == control->max)
+		return true;
+	if (order->kind == ORDER_STEPS && values_get(values, control, ALL_CHANNELS) >= top)
+		order->value = MIN(order->value, 0);
+	return order->kind != ORDER_VALUE || order->value <= top ||
+	       fail(error,
+		    "%s: a host may set at most %g dB; volume.host_max_db on the board moves that",
+		    control->name, control_to_number(control, top));
 }
 
 static struct json_object *answer_set(const struct call *call)
@@ -110,8 +114,10 @@ static struct json_object *answer_set(const struct call *call)
 	control = control_look_up(values->table, name, &error);
 	if (!control || !control_read_order(control, text, &order, &error))
 		return protocol_refusal(true, error.text);
+	if (call->client == CLIENT_HOST && !keep_to_host_range(values, control, &order, &error))
+		return protocol_refusal(true, error.text);
 	values_apply(values, control, &order, ORIGIN_SET);
-	return reply_with_values(values, control);
+	return protocol_reply("controls", list_values(values, control));
 }
 
 /* False unless the member is a whole number in that range. */
@@ -138,7 +144,7 @@ static struct json_object *answer_press(const struct call *call)
 	    member_text(call->request, "hold_ms"))
 		return protocol_refusal(true, "\"hold_ms\" takes a whole number from 0 to 60000");
 	result = call->host->press(call->host->context, button, hold_ms, &error);
-	return result == PRESS_DONE ? reply_with(true, NULL, NULL) :
+	return result == PRESS_DONE ? protocol_reply(NULL, NULL) :
 				      protocol_refusal(result == PRESS_UNKNOWN, error.text);
 }
 
@@ -149,7 +155,7 @@ static struct json_object *answer_lend(const struct call *call)
 	if (!member_whole(call->request, "seconds", 0, PROTOCOL_MAX_LOAN_S, &seconds))
 		return protocol_refusal(true, "\"seconds\" takes a whole number from 0 to 60");
 	call->host->lend_codec(call->host->context, seconds);
-	return reply_with(true, NULL, NULL);
+	return protocol_reply(NULL, NULL);
 }
 
 static struct json_object *answer_events(const struct call *call)
@@ -157,20 +163,73 @@ static struct json_object *answer_events(const struct call *call)
 	call->sequel->subscribes = true;
 	call->sequel->wants_present =
 		json_object_get_boolean(json_object_object_get(call->request, "state"));
-	return reply_with(true, NULL, NULL);
+	return protocol_reply(NULL, NULL);
+}
+
+static struct json_object *await_reload(const struct call *call, struct json_object *edit)
+{
+	call->sequel->reload = call->host->reload(call->host->context, edit, call->client);
+	return call->sequel->reload ?
+		       NULL :
+		       protocol_refusal(false, "too many edits are waiting; try again");
 }
 
 static struct json_object *answer_reload(const struct call *call)
 {
-	call->sequel->reload = call->host->reload(call->host->context);
-	return NULL;
+	return await_reload(call, NULL);
+}
+
+static struct json_object *answer_config(const struct call *call)
+{
+	return protocol_is_edit(call->request) ?
+		       await_reload(call, call->request) :
+		       protocol_read_config(call->host, call->request, call->client != CLIENT_ROOT);
+}
+
+static struct json_object *answer_schema(const struct call *call)
+{
+	return protocol_reply("schema", call->client == CLIENT_ROOT ? schema_describe() :
+								      schema_describe_open());
+}
+
+static struct json_object *answer_equalizer(const struct call *call)
+{
+	return protocol_read_equalizer(call->host->config, call->request);
+}
+
+static struct json_object *answer_meters(const struct call *call)
+{
+	return protocol_reply("meters", call->host->meters(call->host->context));
+}
+
+static struct json_object *answer_log(const struct call *call)
+{
+	return protocol_reply("log", call->host->log());
+}
+
+static struct json_object *answer_report(const struct call *call)
+{
+	const struct protocol_host *host = call->host;
+	struct json_object *report = json_object_new_object();
+
+	json_object_object_add(report, "board", host->board());
+	if (is_allowed(call, NEEDS_SETTINGS)) {
+		json_object_object_add(report, "config",
+				       key_object.write(&schema_root, host->config));
+		json_object_object_add(report, "edits", json_object_get(host->edited->edits));
+	}
+	json_object_object_add(report, "warnings", protocol_list_warnings(host->config, NULL));
+	json_object_object_add(report, "status", host->status(host->context));
+	json_object_object_add(report, "controls", list_values(host->values, NULL));
+	json_object_object_add(report, "log", host->log());
+	return protocol_reply("report", report);
 }
 
 struct json_object *protocol_reload_reply(enum reload_result result, const struct error *error)
 {
 	if (result >= RELOAD_REFUSED)
 		return protocol_refusal(result == RELOAD_REFUSED, error->text);
-	return reply_with(true, "replugged", json_object_new_boolean(result == RELOAD_REPLUGGED));
+	return protocol_reply("replugged", json_object_new_boolean(result == RELOAD_REPLUGGED));
 }
 
 /* `key` names the side, which is `usual` without it. */
@@ -190,7 +249,7 @@ static struct json_object *admit_clip(const struct call *call, const char *key,
 		return protocol_refusal(true, error.text);
 	}
 	format->direction = stream_direction(id);
-	reply = reply_with(true, NULL, NULL);
+	reply = protocol_reply(NULL, NULL);
 	call->sequel->has_clip = call->host->admit_clip(call->host->context, format, reply, &error);
 	if (call->sequel->has_clip)
 		return reply;
@@ -216,25 +275,69 @@ static struct json_object *answer_record(const struct call *call)
 	return admit_clip(call, "from", SPEAKER);
 }
 
+static struct json_object *answer_hello(const struct call *call);
+
+static const struct command {
+	const char *name;
+	struct json_object *(*answer)(const struct call *call);
+	enum needs needs;
+} commands[] = {
+	{ "status", answer_status, NEEDS_CONTROLS },
+	{ "hello", answer_hello, NEEDS_CONTROLS },
+	{ "meters", answer_meters, NEEDS_CONTROLS },
+	{ "get", answer_get, NEEDS_CONTROLS },
+	{ "describe", answer_describe, NEEDS_CONTROLS },
+	{ "set", answer_set, NEEDS_CONTROLS },
+	{ "events", answer_events, NEEDS_CONTROLS },
+	{ "log", answer_log, NEEDS_CONTROLS },
+	{ "report", answer_report, NEEDS_CONTROLS },
+	{ "config", answer_config, NEEDS_SETTINGS },
+	{ "schema", answer_schema, NEEDS_SETTINGS },
+	{ "equalizer", answer_equalizer, NEEDS_SETTINGS },
+	{ "press", answer_press, BOARD_ONLY },
+	{ "lend", answer_lend, BOARD_ONLY },
+	{ "reload", answer_reload, BOARD_ONLY },
+	{ "play", answer_play, BOARD_ONLY },
+	{ "record", answer_record, BOARD_ONLY },
+};
+
+static struct json_object *answer_hello(const struct call *call)
+{
+	struct json_object *reply =
+		protocol_reply("protocol", json_object_new_int(PROTOCOL_VERSION));
+	struct json_object *names = json_object_new_array();
+
+	protocol_put_text(reply, "version", VERSION);
+	protocol_put_text(reply, "product", call->host->config->device.product);
+	for (size_t i = 0; i < ARRAY_SIZE(commands); i++)
+		if (is_allowed(call, commands[i].needs))
+			json_object_array_add(names, json_object_new_string(commands[i].name));
+	json_object_object_add(reply, "commands", names);
+	return reply;
+}
+
+static struct json_object *refuse_host(const struct command *command)
+{
+	struct error error;
+
+	if (command->needs == BOARD_ONLY)
+		error_set(&error, "%s works only on the board itself", command->name);
+	else
+		error_set(&error, "%s is not allowed by \"remote\" in the board's configuration",
+			  command->name);
+	return protocol_refusal(true, error.text);
+}
+
 static struct json_object *dispatch(const struct call *call)
 {
-	static const struct {
-		const char *name;
-		struct json_object *(*answer)(const struct call *call);
-	} commands[] = {
-		{ "status", answer_status }, { "get", answer_get },
-		{ "set", answer_set },	     { "press", answer_press },
-		{ "lend", answer_lend },     { "events", answer_events },
-		{ "reload", answer_reload }, { "play", answer_play },
-		{ "record", answer_record }, { "describe", answer_describe },
-	};
-	const char *command = member_text(call->request, "command");
+	const char *name = member_text(call->request, "command");
 	struct error error;
 
 	error_set(&error, "\"command\" is one of");
 	for (size_t i = 0; i < ARRAY_SIZE(commands); i++) {
-		if (command && !strcmp(commands[i].name, command))
-			return commands[i].answer(call);
+		if (name && !strcmp(commands[i].name, name))
+			return is_allowed(call, commands[i].needs) ? commands[i].answer(call) :
+								     refuse_host(&commands[i]);
 		error_append(&error, "%s %s",
 			     !i				  ? "" :
 			     i + 1 < ARRAY_SIZE(commands) ? "," :
@@ -244,8 +347,8 @@ static struct json_object *dispatch(const struct call *call)
 	return protocol_refusal(true, error.text);
 }
 
-struct json_object *protocol_answer(const struct protocol_host *host, const char *line,
-				    size_t length, struct protocol_sequel *sequel)
+struct json_object *protocol_answer(const struct protocol_host *host, enum protocol_client client,
+				    const char *line, size_t length, struct protocol_sequel *sequel)
 {
 	struct json_tokener *tokener = json_tokener_new_ex(MAX_REQUEST_DEPTH);
 	struct json_object *request, *reply;
@@ -254,8 +357,8 @@ struct json_object *protocol_answer(const struct protocol_host *host, const char
 		return protocol_refusal(false, "out of memory");
 	request = json_parse_strictly(tokener, line, length, 0);
 	if (json_object_is_type(request, json_type_object))
-		reply = dispatch(
-			&(struct call){ .host = host, .request = request, .sequel = sequel });
+		reply = dispatch(&(struct call){
+			.host = host, .client = client, .request = request, .sequel = sequel });
 	else
 		reply = protocol_refusal(true, "a request is one JSON object on one line");
 	json_object_put(request);

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: MIT */
-/* The socket's requests, one JSON object a line; docs/socket.md describes them. It does no I/O. */
+/* The socket's requests, one JSON object a line; docs/socket.md and docs/remote.md describe them.
+ * It does no I/O. */
 #ifndef CONTROL_PROTOCOL_H
 #define CONTROL_PROTOCOL_H
 
@@ -7,12 +8,22 @@
 
 #include "daemon/control/clip.h"
 #include "daemon/control/values.h"
+#include "gadget-config/file/edits.h"
 
 #define RUNTIME_DIRECTORY "/run/usb-headset"
 #define SOCKET_PATH RUNTIME_DIRECTORY "/socket"
-#define PROTOCOL_MAX_REQUEST_BYTES 1024
+#define PROTOCOL_VERSION 1
+#define PROTOCOL_MAX_REQUEST_BYTES (64 << 10)
+#define PROTOCOL_READ_BYTES 1024 /* At a time, so no more than this is read beyond a request. */
 #define PROTOCOL_MAX_HOLD_MS 60000
 #define PROTOCOL_MAX_LOAN_S 60
+
+/* Who asks, from the most trusted to the least. The last two may edit only the open keys. */
+enum protocol_client {
+	CLIENT_ROOT,
+	CLIENT_USER, /* Of the board, in the socket's group. */
+	CLIENT_HOST
+};
 
 enum press_result {
 	PRESS_DONE,
@@ -30,14 +41,23 @@ enum reload_result {
 /* What the requests act on. */
 struct protocol_host {
 	struct control_values *values;
+	const struct config *config;
+	const struct edited *edited;
 	void *context;
 	struct json_object *(*status)(void *context);
+	struct json_object *(*meters)(void *context);
+	struct json_object *(*log)(void);
+	struct json_object *(*board)(void);
 	void (*lend_codec)(void *context, unsigned int seconds);
 	enum press_result (*press)(void *context, const char *button, unsigned int hold_ms,
 				   struct error *error);
 
-	/* Asks for a reload, which begins later. Returns the number by which its result is told. */
-	unsigned int (*reload)(void *context);
+	/*
+	 * Asks for a reload of the file or, with a request, for that edit. It begins later. Returns
+	 * the number by which its result is told, or 0 if too many wait.
+	 */
+	unsigned int (*reload)(void *context, struct json_object *edit,
+			       enum protocol_client client);
 
 	/* A list of the events that would lead to the present state. */
 	struct json_object *(*present)(void *context);
@@ -59,11 +79,15 @@ struct protocol_sequel {
 	unsigned int reload; /* The number of one whose result is the reply. */
 };
 
-/* NULL for a reload, whose reply comes from protocol_reload_reply once it has ended. */
-struct json_object *protocol_answer(const struct protocol_host *host, const char *line,
-				    size_t length, struct protocol_sequel *sequel);
+/* NULL for a reload or an edit, whose reply comes from protocol_reload_reply once it has ended. */
+struct json_object *protocol_answer(const struct protocol_host *host, enum protocol_client client,
+				    const char *line, size_t length,
+				    struct protocol_sequel *sequel);
 
 struct json_object *protocol_reload_reply(enum reload_result result, const struct error *error);
+
+/* Says "ok", and has this member unless `key` is NULL. It takes the value. */
+struct json_object *protocol_reply(const char *key, struct json_object *value);
 struct json_object *protocol_refusal(bool invalid, const char *message);
 
 /* true or false for a switch; otherwise a number. */

@@ -82,6 +82,11 @@ int32_t values_get_for_host(const struct control_values *values, const struct co
 	return MIN(stored(values, control, channel), control->host_max);
 }
 
+int32_t values_top_for_host(const struct control_values *values, const struct control *control)
+{
+	return MAX(values_get(values, control, ALL_CHANNELS), control->host_max);
+}
+
 int32_t values_get_feature(const struct control_values *values, enum unit unit,
 			   enum feature feature)
 {

@@ -70,6 +70,9 @@ bool values_is_silent(const struct control_values *values, const struct control 
 int32_t values_get_for_host(const struct control_values *values, const struct control *control,
 			    unsigned int channel);
 
+/* The most that a host may set: the top of its slider, or a higher value that stands now. */
+int32_t values_top_for_host(const struct control_values *values, const struct control *control);
+
 /* A control that does not exist reads as 0: flat, or off. */
 int32_t values_get_feature(const struct control_values *values, enum unit unit,
 			   enum feature feature);

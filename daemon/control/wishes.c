@@ -9,6 +9,7 @@
 #include "support/spelling.h"
 
 #define MICROPHONE_MUTE "microphone.mute"
+#define SPEAKER_PRESET "speaker.preset"
 #define BELOW_ANY_VOLUME_DB (-127.5)
 
 static const char *const makers[] = {
@@ -364,6 +365,52 @@ void wishes_note(struct wishes *wishes, const struct control_values *values,
 		makers[origin == ORIGIN_HOST || origin == ORIGIN_BUTTON ? origin : ORIGIN_SET]);
 	if (origin == ORIGIN_DEFAULT)
 		wishes_confirm(wishes, values);
+}
+
+static bool rename_giver(struct json_object *document, const char *from, const char *to)
+{
+	struct json_object *givers = json_object_object_get(document, "presets");
+	bool changes = false;
+
+	if (!json_object_is_type(givers, json_type_object))
+		return false;
+	json_object_object_foreach(givers, name, giver)
+		if (giver && spelling_equal(json_object_get_string(giver), from))
+			changes |= put_text(document, "presets", name, to);
+	return changes;
+}
+
+void wishes_rename_preset(struct wishes *wishes, const char *from, const char *to)
+{
+	wishes->saved_changed |= rename_giver(wishes->saved, from, to);
+	wishes->session_changed |= rename_giver(wishes->session, from, to);
+	wishes->saved_changed |= put_text(wishes->saved, "controls", SPEAKER_PRESET, to);
+	wishes->session_changed |= put_text(wishes->session, "controls", SPEAKER_PRESET, NULL);
+}
+
+void wishes_read_edits(const struct wishes *wishes, struct json_object *file, struct edited *edited)
+{
+	edited_init(edited, file, json_object_object_get(wishes->saved, "edits"),
+		    json_object_object_get(wishes->saved, "covered"));
+}
+
+static void keep_part(struct wishes *wishes, const char *part, struct json_object *entries)
+{
+	struct json_object *kept = json_object_object_get(wishes->saved, part);
+
+	if (json_object_object_length(entries)) {
+		wishes->saved_changed |= kept != entries;
+		json_object_object_add(wishes->saved, part, json_object_get(entries));
+	} else if (kept) {
+		wishes->saved_changed = true;
+		json_object_object_del(wishes->saved, part);
+	}
+}
+
+void wishes_keep_edits(struct wishes *wishes, const struct edited *edited)
+{
+	keep_part(wishes, "edits", edited->edits);
+	keep_part(wishes, "covered", edited->covered);
 }
 
 bool wishes_explain(struct json_object *controls, const struct config *config, struct error *text)

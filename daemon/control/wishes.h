@@ -5,7 +5,8 @@
  * take their values from here, in the same way, so neither can lose one.
  *
  * It is two JSON documents, which service/state.c keeps in files. In each, "controls" has the
- * values, and "presets" names the preset that gave a value, if one did.
+ * values, and "presets" names the preset that gave a value, if one did. The saved one also
+ * has the "edits" of the configuration, and in "covered" what the file had in their places.
  */
 #ifndef CONTROL_WISHES_H
 #define CONTROL_WISHES_H
@@ -13,6 +14,7 @@
 #include <json-c/json.h>
 
 #include "daemon/control/values.h"
+#include "gadget-config/file/edits.h"
 
 #define WISHES_VERSION 1
 
@@ -52,6 +54,14 @@ void wishes_confirm(struct wishes *wishes, const struct control_values *values);
 /* Someone has set this control to the value that it has. */
 void wishes_note(struct wishes *wishes, const struct control_values *values,
 		 const struct control *control, enum origin origin);
+
+/* The chosen preset has another name from now on. */
+void wishes_rename_preset(struct wishes *wishes, const char *from, const char *to);
+
+/* Takes up the saved edits, to be laid over this file. */
+void wishes_read_edits(const struct wishes *wishes, struct json_object *file,
+		       struct edited *edited);
+void wishes_keep_edits(struct wishes *wishes, const struct edited *edited);
 
 /* Who last set it: ORIGIN_HOST, ORIGIN_SET, ORIGIN_BUTTON, or ORIGIN_SAVED if nobody since boot. */
 enum origin wishes_maker(const struct wishes *wishes, const struct control *control);

@@ -13,18 +13,29 @@ static void put_format(struct json_object *object, const struct port_format *for
 	protocol_put_number(object, "bits", format, 8 * shown.sample_bytes, 0);
 }
 
-static void put_levels(struct json_object *object, const struct stream_status *stream, bool active)
+static unsigned int count_levels(const struct stream_status *stream)
+{
+	return stream->state >= STREAM_STARTING ? stream->peak_count : 0;
+}
+
+static struct json_object *list_levels(const struct stream_status *stream)
 {
 	struct json_object *levels = json_object_new_array();
-	float loudest = 0;
 
-	for (unsigned int channel = 0; active && channel < stream->peak_count; channel++) {
+	for (unsigned int channel = 0; channel < count_levels(stream); channel++)
 		json_object_array_add(levels,
 				      protocol_number(20 * log10f(stream->peaks[channel]), 1));
+	return levels;
+}
+
+static void put_levels(struct json_object *object, const struct stream_status *stream)
+{
+	float loudest = 0;
+
+	for (unsigned int channel = 0; channel < count_levels(stream); channel++)
 		loudest = fmaxf(loudest, stream->peaks[channel]);
-	}
 	protocol_put_number(object, "level_dbfs", true, 20 * log10f(loudest), 1);
-	json_object_object_add(object, "channel_levels_dbfs", levels);
+	json_object_object_add(object, "channel_levels_dbfs", list_levels(stream));
 }
 
 static void put_counts(struct json_object *object, const struct stream_counts *counts)
@@ -79,17 +90,23 @@ static void put_voice(struct json_object *object, const struct microphone_status
 	protocol_put_number(object, "direction_deg", status->has_beam, status->azimuth_deg, 0);
 }
 
+static void put_mute_and_limiter(struct json_object *object, enum stream_id id,
+				 const struct engine_status *status, const struct context *context)
+{
+	protocol_put_bool(object, "muted", mix_is_muted(context->values, stream_unit(id)));
+	protocol_put_number(object, "limiter_db", true,
+			    20 * log10f(id == MICROPHONE ? status->microphone.limiter_gain :
+							   status->limiter_gain),
+			    1);
+}
+
 static void put_controls(struct json_object *object, enum stream_id id,
 			 const struct engine_status *status, const struct context *context)
 {
 	protocol_put_number(
 		object, "volume_db", true,
 		mix_volume_db(context->config, context->values, stream_unit(id), ALL_CHANNELS), 2);
-	protocol_put_bool(object, "muted", mix_is_muted(context->values, stream_unit(id)));
-	protocol_put_number(object, "limiter_db", true,
-			    20 * log10f(id == MICROPHONE ? status->microphone.limiter_gain :
-							   status->limiter_gain),
-			    1);
+	put_mute_and_limiter(object, id, status, context);
 	if (id == MICROPHONE)
 		put_voice(object, &status->microphone, context);
 }
@@ -113,7 +130,7 @@ static struct json_object *describe_stream(enum stream_id id, const struct engin
 	protocol_put_number(object, "drift_ppm", true,
 			    1e6 * (device->is_wrong ? rate_error(device) : stream->drift), 1);
 	put_controls(object, id, status, context);
-	put_levels(object, stream, active);
+	put_levels(object, stream);
 	protocol_put_number(object, "clipped", true, (double)device->clipped, 0);
 	put_counts(object, &stream->counts);
 	put_buffer(object, stream);
@@ -134,6 +151,30 @@ void audio_status_describe(const struct audio *audio, struct json_object *object
 					       describe_stream(id, &audio->status, audio->context) :
 					       NULL);
 	json_object_object_add(object, "recent_dropouts", dropouts_describe(audio->dropouts));
+}
+
+static struct json_object *describe_meter(const struct audio *audio, enum stream_id id)
+{
+	const struct engine_status *status = &audio->status;
+	struct json_object *object = json_object_new_object();
+
+	json_object_object_add(object, "levels_dbfs", list_levels(&status->streams[id]));
+	protocol_put_number(object, "clipped", true,
+			    (double)status->devices[stream_direction(id)].clipped, 0);
+	put_mute_and_limiter(object, id, status, audio->context);
+	return object;
+}
+
+struct json_object *audio_status_meters(const struct audio *audio)
+{
+	struct json_object *meters = json_object_new_object();
+
+	for (enum stream_id id = 0; id < STREAMS; id++)
+		json_object_object_add(meters, stream_name(id),
+				       audio->context->config->streams[id].present ?
+					       describe_meter(audio, id) :
+					       NULL);
+	return meters;
 }
 
 struct json_object *audio_status_codec_event(const struct audio *audio)

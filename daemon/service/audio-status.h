@@ -14,6 +14,7 @@
 /* Adds the members of the status that audio_read_status() last read to this object. */
 void audio_status_describe(const struct audio *audio, struct json_object *object);
 
+struct json_object *audio_status_meters(const struct audio *audio);
 struct json_object *audio_status_codec_event(const struct audio *audio);
 struct json_object *audio_status_stream_event(const struct audio *audio, enum stream_id id);
 

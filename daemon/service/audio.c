@@ -29,6 +29,7 @@ static void compute_mix(struct audio *audio)
 		.microphone_open = audio->ports[MICROPHONE],
 		.lacks_chat = audio->lacks_chat,
 		.hushed = { audio->is_hushed, audio->is_hushed },
+		.held_db = audio->swell.held_db,
 	};
 
 	codec_mixer_describe(mixer, &context);
@@ -85,6 +86,11 @@ void audio_follow_controls(struct audio *audio)
 static void on_mixer_changed(struct codec_mixer_owner *owner, double ramp_s)
 {
 	update_mix(container_of(owner, struct audio, owner.mixer), ramp_s);
+}
+
+static void on_swell(struct swell *swell)
+{
+	update_mix(container_of(swell, struct audio, swell), ENGINE_RAMP_S);
 }
 
 /* From the engine's mixer to the ear, or to the host. */
@@ -215,6 +221,7 @@ struct audio *audio_new(const struct context *context, const struct control_valu
 			   .mixer = { .changed = on_mixer_changed } },
 		.clip_sink = { .set_clip = set_clip, .delay_s = clip_delay_s },
 	};
+	swell_init(&audio->swell, context->loop, on_swell);
 	ev_async_init(&audio->status_changed, on_status_changed);
 	ev_async_start(context->loop, &audio->status_changed);
 	if (start(audio, error))
@@ -227,6 +234,7 @@ void audio_free(struct audio *audio)
 {
 	if (!audio)
 		return;
+	swell_release(&audio->swell);
 	supervisor_free(audio->supervisor);
 	if (audio->thread)
 		demand_release(&audio->demand);

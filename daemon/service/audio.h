@@ -11,6 +11,7 @@
 #include "daemon/service/clip-clients.h"
 #include "daemon/service/demand.h"
 #include "daemon/service/dropouts.h"
+#include "daemon/service/swell.h"
 
 /* Others may read the members, and use the parts. */
 struct audio {
@@ -19,6 +20,7 @@ struct audio {
 	struct audio_thread *thread;
 	struct supervisor *supervisor;
 	struct demand demand;
+	struct swell swell;
 	struct dropouts *dropouts;
 	struct clip_sink clip_sink;
 	struct engine_status status; /* As last read. */

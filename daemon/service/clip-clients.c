@@ -189,7 +189,7 @@ void clip_clients_begin(struct clip_clients *clients, const struct clip_format *
 	struct client *client = ring == MAP_FAILED ? NULL : malloc(sizeof(*client));
 	unsigned int slot = free_slot(clients);
 
-	_Static_assert(PROTOCOL_MAX_REQUEST_BYTES < CLIP_MIN_RATE_HZ / 1000 * PLAY_RING_MS,
+	_Static_assert(PROTOCOL_READ_BYTES < CLIP_MIN_RATE_HZ / 1000 * PLAY_RING_MS,
 		       "what came with the request fits the ring");
 	if (!client) {
 		munmap(ring, size);

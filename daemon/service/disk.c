@@ -11,7 +11,7 @@
 
 #include "support/files.h"
 
-#define MAX_FILE_BYTES (64 << 10)
+#define MAX_FILE_BYTES (1 << 20)
 #define ROOM_BYTES 4096 /* A file in memory takes a whole page in any case. */
 
 char *disk_read(const char *path)

@@ -6,7 +6,7 @@
 #include <limits.h>
 #include <stdbool.h>
 
-/* At most 64 KiB. The text is to be freed. */
+/* At most 1 MiB. The text is to be freed. */
 char *disk_read(const char *path);
 
 /* After a power cut the file is the old one or the new one, whole. It can take seconds. */

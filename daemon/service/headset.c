@@ -3,11 +3,16 @@
 
 #include <stdlib.h>
 
+#include "daemon/board-facts.h"
 #include "daemon/log.h"
 #include "daemon/service/audio-status.h"
 #include "daemon/service/last-good.h"
+#include "daemon/service/memory.h"
 #include "daemon/service/notify.h"
 #include "daemon/service/server.h"
+#include "daemon/service/state.h"
+#include "daemon/service/tunnel.h"
+#include "gadget-config/file/config-file.h"
 
 struct headset {
 	struct context context;
@@ -18,8 +23,10 @@ struct headset {
 	struct headset_parts parts;
 	struct reload_owner reload_owner;
 	struct reload *reload;
+	struct edited edited;
 	struct server *server;
 	struct last_good *last_good; /* NULL unless a copy is to be kept. */
+	struct tunnel tunnel;
 
 	ev_timer watchdog;
 	bool was_stuck;
@@ -77,6 +84,19 @@ static void on_written(struct control_listener *listener, const struct control_w
 		context_publish(&headset->context, put_live(protocol_event("live"), headset));
 }
 
+static struct json_object *problems_event(const struct headset *headset)
+{
+	struct json_object *event = protocol_event("problems");
+
+	json_object_object_add(event, "problems", problems_describe(headset->context.problems));
+	return event;
+}
+
+static void on_problems_changed(void *context)
+{
+	context_publish(&((struct headset *)context)->context, problems_event(context));
+}
+
 static struct json_object *answer_present(void *context)
 {
 	struct json_object *events = json_object_new_array();
@@ -93,6 +113,7 @@ static struct json_object *answer_present(void *context)
 			events, control_event(headset, &headset->values.table->rows[id], "state"));
 	if (headset->context.config->buttons.present)
 		json_object_array_add(events, buttons_call_event(headset->parts.buttons));
+	json_object_array_add(events, problems_event(headset));
 	json_object_array_add(events, put_live(protocol_event("live"), headset));
 	return events;
 }
@@ -112,6 +133,19 @@ static struct json_object *answer_status(void *context)
 			       json_object_get(wishes_saved(intent_wishes(headset->parts.intent))));
 	json_object_object_add(status, "problems", problems_describe(headset->context.problems));
 	return status;
+}
+
+static struct json_object *answer_meters(void *context)
+{
+	struct audio *audio = ((struct headset *)context)->parts.audio;
+
+	audio_read_status(audio);
+	return audio_status_meters(audio);
+}
+
+static int connect_host(struct tunnel *tunnel)
+{
+	return server_connect_host(container_of(tunnel, struct headset, tunnel)->server);
 }
 
 static void answer_lend(void *context, unsigned int seconds)
@@ -150,33 +184,59 @@ static void announce_reload(struct headset *headset, bool replugged)
 	json_object_put(present);
 }
 
-static unsigned int answer_reload(void *context)
+static unsigned int answer_reload(void *context, struct json_object *edit,
+				  enum protocol_client client)
 {
-	return reload_request(((struct headset *)context)->reload);
+	return reload_request(((struct headset *)context)->reload, edit, client);
 }
 
-static void on_reload_ended(struct reload_owner *owner, unsigned int number,
-			    enum reload_result result, const struct error *error)
+static void announce_outcome(struct headset *headset, const struct reload_outcome *outcome)
 {
-	struct headset *headset = container_of(owner, struct headset, reload_owner);
+	if (outcome->keys && json_object_array_length(outcome->keys)) {
+		struct json_object *event = protocol_event("config");
 
-	if (result == RELOAD_FAILED) {
-		log_error("%s", error->text);
-		server_close(headset->server);
-		ev_timer_stop(headset->context.loop, &headset->watchdog);
-		ev_break(headset->context.loop, EVBREAK_ALL);
-	} else if (result == RELOAD_REFUSED) {
-		log_warning("%s; the configuration stays as it was", error->text);
+		json_object_object_add(event, "keys", json_object_get(outcome->keys));
+		context_publish(&headset->context, event);
+	}
+	/* A point that is dragged would fill the log. */
+	if (outcome->only_equalizers)
+		return;
+	if (outcome->was_edit) {
+		log_info("the configuration is edited %s: %s",
+			 outcome->client == CLIENT_HOST ? "by the host" : "on the board",
+			 json_object_get_string(outcome->keys));
 	} else {
 		log_info("the configuration is reloaded");
 		problems_clear(headset->context.problems, PROBLEM_FILE);
 		if (headset->last_good)
 			last_good_keep(headset->last_good);
-		server_set_group(headset->server, headset->context.config->socket_group);
-		announce_reload(headset, result == RELOAD_REPLUGGED);
 	}
+	server_set_group(headset->server, headset->context.config->socket_group);
+	announce_reload(headset, outcome->result == RELOAD_REPLUGGED);
 	tell_systemd(&headset->events);
-	server_answer_reload(headset->server, number, protocol_reload_reply(result, error));
+}
+
+static void on_reload_ended(struct reload_owner *owner, const struct reload_outcome *outcome)
+{
+	struct headset *headset = container_of(owner, struct headset, reload_owner);
+
+	if (outcome->result == RELOAD_FAILED) {
+		log_error("%s", outcome->error->text);
+		server_close(headset->server);
+		ev_timer_stop(headset->context.loop, &headset->watchdog);
+		ev_break(headset->context.loop, EVBREAK_ALL);
+	} else if (outcome->result == RELOAD_REFUSED) {
+		/* Whoever edits is told, and must not be able to flood the log. */
+		if (!outcome->was_edit)
+			log_warning("%s; the configuration stays as it was", outcome->error->text);
+		tell_systemd(&headset->events);
+	} else if (!outcome->dry_run) {
+		announce_outcome(headset, outcome);
+	}
+	server_answer_reload(headset->server, outcome->number,
+			     outcome->dry_run ?
+				     json_object_get(outcome->dry_run) :
+				     protocol_reload_reply(outcome->result, outcome->error));
 }
 
 /*
@@ -196,7 +256,70 @@ static void on_watchdog(struct ev_loop *loop, ev_timer *timer, int events)
 	headset->was_stuck = stuck;
 }
 
-struct headset *headset_new(struct ev_loop *loop, struct config *config,
+static bool start_parts(struct headset *headset, const struct config_judge *judge,
+			struct error *error)
+{
+	struct config *config = headset->parts.config;
+	struct error left_out;
+
+	edited_settle(&headset->edited, config, judge, &left_out);
+	if (left_out.text[0])
+		problems_raise(headset->context.problems, PROBLEM_EDITS, "%s", left_out.text);
+	memory_touch_code(config);
+	return parts_start(&headset->parts, error);
+}
+
+/* Accepts only what needs the same gadget and the same codec as the file alone. */
+struct same_hardware {
+	struct config_judge judge;
+	const struct config_judge *also;
+	struct config file;
+	struct error cause;
+};
+
+static bool needs_same_hardware(const struct config_judge *judge, const struct config *config,
+				struct error *error)
+{
+	const struct same_hardware *same = (const struct same_hardware *)judge;
+	const struct config_change extent = config_compare(&same->file, config, TRANSPORT_AUTO);
+
+	if (extent.gadget || extent.codec)
+		return fail(error, "the headset did not start with it: %.300s", same->cause.text);
+	return !same->also || same->also->accepts(same->also, config, error);
+}
+
+/* Only a running headset can drop an edit, so no edit may keep it from starting. */
+static bool start(struct headset *headset, const struct config_judge *judge, struct error *error)
+{
+	struct headset_parts *parts = &headset->parts;
+	const struct headset_parts unstarted = *parts;
+	struct same_hardware *same;
+	struct error unused;
+	bool started;
+
+	if (start_parts(headset, judge, error))
+		return true;
+	same = malloc(sizeof(*same));
+	if (!same)
+		return false;
+	same->judge.accepts = needs_same_hardware;
+	same->also = judge;
+	same->cause = *error;
+	started = config_from_json(&same->file, headset->edited.file, &unused) &&
+		  !needs_same_hardware(&same->judge, parts->config, &unused);
+	if (started) {
+		parts_stop(parts);
+		*parts = unstarted;
+		started = start_parts(headset, &same->judge, error);
+	}
+	free(same);
+	if (!started && json_object_object_length(headset->edited.used))
+		error_append(error, " (with the \"edits\" in %s/state.json)",
+			     parts->config->state_directory);
+	return started;
+}
+
+struct headset *headset_new(struct ev_loop *loop, struct config *config, struct json_object *file,
 			    const struct config_source *source, const char *socket_path,
 			    struct error *error)
 {
@@ -217,21 +340,33 @@ struct headset *headset_new(struct ev_loop *loop, struct config *config,
 		.listener = { .written = on_written },
 		.events = { .publish = publish, .state_changed = tell_systemd },
 		.protocol = { .values = &headset->values,
+			      .config = config,
+			      .edited = &headset->edited,
 			      .context = headset,
 			      .status = answer_status,
+			      .meters = answer_meters,
+			      .log = log_describe,
+			      .board = board_facts,
 			      .lend_codec = answer_lend,
 			      .press = answer_press,
 			      .reload = answer_reload,
 			      .present = answer_present,
 			      .admit_clip = admit_clip,
 			      .begin_clip = begin_clip },
-		.parts = { .context = &headset->context, .config = config },
+		.parts = { .context = &headset->context,
+			   .config = config,
+			   .remote = &headset->tunnel.remote },
 		.reload_owner = { .ended = on_reload_ended },
 	};
 	ev_timer_init(&headset->watchdog, on_watchdog, 0, notify_watchdog_interval_s());
-	headset->reload = reload_new(&headset->parts, source, &headset->reload_owner);
+	problems_watch(problems, on_problems_changed, headset);
+	tunnel_init(&headset->tunnel, loop, connect_host);
+	edited_init(&headset->edited, file, NULL, NULL);
+	state_peek_edits(config, &headset->edited);
+	headset->reload =
+		reload_new(&headset->parts, &headset->edited, source, &headset->reload_owner);
 	error_set(error, "out of memory");
-	if (headset->reload && parts_start(&headset->parts, error))
+	if (headset->reload && start(headset, source->judge, error))
 		headset->server = server_new(loop, socket_path, config->socket_group,
 					     &headset->protocol, error);
 	if (!headset->server) {
@@ -246,7 +381,7 @@ struct headset *headset_new(struct ev_loop *loop, struct config *config,
 
 void headset_keep_last_good(struct headset *headset, const struct error *refusal)
 {
-	headset->last_good = last_good_new(&headset->context);
+	headset->last_good = last_good_new(headset->context.loop, &headset->edited);
 	if (refusal)
 		problems_raise(headset->context.problems, PROBLEM_FILE,
 			       "the last configuration that worked is running; mend the file, and "
@@ -268,7 +403,9 @@ void headset_free(struct headset *headset)
 	reload_cancel(headset->reload);
 	parts_stop(&headset->parts);
 	reload_free(headset->reload);
+	tunnel_release(&headset->tunnel);
 	server_free(headset->server);
+	edited_release(&headset->edited);
 	problems_free(headset->context.problems);
 	free(headset);
 }

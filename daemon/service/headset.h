@@ -7,8 +7,11 @@
 
 struct headset;
 
-/* `config` and `source` outlive it, and a reload changes the first. */
-struct headset *headset_new(struct ev_loop *loop, struct config *config,
+/*
+ * `config` was read from `file`, and gets the saved edits. It and `source` outlive the headset, and
+ * a reload changes it.
+ */
+struct headset *headset_new(struct ev_loop *loop, struct config *config, struct json_object *file,
 			    const struct config_source *source, const char *socket_path,
 			    struct error *error);
 

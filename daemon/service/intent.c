@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "daemon/control/guest.h"
 #include "daemon/log.h"
 #include "daemon/service/state.h"
 #include "support/clock.h"
@@ -185,6 +186,40 @@ void intent_set_streaming(struct intent *intent, bool is_streaming)
 	intent->is_streaming = is_streaming;
 	if (is_streaming)
 		judge_due(intent, INFINITY, true);
+}
+
+void intent_hold_levels(struct intent *intent, const struct config *next)
+{
+	const struct control_values *present = intent->context->values;
+	struct control_values coming;
+
+	values_init(&coming, next);
+	wishes_apply(&intent->wishes, &coming, NULL);
+	for (unsigned int id = 0; id < next->controls.count; id++) {
+		const struct control *control = &next->controls.rows[id];
+		const struct control *old = control_named(present->table, control->name);
+		const int32_t value = values_get(&coming, control, ALL_CHANNELS);
+		/* A control that comes back has the value that someone left it at. */
+		const int32_t limit = old ? values_get(present, old, ALL_CHANNELS) :
+				      value == values_default(&coming, control) ? control->initial :
+										  value;
+
+		if (!guest_would_raise(control, limit, value))
+			continue;
+		values_set(&coming, control, ALL_CHANNELS, limit, ORIGIN_SAVED);
+		wishes_note(&intent->wishes, &coming, control, ORIGIN_SET);
+	}
+}
+
+void intent_rename_preset(struct intent *intent, const char *from, const char *to)
+{
+	wishes_rename_preset(&intent->wishes, from, to);
+}
+
+void intent_keep_edits(struct intent *intent, const struct edited *edited)
+{
+	wishes_keep_edits(&intent->wishes, edited);
+	state_follow(intent->state);
 }
 
 static void take_wishes(struct intent *intent, const struct warnings *warnings)

@@ -35,6 +35,16 @@ void intent_set_streaming(struct intent *intent, bool is_streaming);
 /* Before the configuration is replaced: of the host's writes that still wait, takes the quieter. */
 void intent_settle(struct intent *intent);
 
+/*
+ * Then, for an edit: notes as a wish each value that `next` would raise. Nothing that is heard
+ * changes, whether or not the edit goes on to succeed.
+ */
+void intent_hold_levels(struct intent *intent, const struct config *next);
+void intent_rename_preset(struct intent *intent, const char *from, const char *to);
+
+/* These edits are in force now, and are to be saved. */
+void intent_keep_edits(struct intent *intent, const struct edited *edited);
+
 /* It has been replaced: gives the controls their wishes. Nobody is told, and nothing is noted. */
 void intent_reconfigure(struct intent *intent, const struct control_table *old_table);
 

@@ -10,7 +10,7 @@
 #include "daemon/service/worker.h"
 
 struct last_good {
-	const struct context *context;
+	const struct edited *edited;
 	struct worker *worker;
 	bool is_due; /* A reload has ended while the worker was busy. */
 
@@ -19,8 +19,8 @@ struct last_good {
 	int cause;
 };
 
-/* Every setting is written out, so that the copy needs no file that the original names. */
-static char *print(const struct config *config)
+/* Its layers are merged, so the copy needs no file that the original names. */
+static char *print(struct json_object *file)
 {
 	char *text = NULL;
 	size_t length;
@@ -28,7 +28,7 @@ static char *print(const struct config *config)
 
 	if (!stream)
 		return NULL;
-	config_print(config, stream);
+	config_print_json(file, stream);
 	if (!fclose(stream))
 		return text;
 	free(text);
@@ -65,7 +65,7 @@ void last_good_keep(struct last_good *self)
 	char *text;
 
 	self->is_due = worker_is_busy(self->worker);
-	text = self->is_due ? NULL : print(self->context->config);
+	text = self->is_due ? NULL : print(self->edited->file);
 	/* What was read from the disk has one more newline. */
 	if (text && (!self->text || strncmp(self->text, text, strlen(text)) != 0)) {
 		SWAP(text, self->text);
@@ -74,17 +74,17 @@ void last_good_keep(struct last_good *self)
 	free(text);
 }
 
-struct last_good *last_good_new(const struct context *context)
+struct last_good *last_good_new(struct ev_loop *loop, const struct edited *edited)
 {
 	struct last_good *self = malloc(sizeof(*self));
-	struct worker *worker = self ? worker_new(context->loop, "state", self) : NULL;
+	struct worker *worker = self ? worker_new(loop, "state", self) : NULL;
 
 	if (!worker) {
 		free(self);
 		return NULL;
 	}
 	*self = (struct last_good){
-		.context = context,
+		.edited = edited,
 		.worker = worker,
 		.text = disk_read(LAST_GOOD_PATH),
 	};

@@ -12,10 +12,10 @@
 struct last_good;
 
 /* NULL if memory is short. */
-struct last_good *last_good_new(const struct context *context);
+struct last_good *last_good_new(struct ev_loop *loop, const struct edited *edited);
 void last_good_free(struct last_good *last_good);
 
-/* Writes the context's configuration in the background, unless the copy has it already. */
+/* Writes the file, without the edits, in the background, unless the copy has it already. */
 void last_good_keep(struct last_good *last_good);
 
 #endif

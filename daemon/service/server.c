@@ -20,11 +20,12 @@
 struct client {
 	ev_io input;
 	struct server *server;
+	enum protocol_client kind;
 	bool subscribed;
 	unsigned int reload; /* While it waits for one, its next requests are left unread. */
 	double heard_s;
-	size_t length;
-	char line[PROTOCOL_MAX_REQUEST_BYTES];
+	size_t length, room;
+	char *line; /* It grows as needed, and is kept for the next client in this place. */
 };
 
 struct server {
@@ -97,7 +98,8 @@ static void answer(struct client *client, size_t length)
 {
 	const struct protocol_host *host = client->server->host;
 	struct protocol_sequel sequel = { 0 };
-	struct json_object *reply = protocol_answer(host, client->line, length, &sequel);
+	struct json_object *reply =
+		protocol_answer(host, client->kind, client->line, length, &sequel);
 
 	client->length -= length;
 	memmove(client->line, client->line + length, client->length);
@@ -144,13 +146,34 @@ void server_answer_reload(struct server *server, unsigned int reload, struct jso
 	json_object_put(reply);
 }
 
+static bool make_room_to_read(struct client *client)
+{
+	const size_t room = MAX(2 * client->room, PROTOCOL_READ_BYTES);
+	char *larger;
+
+	if (client->length < client->room)
+		return true;
+	larger = room <= PROTOCOL_MAX_REQUEST_BYTES ? realloc(client->line, room) : NULL;
+	if (!larger) {
+		refuse_and_disconnect(client, true, "a request may be at most 64 KiB");
+		return false;
+	}
+	client->line = larger;
+	client->room = room;
+	return true;
+}
+
+/* It reads little at a time, so that one turn of the loop answers only a few requests. */
 static void on_input(struct ev_loop *loop, ev_io *watcher, int events)
 {
 	struct client *client = container_of(watcher, struct client, input);
-	ssize_t got = read(watcher->fd, client->line + client->length,
-			   sizeof(client->line) - client->length);
+	ssize_t got;
 
 	(void)loop, (void)events;
+	if (!make_room_to_read(client))
+		return;
+	got = read(watcher->fd, client->line + client->length,
+		   MIN(client->room - client->length, PROTOCOL_READ_BYTES));
 	if (got <= 0) {
 		if (!got || errno != EAGAIN)
 			disconnect(client);
@@ -159,8 +182,8 @@ static void on_input(struct ev_loop *loop, ev_io *watcher, int events)
 	client->heard_s = clock_now_s();
 	client->length += got;
 	answer_all(client);
-	if (client->length == sizeof(client->line))
-		refuse_and_disconnect(client, true, "a request may be at most 1024 bytes");
+	if (ev_is_active(&client->input))
+		make_room_to_read(client);
 }
 
 /* A free place, or else that of the client that has been quiet the longest. */
@@ -181,21 +204,45 @@ static struct client *make_room(struct server *server)
 	return quietest;
 }
 
-static void on_connection(struct ev_loop *loop, ev_io *watcher, int events)
+static void admit(struct server *server, int fd, enum protocol_client kind)
 {
-	struct server *server = container_of(watcher, struct server, listener);
-	int fd = accept4(watcher->fd, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);
-	struct client *client;
+	struct client *client = make_room(server);
 
-	(void)events;
-	if (fd < 0)
-		return;
-	client = make_room(server);
 	client->server = server;
+	client->kind = kind;
 	client->length = 0;
 	client->heard_s = clock_now_s();
 	ev_io_init(&client->input, on_input, fd, EV_READ);
-	ev_io_start(loop, &client->input);
+	ev_io_start(server->loop, &client->input);
+}
+
+/* Some keys name devices and files, so they would lend the daemon's rights to whoever set them. */
+static bool has_our_rights(int fd)
+{
+	struct ucred peer;
+
+	return !getsockopt(fd, SOL_SOCKET, SO_PEERCRED, &peer, &(socklen_t){ sizeof(peer) }) &&
+	       (!peer.uid || peer.uid == geteuid());
+}
+
+static void on_connection(struct ev_loop *loop, ev_io *watcher, int events)
+{
+	int fd = accept4(watcher->fd, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);
+
+	(void)loop, (void)events;
+	if (fd >= 0)
+		admit(container_of(watcher, struct server, listener), fd,
+		      has_our_rights(fd) ? CLIENT_ROOT : CLIENT_USER);
+}
+
+int server_connect_host(struct server *server)
+{
+	int ends[2];
+
+	if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0, ends))
+		return -1;
+	admit(server, ends[0], CLIENT_HOST);
+	return ends[1];
 }
 
 void server_set_group(struct server *server, const char *name)
@@ -256,8 +303,10 @@ void server_free(struct server *server)
 {
 	if (!server)
 		return;
-	for (size_t i = 0; i < MAX_CLIENTS; i++)
+	for (size_t i = 0; i < MAX_CLIENTS; i++) {
 		disconnect(&server->clients[i]);
+		free(server->clients[i].line);
+	}
 	ev_io_stop(server->loop, &server->listener);
 	close(server->listener.fd);
 	unlink(server->address.sun_path);

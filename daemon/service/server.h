@@ -14,6 +14,9 @@ struct server *server_new(struct ev_loop *loop, const char *path, const char *gr
 			  const struct protocol_host *host, struct error *error);
 void server_free(struct server *server);
 
+/* A connection with a host's rights, for the caller to close; or -1. It never blocks. */
+int server_connect_host(struct server *server);
+
 /* Gives this reply to all who wait for that reload, and frees it. */
 void server_answer_reload(struct server *server, unsigned int reload, struct json_object *reply);
 

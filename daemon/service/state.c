@@ -106,6 +106,17 @@ void state_peek(const struct config *config, struct wishes *wishes)
 	recover(wishes, read_document(path, &unused), &unused);
 }
 
+void state_peek_edits(const struct config *config, struct edited *edited)
+{
+	struct edited before = *edited;
+	struct wishes wishes;
+
+	state_peek(config, &wishes);
+	wishes_read_edits(&wishes, before.file, edited);
+	wishes_release(&wishes);
+	edited_release(&before);
+}
+
 static void write_recovery(struct state *state)
 {
 	struct json_object *session = state->wishes->session;

@@ -28,4 +28,7 @@ void state_move(struct state *state);
 /* Fills the wishes as a start would, and changes no file. They are to be released. */
 void state_peek(const struct config *config, struct wishes *wishes);
 
+/* In the same way, replaces the edits with the saved ones. The file stays. */
+void state_peek_edits(const struct config *config, struct edited *edited);
+
 #endif

@@ -44,7 +44,8 @@ static void *parametric_make(const struct stage_setup *setup)
 	const struct parametric_params params = { .channels = setup->channels,
 						  .rate_hz = setup->rate_hz,
 						  .headroom = setup->direction == PLAYBACK &&
-							      stage_keys(setup)->eq_headroom };
+							      stage_keys(setup)->eq_headroom,
+						  .bypass = stage_keys(setup)->eq_bypass };
 	const unsigned int count = preset ? config->presets.count : 1;
 	struct parametric *parametric =
 		calloc(1, sizeof(*parametric) + count * sizeof(struct choice));

@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: MIT
 #include "gadget-config/file/compare.h"
 
+#include <stdlib.h>
+#include <string.h>
+
 #include "descriptors/device.h"
 #include "gadget-config/file/keys/schema.h"
 
@@ -57,4 +60,43 @@ struct config_change config_compare(const struct config *before, const struct co
 		.codec = found & REOPENS_CODEC,
 		.mixer = found & REWRITES_MIXER,
 	};
+}
+
+void config_swap_equalizers(struct config *a, struct config *b)
+{
+	for (enum stream_id id = 0; id < STREAMS; id++) {
+		SWAP(a->streams[id].eq, b->streams[id].eq);
+		SWAP(a->streams[id].eq_bypass, b->streams[id].eq_bypass);
+	}
+	for (unsigned int i = 0; i < MAX_PRESETS; i++) {
+		SWAP(a->presets.items[i].eq, b->presets.items[i].eq);
+		SWAP(a->presets.items[i].has_eq, b->presets.items[i].has_eq);
+	}
+}
+
+static struct json_object *write_without_equalizers(const struct config *config,
+						    struct config scratch[2])
+{
+	scratch[0] = *config;
+	memset(&scratch[1], 0, sizeof(scratch[1]));
+	config_swap_equalizers(&scratch[0], &scratch[1]);
+	return key_object.write(&schema_root, &scratch[0]);
+}
+
+bool config_differs_only_in_equalizers(const struct config *before, const struct config *after)
+{
+	struct config *scratch = calloc(2, sizeof(*scratch));
+	struct json_object *old, *new;
+	bool same;
+
+	if (!scratch)
+		return false;
+	old = write_without_equalizers(before, scratch);
+	new = write_without_equalizers(after, scratch);
+	/* As text, since the order of the presets matters. */
+	same = !strcmp(json_object_to_json_string(old), json_object_to_json_string(new));
+	json_object_put(old);
+	json_object_put(new);
+	free(scratch);
+	return same;
 }

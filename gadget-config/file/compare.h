@@ -17,4 +17,9 @@ struct config_change {
 struct config_change config_compare(const struct config *before, const struct config *after,
 				    enum transport_kind transport);
 
+/* Exchanges the parametric equalisers and their bypasses, and touches nothing else. */
+void config_swap_equalizers(struct config *a, struct config *b);
+
+bool config_differs_only_in_equalizers(const struct config *before, const struct config *after);
+
 #endif

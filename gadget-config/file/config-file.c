@@ -22,55 +22,75 @@ bool config_from_json(struct config *config, struct json_object *merged, struct 
 	return config_validate(config, error);
 }
 
-static bool take_merged(struct config *config, struct json_object *merged, struct error *error)
+static struct json_object *take_merged(struct config *config, struct json_object *merged,
+				       struct error *error)
 {
-	bool ok = merged && config_from_json(config, merged, error);
+	if (merged && config_from_json(config, merged, error))
+		return merged;
+	json_object_put(merged);
+	return NULL;
+}
+
+static bool was_read(struct json_object *merged)
+{
+	const bool read = merged;
 
 	json_object_put(merged);
-	return ok;
+	return read;
 }
 
 bool config_parse(struct config *config, const char *text, size_t length, struct error *error)
 {
-	return take_merged(config, layers_from_text(text, length, error), error);
+	return was_read(take_merged(config, layers_from_text(text, length, error), error));
+}
+
+struct json_object *config_read(struct config *config, const char *path, struct error *error)
+{
+	struct json_object *merged = layers_from_file(path, error);
+
+	if (merged && !(merged = take_merged(config, merged, error)))
+		error_prefix(error, path);
+	return merged;
 }
 
 bool config_load(struct config *config, const char *path, struct error *error)
 {
-	struct json_object *merged = layers_from_file(path, error);
-	bool ok = merged && config_from_json(config, merged, error);
-
-	if (merged && !ok)
-		error_prefix(error, path);
-	json_object_put(merged);
-	return ok;
+	return was_read(config_read(config, path, error));
 }
 
-static bool load_input(struct config *config, struct error *error)
+static struct json_object *read_input(struct config *config, struct error *error)
 {
 	size_t length = 0;
 	char *text = file_read_rest(STDIN_FILENO, JSON_TEXT_MAX_BYTES, &length);
-	bool ok =
-		text ? take_merged(config, layers_from_input(text, length, error), error) :
-		       fail(error, "%s",
-			    errno == EFBIG ? "is larger than the 1 MiB allowed" : strerror(errno));
+	struct json_object *merged = NULL;
 
-	if (!ok)
+	if (text)
+		merged = take_merged(config, layers_from_input(text, length, error), error);
+	else
+		error_set(error, "%s",
+			  errno == EFBIG ? "is larger than the 1 MiB allowed" : strerror(errno));
+	if (!merged)
 		error_prefix(error, "standard input");
 	free(text);
-	return ok;
+	return merged;
 }
 
-bool config_load_named(struct config *config, const char *name, struct error *error)
+struct json_object *config_read_named(struct config *config, const char *name, struct error *error)
 {
 	const struct embedded *profile = embedded_find(embedded_profiles, name);
 
 	if (!access(name, F_OK))
-		return config_load(config, name, error);
+		return config_read(config, name, error);
 	if (!strcmp(name, "-"))
-		return load_input(config, error);
-	return profile ? config_parse(config, profile->bytes, profile->length, error) :
-			 config_load(config, name, error);
+		return read_input(config, error);
+	if (!profile)
+		return config_read(config, name, error);
+	return take_merged(config, layers_from_text(profile->bytes, profile->length, error), error);
+}
+
+bool config_load_named(struct config *config, const char *name, struct error *error)
+{
+	return was_read(config_read_named(config, name, error));
 }
 
 static bool is_nested(struct json_object *value)

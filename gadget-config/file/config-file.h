@@ -25,6 +25,10 @@ bool config_load(struct config *config, const char *path, struct error *error);
 /* The same, but "-" is standard input, and a name that no file has may be a profile's. */
 bool config_load_named(struct config *config, const char *name, struct error *error);
 
+/* These two also give what the layers merge to, which is the caller's to free; or NULL. */
+struct json_object *config_read(struct config *config, const char *path, struct error *error);
+struct json_object *config_read_named(struct config *config, const char *name, struct error *error);
+
 /* Prints every setting, as JSON that gives the same configuration. */
 void config_print(const struct config *config, FILE *to);
 

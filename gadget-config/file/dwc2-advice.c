@@ -36,12 +36,13 @@ bool dwc2_has_endpoints(const struct config *config, enum transport_kind transpo
 {
 	unsigned int isochronous;
 	unsigned int count = in_endpoints(config, transport, &isochronous) +
-			     config->buttons.present + companions(config) * COMPANION_IN_ENDPOINTS;
+			     config_has_hid(config) + companions(config) * COMPANION_IN_ENDPOINTS;
 
 	return count <= PI_IN_ENDPOINTS ||
 	       fail(error,
 		    "this configuration needs %u IN endpoints, and a Raspberry Pi has %d; set "
-		    "functions.serial or \"buttons\" to false, or speaker.sync to \"adaptive\"",
+		    "functions.serial to false, or both \"buttons\" and \"remote\", or "
+		    "speaker.sync to \"adaptive\"",
 		    count, PI_IN_ENDPOINTS);
 }
 

@@ -183,7 +183,7 @@ static bool is_shelf(enum filter_type type)
 	return type == FILTER_LOW_SHELF || type == FILTER_HIGH_SHELF;
 }
 
-static bool has_gain(enum filter_type type)
+bool eq_line_has_gain(enum filter_type type)
 {
 	return type == FILTER_PEAK || is_shelf(type);
 }
@@ -230,7 +230,7 @@ static bool complete(struct eq_line *line, const struct type_name *type, struct 
 {
 	int widths = !isnan(values->q) + !isnan(values->octaves) + !isnan(values->slope_db);
 
-	if (!has_gain(type->type))
+	if (!eq_line_has_gain(type->type))
 		values->gain_db = 0;
 	if (!within(line, "Gain", values->gain_db, -EQ_MAX_GAIN_DB, EQ_MAX_GAIN_DB))
 		return false;
@@ -294,18 +294,26 @@ void eq_line_write_number(float number, FILE *to)
 	write_number(number, true, to);
 }
 
+const char *eq_line_type_name(enum filter_type type, char name[EQ_TYPE_BYTES])
+{
+	const struct type_name *row = type_names;
+
+	while (row->type != type)
+		row++;
+	snprintf(name, EQ_TYPE_BYTES, "%s", row->name);
+	for (char *letter = name; *letter; letter++)
+		*letter = (char)toupper(*letter);
+	return name;
+}
+
 void eq_line_write_filter(const struct eq_filter *filter, FILE *to)
 {
-	const struct type_name *type = type_names;
+	char type[EQ_TYPE_BYTES];
 
-	while (type->type != filter->type)
-		type++;
-	for (const char *letter = type->name; *letter; letter++)
-		fputc(toupper(*letter), to);
-	fputs(" Fc ", to);
+	fprintf(to, "%s Fc ", eq_line_type_name(filter->type, type));
 	write_number(filter->frequency_hz, false, to);
 	fputs(" Hz", to);
-	if (has_gain(filter->type)) {
+	if (eq_line_has_gain(filter->type)) {
 		fputs(" Gain ", to);
 		eq_line_write_number(filter->gain_db, to);
 		fputs(" dB", to);

@@ -9,6 +9,7 @@
 #include "support/error.h"
 
 #define EQ_MAX_GAIN_DB 40
+#define EQ_TYPE_BYTES 8
 
 struct eq_line {
 	const char *text, *at; /* In lower case, with plain spaces and minus signs. */
@@ -23,6 +24,10 @@ bool eq_line_ends(struct eq_line *line);
 /* Reads all that follows "ON". */
 bool eq_line_filter(struct eq_line *line, struct eq_filter *filter);
 void eq_line_write_filter(const struct eq_filter *filter, FILE *to);
+
+/* As it is written, such as "PK". Returns `name`. */
+const char *eq_line_type_name(enum filter_type type, char name[EQ_TYPE_BYTES]);
+bool eq_line_has_gain(enum filter_type type);
 
 /* In the fewest decimals that read back the same. */
 void eq_line_write_number(float number, FILE *to);

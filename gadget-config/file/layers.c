@@ -13,7 +13,6 @@
 #include "gadget-config/file/keys/eq-keys.h"
 #include "gadget-config/file/keys/schema.h"
 #include "support/files.h"
-#include "support/spelling.h"
 
 /* What has been read so far. */
 struct stack {
@@ -34,21 +33,10 @@ struct layer {
 
 static bool add_named(struct stack *stack, const struct layer *includer, const char *name);
 
-/* The key as `object` spells it, or NULL. */
-static const char *find_key(struct json_object *object, const char *wanted)
-{
-	json_object_object_foreach(object, name, member) {
-		(void)member;
-		if (spelling_equal(name, wanted))
-			return name;
-	}
-	return NULL;
-}
-
 /* Takes a key out of `object`. Its value is the caller's to free. */
 static struct json_object *take_key(struct json_object *object, const char *wanted)
 {
-	const char *name = find_key(object, wanted);
+	const char *name = key_spelt_in(object, wanted);
 	struct json_object *value =
 		name ? json_object_get(json_object_object_get(object, name)) : NULL;
 
@@ -60,7 +48,7 @@ static struct json_object *take_key(struct json_object *object, const char *want
 static void merge(struct json_object *earlier, struct json_object *later)
 {
 	json_object_object_foreach(later, name, value) {
-		const char *old_name = find_key(earlier, name);
+		const char *old_name = key_spelt_in(earlier, name);
 		struct json_object *old =
 			old_name ? json_object_object_get(earlier, old_name) : NULL;
 		bool was_object = json_object_is_type(old, json_type_object);

@@ -9,7 +9,8 @@ static void answer(struct fake_headset *headset, const uint8_t *data, size_t len
 	char *line = memcpy(malloc(length), data, length);
 	unsigned int sets = headset->sets;
 	struct protocol_sequel sequel = { 0 };
-	struct json_object *at_once = protocol_answer(&headset->host, line, length, &sequel);
+	struct json_object *at_once = protocol_answer(
+		&headset->host, length % 2 ? CLIENT_HOST : CLIENT_ROOT, line, length, &sequel);
 	struct json_object *reply =
 		sequel.reload && !at_once ? protocol_reload_reply(RELOAD_APPLIED, NULL) : at_once;
 	const char *text = json_object_to_json_string(reply);

@@ -5,6 +5,7 @@
 #include <limits.h>
 
 #include "support/bytes.h"
+#include "gadget-config/file/layers.h"
 
 void check_contains(const char *text, const char *part, const char *file, int line)
 {
@@ -30,6 +31,18 @@ bool unit_parse(struct config *config, const char *json, struct error *error)
 
 	free(text);
 	return ok;
+}
+
+struct json_object *unit_read(struct config *config, const char *json, struct error *error)
+{
+	char *text = unit_quotes(json);
+	struct json_object *merged = layers_from_text(text, strlen(text), error);
+
+	free(text);
+	if (merged && config_from_json(config, merged, error))
+		return merged;
+	json_object_put(merged);
+	return NULL;
 }
 
 void unit_config(struct config *config, const char *json)

@@ -21,6 +21,9 @@ void check_contains(const char *text, const char *part, const char *file, int li
 char *unit_quotes(const char *json);
 bool unit_parse(struct config *config, const char *json, struct error *error);
 
+/* Also gives what its layers merge to, to be freed; or NULL. */
+struct json_object *unit_read(struct config *config, const char *json, struct error *error);
+
 /* These must succeed. */
 void unit_config(struct config *config, const char *json);
 void unit_profile(struct config *config, const char *name);

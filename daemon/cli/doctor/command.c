@@ -25,13 +25,14 @@ static const struct {
 	{ "LEDs", doctor_leds },
 	{ "real time", doctor_real_time },
 	{ "saved values", doctor_saved },
+	{ "edits", doctor_edits },
 	{ "headset", doctor_daemon },
 };
 
-bool doctor_examine(const struct config *config)
+bool doctor_examine(const struct config *config, const struct edited *edited)
 {
 	static const char *const labels[VERDICTS] = { "ok", "skipped", "warning", "FAILED" };
-	struct patient patient = { .config = config };
+	struct patient patient = { .config = config, .edited = edited };
 	struct json_object *problems;
 	bool failed = false;
 
@@ -55,12 +56,17 @@ bool doctor_examine(const struct config *config)
 static int doctor(const struct arguments *arguments)
 {
 	struct config config;
+	struct edited edited;
 	struct error error;
+	bool passed;
 
-	if (command_read_config(&config, arguments, &error))
-		return doctor_examine(&config) ? EXIT_SUCCESS : EXIT_FAILURE;
-	log_error("%s", error.text);
-	return EXIT_USAGE;
+	if (!command_read_config(&config, &edited, arguments, &error)) {
+		log_error("%s", error.text);
+		return EXIT_USAGE;
+	}
+	passed = doctor_examine(&config, &edited);
+	edited_release(&edited);
+	return passed ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
 const struct command command_doctor = {

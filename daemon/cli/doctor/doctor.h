@@ -8,8 +8,7 @@
 
 #include <json-c/json.h>
 
-#include "descriptors/config.h"
-#include "support/error.h"
+#include "gadget-config/file/edits.h"
 
 enum verdict {
 	VERDICT_OK,
@@ -20,7 +19,8 @@ enum verdict {
 };
 
 struct patient {
-	const struct config *config;
+	const struct config *config; /* With the edits. */
+	const struct edited *edited;
 	bool running; /* An instance holds the lock, whether or not it answers. */
 	struct json_object *status; /* Its answer, or NULL. */
 };
@@ -30,10 +30,10 @@ typedef enum verdict doctor_check(const struct patient *patient, struct error *f
 
 doctor_check doctor_controller, doctor_driver, doctor_holder, doctor_configfs, doctor_patch;
 doctor_check doctor_codec, doctor_mixer, doctor_sound_server, doctor_keys, doctor_leds;
-doctor_check doctor_daemon, doctor_real_time, doctor_saved;
+doctor_check doctor_daemon, doctor_real_time, doctor_saved, doctor_edits;
 
 /* Prints a line for each check and each of the headset's problems. False if a check failed. */
-bool doctor_examine(const struct config *config);
+bool doctor_examine(const struct config *config, const struct edited *edited);
 
 /* Sets the finding and yields the verdict. */
 #define conclude(verdict, finding, ...) (error_set(finding, __VA_ARGS__), verdict)

@@ -71,6 +71,34 @@ enum verdict doctor_saved(const struct patient *patient, struct error *finding)
 	return VERDICT_OK;
 }
 
+enum verdict doctor_edits(const struct patient *patient, struct error *finding)
+{
+	const struct edited *edited = patient->edited;
+	const char *separator = "", *troubled = NULL;
+
+	if (!json_object_object_length(edited->edits))
+		return conclude(VERDICT_OK, finding, "none lies over the file");
+	error_set(finding, "these win over the file:");
+	json_object_object_foreach(edited->edits, key, value) {
+		const char *trouble = !json_object_object_get_ex(edited->used, key, NULL) ?
+					      " (not used, as it does not suit the file)" :
+				      edited_hides_newer(edited, key) ?
+					      " (hides a newer value in the file)" :
+					      "";
+
+		(void)value;
+		error_append(finding, "%s %s%s", separator, key, trouble);
+		separator = ",";
+		if (*trouble)
+			troubled = key;
+	}
+	if (troubled)
+		error_append(finding, ". To drop one: `usb-headset config unset %s`", troubled);
+	else
+		error_append(finding, ". `usb-headset config get --edits` has their values");
+	return troubled ? VERDICT_WARNING : VERDICT_OK;
+}
+
 enum verdict doctor_daemon(const struct patient *patient, struct error *finding)
 {
 	const char *host = status_text(patient->status, "host");

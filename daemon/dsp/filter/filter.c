@@ -31,9 +31,18 @@ struct filter filter_make(enum filter_type type, double tangent, double damping,
 	return forms[type];
 }
 
+double filter_damping(const struct eq_filter *design, unsigned int rate_hz)
+{
+	const double angle = 2 * M_PI * fmin((double)design->frequency_hz / rate_hz, MAX_FREQUENCY);
+
+	if (!design->in_octaves)
+		return 1.0 / design->width;
+	return MIN(2 * sinh(M_LN2 / 2 * design->width * angle / sin(angle)), MAX_DAMPING);
+}
+
 struct filter filter_design(const struct eq_filter *design, unsigned int rate_hz)
 {
-	double angle = 2 * M_PI * design->frequency_hz / rate_hz, damping = 1.0 / design->width;
+	const double angle = 2 * M_PI * design->frequency_hz / rate_hz;
 
 	if (design->frequency_hz > MAX_FREQUENCY * rate_hz) {
 		struct filter any = filter_make(design->type, 1, 1, design->gain_db);
@@ -44,9 +53,7 @@ struct filter filter_design(const struct eq_filter *design, unsigned int rate_hz
 			.direct = any.direct + any.low,
 		};
 	}
-	if (design->in_octaves)
-		damping = 2 * sinh(M_LN2 / 2 * design->width * angle / sin(angle));
-	return filter_make(design->type, tan(angle / 2), MIN(damping, MAX_DAMPING),
+	return filter_make(design->type, tan(angle / 2), filter_damping(design, rate_hz),
 			   design->gain_db);
 }
 

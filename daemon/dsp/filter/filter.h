@@ -19,6 +19,9 @@ struct filter {
 /* The damping is 1 / Q. */
 struct filter filter_make(enum filter_type type, double tangent, double damping, double gain_db);
 
+/* 1 / Q, also for a width that is given in octaves. */
+double filter_damping(const struct eq_filter *design, unsigned int rate_hz);
+
 /* One that lies beyond half the rate is flat, at the gain that it has far below its frequency. */
 struct filter filter_design(const struct eq_filter *design, unsigned int rate_hz);
 

@@ -2,6 +2,7 @@
 #include "daemon/dsp/filter/parametric.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "support/macros.h"
 
@@ -19,7 +20,7 @@ static void design_as_written(struct parametric_curve *curve, const struct eq_co
 			curve->filters[curve->count++] = filter_design(&eq->filters[i], rate_hz);
 }
 
-static double find_peak_db(const struct eq_config *eq, const struct parametric_params *params)
+double parametric_peak_db(const struct eq_config *eq, const struct parametric_params *params)
 {
 	/* All channels beyond the two ears are alike. */
 	const unsigned int kinds = eq_ears_differ(eq) ? MIN(params->channels, EARS + 1) : 1;
@@ -41,12 +42,28 @@ static double headroom_for(double peak_db, const struct parametric_params *param
 
 double parametric_headroom_db(const struct eq_config *eq, const struct parametric_params *params)
 {
-	return headroom_for(find_peak_db(eq, params), params);
+	return headroom_for(parametric_peak_db(eq, params), params);
+}
+
+/* The equaliser itself, or `flat` filled with what its bypass leaves. */
+static const struct eq_config *
+as_heard(const struct eq_config *eq, const struct parametric_params *params, struct eq_config *flat)
+{
+	if (!params->bypass)
+		return eq;
+	*flat = (struct eq_config){ 0 };
+	memcpy(flat->preamp_db, eq->preamp_db, sizeof(flat->preamp_db));
+	flat->preamp_db[EAR_BOTH] -= (float)parametric_headroom_db(eq, params);
+	flat->preamp_db[EAR_BOTH] -= (float)fmax(parametric_peak_db(flat, params), 0);
+	return flat;
 }
 
 void parametric_design(struct parametric_curve *curve, const struct eq_config *eq,
 		       const struct parametric_params *params, unsigned int channel)
 {
+	struct eq_config flat;
+
+	eq = as_heard(eq, params, &flat);
 	design_as_written(curve, eq, params->rate_hz, channel);
 	curve->gain_db -= parametric_headroom_db(eq, params);
 }
@@ -93,10 +110,12 @@ static void interleave(struct parametric_curve *curve)
 	}
 }
 
-bool parametric_build(struct parametric_filters *built, const struct eq_config *eq,
+bool parametric_build(struct parametric_filters *built, const struct eq_config *written,
 		      const struct parametric_params *params)
 {
-	const double peak_db = eq_is_flat(eq) ? 0 : find_peak_db(eq, params);
+	struct eq_config flat;
+	const struct eq_config *eq = as_heard(written, params, &flat);
+	const double peak_db = eq_is_flat(eq) ? 0 : parametric_peak_db(eq, params);
 	const double headroom_db = headroom_for(peak_db, params);
 	struct parametric_curve curve;
 	unsigned int length = 0;

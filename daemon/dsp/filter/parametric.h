@@ -8,6 +8,7 @@
 struct parametric_params {
 	unsigned int channels, rate_hz;
 	bool headroom;
+	bool bypass; /* The filters are left out. The preamp and headroom stay, but never boost. */
 };
 
 /* What an equaliser does to one channel. */
@@ -16,6 +17,9 @@ struct parametric_curve {
 	unsigned int count;
 	struct filter filters[EQ_MAX_FILTERS];
 };
+
+/* The highest gain at any frequency in any channel, as it is written. */
+double parametric_peak_db(const struct eq_config *eq, const struct parametric_params *params);
 
 /* How far all channels are lowered beyond the preamp, so that no frequency is boosted. */
 double parametric_headroom_db(const struct eq_config *eq, const struct parametric_params *params);
@@ -29,7 +33,7 @@ struct parametric_filters {
 };
 
 /* False if memory is short. */
-bool parametric_build(struct parametric_filters *built, const struct eq_config *eq,
+bool parametric_build(struct parametric_filters *built, const struct eq_config *written,
 		      const struct parametric_params *params);
 
 #endif

@@ -287,6 +287,7 @@ const struct key_type key_bindings = {
 	.write = write_bindings,
 	.form = FORM_MAP(FORM_PRESS),
 	.children = all_keys,
+	.is_map = true,
 };
 
 static bool check_action(const struct action *action, const struct control_table *controls,

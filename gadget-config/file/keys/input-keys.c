@@ -83,6 +83,7 @@ const struct key_type key_inputs = {
 	.write = write_inputs,
 	.form = FORM_EITHER(FORM_MAP("'$children'") ",{'const':false}"),
 	.children = members,
+	.is_map = true,
 };
 
 void inputs_complete(struct stream_config *microphone)

@@ -75,6 +75,46 @@ static struct json_object *describe_key(const struct key *key, struct json_objec
 	return described;
 }
 
+/* The form of the object with the key's members: the key's own, or one of its alternatives. */
+static struct json_object *members_of(struct json_object *form)
+{
+	struct json_object *inner = NULL;
+
+	if (json_object_object_get_ex(form, "properties", &inner))
+		return inner;
+	if (json_object_object_get_ex(form, "anyOf", &inner))
+		return members_of(json_object_array_get_idx(inner, 0));
+	return json_object_object_get_ex(form, "additionalProperties", &inner) ? members_of(inner) :
+										 NULL;
+}
+
+/* Returns whether any key is left. */
+static bool drop_closed(struct json_object *form, const struct key *keys)
+{
+	struct json_object *members = members_of(form);
+
+	for (const struct key *key = keys; key->name; key++) {
+		struct json_object *member = json_object_object_get(members, key->name);
+		const struct key *children = key->children ? key->children :
+					     key->open	   ? key->type->children :
+							     NULL;
+		const bool has_open = children && drop_closed(member, children);
+
+		if (key->open)
+			continue;
+		if (!has_open) {
+			json_object_object_del(members, key->name);
+		} else if (key->type == &key_part) {
+			struct json_object *forms = json_object_object_get(member, "anyOf");
+
+			/* It cannot be turned on or off. */
+			json_object_array_del_idx(forms, 1, 1);
+			json_object_object_del(member, "default");
+		}
+	}
+	return json_object_object_length(members);
+}
+
 struct json_object *schema_describe(void)
 {
 	struct json_object *schema = json_object_new_object(), *usual = NULL, *root;
@@ -93,5 +133,13 @@ struct json_object *schema_describe(void)
 	json_object_put(root);
 	json_object_put(usual);
 	free(config);
+	return schema;
+}
+
+struct json_object *schema_describe_open(void)
+{
+	struct json_object *schema = schema_describe();
+
+	drop_closed(schema, schema_root.children);
 	return schema;
 }

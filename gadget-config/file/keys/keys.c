@@ -252,6 +252,18 @@ static struct json_object *write_word(const struct key *key, const void *field)
 	return json_object_new_string(key->words[*(const unsigned int *)field]);
 }
 
+const char *key_spelt_in(struct json_object *object, const char *wanted)
+{
+	if (!json_object_is_type(object, json_type_object))
+		return NULL;
+	json_object_object_foreach(object, name, member) {
+		(void)member;
+		if (spelling_equal(name, wanted))
+			return name;
+	}
+	return NULL;
+}
+
 size_t key_list_length(struct json_object *value)
 {
 	return json_object_is_type(value, json_type_array) ? json_object_array_length(value) : 1;

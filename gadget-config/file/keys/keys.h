@@ -27,6 +27,7 @@ struct key_type {
 	 */
 	const char *form;
 	const struct key *children; /* For a key that has none of its own. */
+	bool is_map; /* An object whose members the user names. `children` are then each one's. */
 };
 
 #define FORM_WHOLE "{'type':'integer','minimum':'$min','maximum':'$max'}"
@@ -55,6 +56,8 @@ struct key {
 	const char *const *words; /* Ends with NULL; an empty word is not offered. */
 	const struct key *children;
 	unsigned int change; /* A set of enum disturbance. */
+	bool open; /* A host may edit it; of a part, only whether it is there. See docs/remote.md.
+		    */
 	const char *help; /* One sentence, for the schema and the manual page. */
 };
 
@@ -86,6 +89,9 @@ static inline bool key_is_false(struct json_object *value)
 {
 	return json_object_is_type(value, json_type_boolean) && !json_object_get_boolean(value);
 }
+
+/* The key as `object` spells it. NULL if it lacks the key, or is no object. */
+const char *key_spelt_in(struct json_object *object, const char *wanted);
 
 /* A lone value stands for a list of one. */
 size_t key_list_length(struct json_object *value);

@@ -36,14 +36,15 @@ static const struct key_type key_controls = {
 	.read = read_map,
 	.write = write_map,
 	.form = FORM_MAP("{'type':['string','number','boolean']}"),
+	.is_map = true,
 };
 
 static const struct key members[] = {
-	{ EQ_KEY, &key_eq, IN(written_preset, preset.eq),
+	{ EQ_KEY, &key_eq, IN(written_preset, preset.eq), .open = true,
 	  .help = "An equaliser in place of the speaker's, or false for none." },
-	{ "crossfeed", &key_maybe, IN(written_preset, preset.crossfeed),
+	{ "crossfeed", &key_maybe, IN(written_preset, preset.crossfeed), .open = true,
 	  .help = "In place of the speaker's." },
-	{ "controls", &key_controls, IN(written_preset, controls),
+	{ "controls", &key_controls, IN(written_preset, controls), .open = true,
 	  .help = "Values for controls, by the names that set takes." },
 	{ NULL },
 };
@@ -156,6 +157,7 @@ const struct key_type key_presets = {
 	.write = write_presets,
 	.form = FORM_EITHER(FORM_MAP("'$children'") ",{'const':false}"),
 	.children = members,
+	.is_map = true,
 };
 
 static bool enter(struct control_table *table, const struct preset_setting *setting,

@@ -10,9 +10,9 @@
 
 /* clang-format off */
 static const struct key device_keys[] = {
-	{ "product", &key_text, IN(device_config, product),
+	{ "product", &key_text, IN(device_config, product), .open = true,
 	  .help = "The name that hosts list." },
-	{ "manufacturer", &key_text, IN(device_config, manufacturer),
+	{ "manufacturer", &key_text, IN(device_config, manufacturer), .open = true,
 	  .help = "The maker's name." },
 	{ "serial", &key_text, IN(device_config, serial), .change = REPLUGS,
 	  .help = "By default, a digest of the descriptors and the machine's ID." },
@@ -109,13 +109,13 @@ static const struct key microphone_volume_keys[] = {
 static const char *const effect_names[] = { "", "", FOR_EACH_EFFECT(EFFECT_NAME) NULL };
 
 #define STREAM_KEYS(volume_keys, max_channels) \
-	{ "name", &key_text, IN(stream_config, name), \
+	{ "name", &key_text, IN(stream_config, name), .open = true, \
 	  .help = "Of the terminal. Linux names its controls after it." }, \
-	{ "rates", &key_wholes, IN(stream_config, rates), MIN_RATE_HZ, MAX_RATE_HZ, \
+	{ "rates", &key_wholes, IN(stream_config, rates), MIN_RATE_HZ, MAX_RATE_HZ, .open = true, \
 	  .help = "In Hz. The first is used until the host chooses." }, \
 	{ "channels", &key_whole, IN(stream_config, channels), 1, max_channels, \
 	  .help = "How many the host sees." }, \
-	{ "channel_names", &key_texts, IN(stream_config, channel_names), \
+	{ "channel_names", &key_texts, IN(stream_config, channel_names), .open = true, \
 	  .help = "One for each channel, in place of its position." }, \
 	{ "bits", &key_wholes, IN(stream_config, bits), 16, 32, .help = "16, 24 or 32." }, \
 	{ "sync", &key_word, IN(stream_config, sync), \
@@ -133,7 +133,9 @@ static const char *const effect_names[] = { "", "", FOR_EACH_EFFECT(EFFECT_NAME)
 	{ "slots", &key_wholes, IN(stream_config, slots), 0, MAX_SLOTS - 1, \
 	  .help = "The codec's channel for each of the stream's." }, \
 	{ "effects", &key_word_set, IN(stream_config, effects), .words = effect_names, \
-	  .help = "Controls to offer besides volume and mute." }, \
+	  .open = true, .help = "Controls to offer besides volume and mute." }, \
+	{ "eq_bypass", &key_bool, IN(stream_config, eq_bypass), .open = true, \
+	  .help = "Leave out the parametric equaliser's filters, but keep its level." }, \
 	{ "jack", &key_text, IN(stream_config, jack), \
 	  .help = "An ALSA control that tells whether it is plugged in." }, \
 	{ "limit_db", &key_number, IN(stream_config, limit_db), -60, 0, \
@@ -165,17 +167,17 @@ static const struct key speaker_keys[] = {
 	  WORDS("explicit", "implicit", "both"),
 	  .help = "How an asynchronous speaker tells the host its rate." },
 	FEEDBACK_PER_PACKET_KEY,
-	{ EQ_KEY, &key_eq, IN(stream_config, eq),
+	{ EQ_KEY, &key_eq, IN(stream_config, eq), .open = true,
 	  .help = "A ParametricEQ.txt, relative to this file, or its lines." },
 	{ "eq_headroom", &key_bool, IN(stream_config, eq_headroom),
 	  .help = "Lower the sound by any boost that the equaliser's Preamp leaves." },
 	{ "effects_headroom", &key_bool, IN(stream_config, effects_headroom),
 	  .help = "Lower the sound by the largest boost of the effects." },
-	{ "mono", &key_maybe, IN(stream_config, switches[FEATURE_MONO]),
+	{ "mono", &key_maybe, IN(stream_config, switches[FEATURE_MONO]), .open = true,
 	  .help = "Give both ears the mean of left and right. Either value adds a control." },
-	{ "crossfeed", &key_maybe, IN(stream_config, switches[FEATURE_CROSSFEED]),
+	{ "crossfeed", &key_maybe, IN(stream_config, switches[FEATURE_CROSSFEED]), .open = true,
 	  .help = "Let each ear hear a little of the other side. Either value adds a control." },
-	{ "preset", &key_text, IN(stream_config, preset),
+	{ "preset", &key_text, IN(stream_config, preset), .open = true,
 	  .help = "The preset until someone chooses. By default, the first." },
 	{ NULL }
 };
@@ -192,21 +194,21 @@ static const struct key microphone_keys[] = {
 	  .help = "The geometry of a microphone array." },
 	{ "beam", &key_bool, IN(stream_config, beam),
 	  .help = "Make one channel of the array, aimed at whoever talks." },
-	{ "high_pass_hz", &key_high_pass, IN(stream_config, high_pass_hz), 20, 1000,
+	{ "high_pass_hz", &key_high_pass, IN(stream_config, high_pass_hz), 20, 1000, .open = true,
 	  .help = "Cut what is lower. auto removes only DC, unless the stream is bit-exact." },
-	{ "gate_db", &key_number_or_false, IN(stream_config, gate_db), -100, 0,
+	{ "gate_db", &key_number_or_false, IN(stream_config, gate_db), -100, 0, .open = true,
 	  .help = "Send silence while the peaks stay below this, before the volume." },
-	{ EQ_KEY, &key_eq, IN(stream_config, eq),
+	{ EQ_KEY, &key_eq, IN(stream_config, eq), .open = true,
 	  .help = "A ParametricEQ.txt, relative to this file, or its lines." },
-	{ "echo_cancellation", &key_bool, IN(stream_config, echo_cancellation),
+	{ "echo_cancellation", &key_bool, IN(stream_config, echo_cancellation), .open = true,
 	  .help = "Remove the speaker's sound from the microphone." },
-	{ "echo_tail_ms", &key_whole, IN(stream_config, echo_tail_ms), 10, 500,
+	{ "echo_tail_ms", &key_whole, IN(stream_config, echo_tail_ms), 10, 500, .open = true,
 	  .help = "The longest echo that speex removes. WebRTC finds it by itself." },
 	{ "reference_slot", &key_whole, IN(stream_config, reference_slot), 0, MAX_SLOTS - 1,
 	  .help = "A capture slot that carries what is played." },
-	{ "noise_suppression", &key_bool, IN(stream_config, noise_suppression),
+	{ "noise_suppression", &key_bool, IN(stream_config, noise_suppression), .open = true,
 	  .help = "Remove steady noise." },
-	{ "voice_library", &key_word, IN(stream_config, voice_library),
+	{ "voice_library", &key_word, IN(stream_config, voice_library), .open = true,
 	  WORDS("auto", "webrtc", "speex"),
 	  .help = "What removes echo and noise. auto is webrtc if that was built." },
 	{ NULL }
@@ -223,7 +225,7 @@ static const struct key sidetone_keys[] = {
 	{ "volume", &key_part, IN(monitor_config, volume), .children = sidetone_volume_keys,
 	  .help = "Its range, or false for only a mute." },
 	{ "muted", &key_bool, IN(monitor_config, muted), .help = "Start muted." },
-	{ "always", &key_bool, IN(monitor_config, always),
+	{ "always", &key_bool, IN(monitor_config, always), .open = true,
 	  .help = "Sound even while the host is not recording." },
 	{ NULL }
 };
@@ -260,7 +262,7 @@ static const struct key root_keys[] = {
 	{ "device", &key_object, IN(config, device), .children = device_keys,
 	  .help = "How the USB device presents itself." },
 	{ "class", &key_word, IN(config, audio_class), WORDS("uac1", "uac2", "uac3"),
-	  .help = "The version of the USB audio class." },
+	  .open = true, .help = "The version of the USB audio class." },
 	{ "transport", &key_word, IN(config, transport), WORDS("auto", "functionfs", "kernel"),
 	  .change = REPLUGS,
 	  .help = "auto takes FunctionFS if the kernel has our module." },
@@ -273,20 +275,22 @@ static const struct key root_keys[] = {
 	{ "chat", &key_part, IN(config, streams[CHAT]), .children = chat_keys,
 	  .help = "A second output for the host, heard in the same ears." },
 	{ "sidetone", &key_part, IN(config, sidetone), .children = sidetone_keys,
-	  .help = "The microphone, heard in the ears." },
+	  .open = true, .help = "The microphone, heard in the ears." },
 	{ "auxiliary", &key_part, IN(config, auxiliary), .children = auxiliary_keys,
 	  .help = "Another input of the codec, heard in the ears." },
 	{ "programmable_mixer", &key_bool, IN(config, programmable_mixer),
 	  .help = "Let the host set each gain into the ears." },
-	{ "presets", &key_presets, IN(config, presets),
+	{ "presets", &key_presets, IN(config, presets), .open = true,
 	  .help = "Sounds to switch between, by name." },
 	{ "buttons", &key_part, IN(config, buttons), .children = buttons_keys,
 	  .help = "Keys, dials and LEDs." },
 	{ "functions", &key_object, IN(config, functions), .children = functions_keys,
 	  .help = "Other USB functions beside the audio." },
 	{ "latency", &key_latency, IN(config, latency), MIN_LATENCY_MS, MAX_LATENCY_MS,
-	  .change = REOPENS_STREAMS | REOPENS_CODEC,
+	  .change = REOPENS_STREAMS | REOPENS_CODEC, .open = true,
 	  .help = "Milliseconds kept queued each way: minimum is 1.15, low 2, normal 4, safe 20." },
+	{ "remote", &key_remote, IN(config, remote), WORDS("settings", "controls"),
+	  .help = "What a program on the host may change, over the cable." },
 	{ "socket_group", &key_text, IN(config, socket_group),
 	  .help = "Who besides root may use the commands." },
 	{ "state_directory", &key_directory, IN(config, state_directory), .change = REPLUGS,

@@ -11,7 +11,7 @@
 
 extern const struct key schema_root;
 extern const struct key_type key_directory, key_include, key_latency, key_mixer_settings,
-	key_positions;
+	key_positions, key_remote;
 extern const struct key_type key_high_pass; /* double: NAN is "auto", and 0 is false */
 extern const struct key_type key_number_or_false; /* double: NAN is false */
 extern const char *const position_names[];
@@ -25,7 +25,8 @@ bool schema_read(struct config *config, struct json_object *root, struct error *
 /* After the file is read, sets the defaults that depend on other keys. */
 void schema_complete(struct config *config);
 
-/* The same tables as a JSON Schema, to be freed. */
+/* The same tables as a JSON Schema, to be freed: all of them, or the keys that are open. */
 struct json_object *schema_describe(void);
+struct json_object *schema_describe_open(void);
 
 #endif

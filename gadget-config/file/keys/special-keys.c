@@ -205,6 +205,23 @@ static struct json_object *write_high_pass(const struct key *key, const void *fi
 			   key_number.write(key, field);
 }
 
+static bool read_remote(struct reader *reader, const struct key *key, struct json_object *value,
+			void *field)
+{
+	*(enum remote *)field = key_is_false(value) ? REMOTE_NONE : REMOTE_SETTINGS;
+	if (json_object_is_type(value, json_type_boolean) ||
+	    key_word.read(reader, key, value, field))
+		return true;
+	error_append(reader->error, ", or false");
+	return false;
+}
+
+static struct json_object *write_remote(const struct key *key, const void *field)
+{
+	return *(const enum remote *)field == REMOTE_NONE ? json_object_new_boolean(false) :
+							    key_word.write(key, field);
+}
+
 /* Only checks the form. layers.c reads what the names stand for. */
 static bool read_include(struct reader *reader, const struct key *key, struct json_object *value,
 			 void *field)
@@ -238,6 +255,11 @@ const struct key_type key_number_or_false = {
 	.write = write_number_or_false,
 	.form = FORM_NUMBER_OR("false"),
 };
+const struct key_type key_remote = {
+	.read = read_remote,
+	.write = write_remote,
+	.form = FORM_EITHER("'$words',{'const':false}"),
+};
 const struct key_type key_directory = {
 	.read = read_directory,
 	.write = key_write_text,
@@ -257,6 +279,7 @@ const struct key_type key_mixer_settings = {
 	.read = read_mixer_settings,
 	.write = write_mixer_settings,
 	.form = FORM_MAP("{'type':['integer','boolean','string']}"),
+	.is_map = true,
 };
 const struct key_type key_include = {
 	.read = read_include,

@@ -20,7 +20,7 @@ def doctor(board, config=None, wrapper="{}"):
     process = board.run(wrapper.format(f"{program} doctor /tmp/doctor.json"))
     lines = re.findall(r"^(ok|skipped|warning|FAILED) +(.{13}) (.*)", process.output, re.M)
     lines = [line for line in lines if line[1].strip() != "problem"]
-    assert len(lines) == 13, process.output
+    assert len(lines) == 14, process.output
     return process.status, {name.strip(): f"{verdict}: {text}" for verdict, name, text in lines}
 
 

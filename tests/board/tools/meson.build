@@ -1,5 +1,6 @@
 # Programs that scenarios copy into the virtual board.
 executable('usb-poke', 'usb-poke.c', 'usbfs.c', include_directories: root)
+executable('hid-ask', 'hid-ask.c', include_directories: root)
 executable('input-tool', 'input-tool.c')
 executable('pcm-hold', 'pcm-hold.c', dependencies: dependency('alsa'))
 executable('mixer-watch', 'mixer-watch.c')

@@ -9,9 +9,26 @@
 
 #define INPUT 0x80
 #define OUTPUT 0x90
+#define FEATURE 0xb0
 #define ABSOLUTE 0x02
 #define RELATIVE 0x06
 #define NO_PREFERRED_STATE 0x22
+
+#define TARGET(desk) (&(struct hid_target){ &(desk)->config, &(desk)->keypad, &echo })
+
+static uint8_t echoed[HID_REMOTE_BYTES];
+
+static void keep_report(struct hid_remote *remote, const uint8_t *report, size_t bytes)
+{
+	memcpy(echoed, report, bytes);
+}
+
+static void repeat_report(struct hid_remote *remote, uint8_t report[HID_REMOTE_BYTES])
+{
+	memcpy(report, echoed, sizeof(echoed));
+}
+
+static struct hid_remote echo = { .write = keep_report, .read = repeat_report };
 
 struct place {
 	unsigned int kind, application, id, bit, flags;
@@ -25,7 +42,7 @@ static struct place find_usage(const struct config *config, unsigned int wanted)
 	struct writer writer = { 0 };
 	struct place place = { 0 };
 
-	hid_write_report_descriptor(&writer, &config->buttons);
+	hid_write_report_descriptor(&writer, config);
 	assert_true(writer.length <= HID_REQUEST_MAX_BYTES);
 	for (const uint8_t *at = writer.bytes; at < writer.bytes + writer.length;
 	     at += 1 + (at[0] & 3)) {
@@ -38,6 +55,8 @@ static struct place find_usage(const struct config *config, unsigned int wanted)
 		application = tag == 0xa0 ? usages[0] : application;
 		if (tag == 0x08)
 			usages[usage_count++] = page << 16 | value;
+		if (tag == FEATURE && usages[0] == wanted)
+			place = (struct place){ tag, application, id, count * size, value };
 		if (tag == INPUT || tag == OUTPUT) {
 			assert_int_equal(usage_count, value & 1 ? 0 : count);
 			for (unsigned int i = 0; i < usage_count; i++)
@@ -114,12 +133,12 @@ static void test_each_led_has_a_report_of_its_own_that_leaves_the_others_alone(v
 						 htole16(2) };
 
 		assert_memory_equal(&place, &expected, sizeof(place));
-		assert_true(hid_request_accepts(&setup));
-		hid_request_set(&desk->keypad, &setup, (uint8_t[]){ place.id, 0xff }, 0);
+		assert_true(hid_request_accepts(TARGET(desk), &setup));
+		hid_request_set(TARGET(desk), &setup, (uint8_t[]){ place.id, 0xff }, 0);
 		assert_int_equal(desk->keypad.host_leds, (2u << led) - 1);
 		setup.bRequestType = 0xa1;
 		setup.bRequest = 0x01;
-		assert_int_equal(hid_request_get(&desk->keypad, &setup, reply), 2);
+		assert_int_equal(hid_request_get(TARGET(desk), &setup, reply), 2);
 		assert_int_equal(reply[1], 1);
 	}
 	assert_int_equal(find_usage(&desk->config, 0x8004b).application, 0xc0001);
@@ -154,14 +173,14 @@ static struct usb_ctrlrequest setup_of(unsigned int type, unsigned int request, 
 
 static int get(struct desk *desk, struct usb_ctrlrequest setup, uint8_t *reply)
 {
-	return hid_request_get(&desk->keypad, &setup, reply);
+	return hid_request_get(TARGET(desk), &setup, reply);
 }
 
 static bool set(struct desk *desk, struct usb_ctrlrequest setup, const uint8_t *data)
 {
-	if (!hid_request_accepts(&setup))
+	if (!hid_request_accepts(TARGET(desk), &setup))
 		return false;
-	hid_request_set(&desk->keypad, &setup, data, desk->now_s);
+	hid_request_set(TARGET(desk), &setup, data, desk->now_s);
 	return true;
 }
 
@@ -192,6 +211,38 @@ static void test_reports_and_descriptors_by_request(void **state)
 	assert_false(set(desk, setup_of(0x21, 9, 0x0303, 2), reply));
 	assert_false(set(desk, setup_of(0x21, 11, 0, 0), reply));
 	assert_int_equal(get(desk, setup_of(0xa1, 1, 0x0103, 8), reply), HID_REQUEST_STALL);
+}
+
+static void test_the_feature_report_follows_remote_and_needs_no_buttons(void **state)
+{
+	static const struct {
+		const char *text;
+		bool has_remote, has_buttons;
+	} cases[] = { { "{}", true, true },
+		      { "{'buttons': false, 'remote': 'controls'}", true, false },
+		      { "{'remote': false}", false, true } };
+
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+		const struct place expected = { FEATURE, 0xff005548, 16, 511 * 8, ABSOLUTE };
+		struct desk *desk = desk_start(state, cases[i].text);
+		const struct place place = find_usage(&desk->config, 0xff000001);
+		uint8_t data[HID_REQUEST_MAX_BYTES] = { 16, 1 + i }, reply[HID_REQUEST_MAX_BYTES];
+
+		assert_int_equal(set(desk, setup_of(0x21, 9, 0x0310, 512), data),
+				 cases[i].has_remote);
+		assert_false(set(desk, setup_of(0x21, 9, 0x0310, 513), data));
+		assert_int_equal(get(desk, setup_of(0xa1, 1, 0x0310, 600), reply),
+				 cases[i].has_remote ? 512 : HID_REQUEST_STALL);
+		assert_int_equal(place.kind != 0, cases[i].has_remote);
+		if (cases[i].has_remote) {
+			assert_memory_equal(reply, data, sizeof(data));
+			assert_memory_equal(&place, &expected, sizeof(place));
+		}
+		assert_int_equal(find_usage(&desk->config, 0xb002f).kind != 0,
+				 cases[i].has_buttons);
+		assert_int_equal(set(desk, setup_of(0x21, 9, 0x0203, 2), (const uint8_t *)"\3\1"),
+				 cases[i].has_buttons);
+	}
 }
 
 static void test_an_idle_rate_repeats_one_report(void **state)
@@ -245,6 +296,7 @@ int main(void)
 		DESK_TEST(test_each_led_has_a_report_of_its_own_that_leaves_the_others_alone),
 		DESK_TEST(test_the_descriptor_and_the_identity_follow_the_configuration),
 		DESK_TEST(test_reports_and_descriptors_by_request),
+		DESK_TEST(test_the_feature_report_follows_remote_and_needs_no_buttons),
 		DESK_TEST(test_an_idle_rate_repeats_one_report),
 		DESK_TEST(test_any_request_is_answered_within_its_length),
 	};

@@ -10,8 +10,10 @@
 struct fake_headset {
 	struct protocol_host host;
 	struct control_values values;
+	struct edited edited;
 	struct control_listener listener;
 	enum origin origin;
+	enum protocol_client client; /* Whom the tests ask as. */
 	unsigned int sets, presses, hold_ms, loan_s, reloads;
 	bool unplugged;
 	struct clip_format clip;
@@ -23,6 +25,11 @@ static struct json_object *fake_status(void *context)
 {
 	(void)context;
 	return json_object_new_string("fine");
+}
+
+static struct json_object *fake_list(void)
+{
+	return json_object_new_array();
 }
 
 static void fake_hear(struct control_listener *listener, const struct control_write *write)
@@ -51,8 +58,10 @@ static enum press_result fake_press(void *context, const char *button, unsigned 
 	return headset->unplugged ? PRESS_FAILED : PRESS_DONE;
 }
 
-static unsigned int fake_reload(void *context)
+static unsigned int fake_reload(void *context, struct json_object *edit,
+				enum protocol_client client)
 {
+	(void)edit, (void)client;
 	return ++((struct fake_headset *)context)->reloads;
 }
 
@@ -85,15 +94,24 @@ static void fake_begin(void *context, const struct clip_format *format, int fd, 
 
 static void fake_headset_init(struct fake_headset *headset, const struct config *config)
 {
+	static struct json_object *nothing;
+
 	*headset = (struct fake_headset){ .host = { .values = &headset->values,
 						    .context = headset,
+						    .config = config,
+						    .edited = &headset->edited,
 						    .status = fake_status,
+						    .meters = fake_status,
+						    .log = fake_list,
+						    .board = fake_list,
 						    .lend_codec = fake_lend,
 						    .press = fake_press,
 						    .reload = fake_reload,
 						    .present = fake_present,
 						    .admit_clip = fake_admit,
 						    .begin_clip = fake_begin } };
+	nothing = nothing ? nothing : json_object_new_object();
+	headset->edited = (struct edited){ nothing, nothing, nothing, nothing };
 	values_init(&headset->values, config);
 	headset->listener.written = fake_hear;
 	values_listen(&headset->values, &headset->listener);

@@ -4,14 +4,14 @@
 #include "tests/daemon/control/fake-headset.h"
 #include "tests/lib/unit.h"
 
+static struct config started;
+
 static int start(void **state)
 {
-	static struct config config;
-
-	unit_config(&config, "{'speaker': {'effects': 'delay'},"
-			     " 'microphone': {'volume': {'min_db': -1, 'step_db': 0.25}}}");
+	unit_config(&started, "{'speaker': {'effects': 'delay'},"
+			      " 'microphone': {'volume': {'min_db': -1, 'step_db': 0.25}}}");
 	*state = malloc(sizeof(struct fake_headset));
-	fake_headset_init(*state, &config);
+	fake_headset_init(*state, &started);
 	return 0;
 }
 
@@ -26,7 +26,8 @@ static bool exchange(struct fake_headset *headset, const char *request, const ch
 {
 	char *line = unit_quotes(request), *part = unit_quotes(reply_part);
 	struct protocol_sequel sequel = { 0 };
-	struct json_object *reply = protocol_answer(&headset->host, line, strlen(line), &sequel);
+	struct json_object *reply =
+		protocol_answer(&headset->host, headset->client, line, strlen(line), &sequel);
 	const char *text = json_object_to_json_string_ext(reply, JSON_C_TO_STRING_PLAIN);
 
 	assert_contains(text, part);
@@ -143,7 +144,7 @@ static void a_wrong_request_changes_nothing(void **state)
 		{ "[]", "one JSON object" },
 		{ "{'command': 'get'", "one JSON object" },
 		{ "{'command': 'get'} {'command': 'get'}", "one JSON object" },
-		{ "{'command': [[[[[[1]]]]]]}", "one JSON object" },
+		{ "{'command': [[[[[[[[1]]]]]]]]}", "one JSON object" },
 		{ "{}", "is one of status" },
 		{ "{'command': 'reboot'}", "is one of status" },
 		{ "{'command': 'get', 'control': 'speaker.volum'}", "mean \\'speaker.volume" },
@@ -186,6 +187,111 @@ static void a_failure_at_run_time_is_not_the_clients_fault(void **state)
 	assert_null(protocol_number(-INFINITY, 1));
 }
 
+/* The daemon's own list of commands is walked, so a new one must be given its place here. */
+static void a_host_may_use_only_the_commands_that_remote_allows(void **state)
+{
+	static const char *const allowed[] = {
+		[REMOTE_SETTINGS] = " status hello meters get describe set events log report "
+				    "config schema equalizer",
+		[REMOTE_CONTROLS] = " status hello meters get describe set events log report",
+		[REMOTE_NONE] = "",
+	};
+	static const char hello[] = "{\"command\": \"hello\"}";
+	struct fake_headset *headset = *state;
+	struct json_object *all = protocol_answer(&headset->host, CLIENT_ROOT, hello, strlen(hello),
+						  &(struct protocol_sequel){ 0 });
+	struct json_object *names = json_object_object_get(all, "commands");
+
+	for (started.remote = 0; started.remote < COUNT(allowed); started.remote++) {
+		struct error answered = { "" };
+
+		for (size_t i = 0; i < json_object_array_length(names); i++) {
+			const char *name =
+				json_object_get_string(json_object_array_get_idx(names, i));
+			struct protocol_sequel sequel = { 0 };
+			struct json_object *reply;
+			struct error line;
+
+			error_set(&line,
+				  "{\"command\": \"%s\", \"control\": \"speaker.mute\", \"value\": "
+				  "1, "
+				  "\"button\": \"hook\", \"seconds\": 1, \"rate\": 8000, "
+				  "\"channels\": 1, \"lines\": []}",
+				  name);
+			reply = protocol_answer(&headset->host, CLIENT_HOST, line.text,
+						strlen(line.text), &sequel);
+			if (!reply || json_object_get_boolean(json_object_object_get(reply, "ok")))
+				error_append(&answered, " %s", name);
+			json_object_put(reply);
+		}
+		assert_string_equal(answered.text, allowed[started.remote]);
+	}
+	assert_int_equal(headset->presses + headset->loan_s + headset->reloads, 0);
+	json_object_put(all);
+}
+
+static void a_report_has_the_settings_only_for_a_host_that_may_edit_them(void **state)
+{
+	struct fake_headset *headset = *state;
+
+	headset->client = CLIENT_HOST;
+	exchange(headset, "{'command': 'report'}", "{'board':[],'config':{'device':");
+	started.remote = REMOTE_CONTROLS;
+	exchange(headset, "{'command': 'report'}", "{'board':[],'warnings':");
+	exchange(headset, "{'command': 'hello'}", "'log','report']}");
+	exchange(headset, "{'command': 'config', 'reset': true}", "not allowed by");
+}
+
+static void a_host_keeps_to_its_slider(void **state)
+{
+	struct fake_headset *headset = *state;
+
+	headset->client = CLIENT_HOST;
+	exchange(headset, "{'command': 'describe', 'control': 'microphone.volume'}", "'max':6,");
+	exchange(headset, SET("microphone.volume", "6.25"), "at most 6 dB");
+	exchange(headset, SET("microphone.volume", "6"), ":6}");
+	exchange(headset, SET("microphone.volume", "'up'"), ":6}");
+	headset->client = CLIENT_USER;
+	exchange(headset, SET("microphone.volume", "20"), ":20}");
+	headset->client = CLIENT_HOST;
+	exchange(headset, "{'command': 'describe', 'control': 'microphone.volume'}", "'max':20,");
+	exchange(headset, SET("microphone.volume", "'up'"), ":20}");
+	exchange(headset, SET("microphone.volume", "'down'"), ":19.75}");
+}
+
+static void the_configuration_is_read_by_key(void **state)
+{
+#define READ(members) "{'command': 'config', " members "}"
+	struct fake_headset *headset = *state;
+
+	exchange(headset, READ("'key': 'Speaker.Effects'"), "{'ok':true,'value':['delay']}");
+	exchange(headset, READ("'key': 'speaker.effects', 'from': 'file'"), "'value':[]}");
+	exchange(headset, READ("'key': 'chat.rates'"), "'value':null}");
+	exchange(headset, READ("'from': 'edits'"), "'value':{},'open':{}}");
+	exchange(headset, READ("'key': 'speaker.efects'"), "did you mean \\'effects");
+	exchange(headset, READ("'key': 'latency.low'"), "has no keys");
+	exchange(headset, READ("'from': 'disk'"), "running, file or edits");
+	headset->client = CLIENT_HOST;
+	exchange(headset, "{'command': 'schema'}",
+		 "'device':{'type':'object','properties':{'product':");
+}
+
+static void an_equalizer_is_read_and_its_filters_are_given(void **state)
+{
+#define LINES(lines) "{'command': 'equalizer', 'lines': " lines "}"
+	exchange(
+		*state, LINES("'Preamp: -2 dB\\r\\nFilter 1: ON PK Fc 100 Hz Gain 6,0 dB Q 1'"),
+		"{'lines':['Preamp: -2 dB','Filter 1: ON PK Fc 100 Hz Gain 6 dB Q 1'],"
+		"'preamp_db':{'all':-2,'left':0,'right':0},'filters':[{'type':'PK','channel':'all',"
+		"'frequency_hz':100,'gain_db':6,'q':1}],'peak_db':4,'rate':48000}");
+	exchange(*state, LINES("['Channel: R', 'Filter: ON NO Fc 50 Hz BW Oct 1']"),
+		 "{'type':'NO','channel':'right','frequency_hz':50,'gain_db':null,'q':1.4142}");
+	exchange(*state, LINES("['Preamp: 0', 'Filter: ON PK Fc x']"), "line 2");
+	exchange(*state, LINES("'ParametricEQ.txt'"), "line 1");
+	exchange(*state, LINES("['Preamp: 0', 'Include: ParametricEQ.txt']"), "line 2");
+	exchange(*state, LINES("7"), "equalizer needs");
+}
+
 #define TEST(name) cmocka_unit_test_setup_teardown(name, start, stop)
 
 int main(void)
@@ -197,6 +303,11 @@ int main(void)
 		TEST(a_reload_says_what_it_did),
 		TEST(values_are_taken_as_people_type_them),
 		TEST(a_wrong_request_changes_nothing),
+		TEST(a_host_may_use_only_the_commands_that_remote_allows),
+		TEST(a_report_has_the_settings_only_for_a_host_that_may_edit_them),
+		TEST(a_host_keeps_to_its_slider),
+		TEST(the_configuration_is_read_by_key),
+		TEST(an_equalizer_is_read_and_its_filters_are_given),
 		TEST(a_failure_at_run_time_is_not_the_clients_fault),
 	};
 

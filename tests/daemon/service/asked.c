@@ -203,12 +203,28 @@ void asked_choose(struct asked *asked, const struct file *file, const struct pre
 	asked->host_muted = false;
 }
 
+/* As the only preset, it is the chosen one. A volume that it would raise is kept as if set. */
+void asked_pass_loud_preset(struct asked *asked, const struct file *file)
+{
+	static const struct preset loud = { "loud" };
+	struct level *volume = &asked->volume;
+
+	if (file_preset(file, 0) || volume->source > BY_PRESET)
+		return;
+	if (volume->ears_db[0] == file->max_db)
+		*volume = even_level(BY_PRESET, &loud, file->max_db);
+	else if (volume->source == BY_NOBODY)
+		asked_set_volume(asked, volume->ears_db[0]);
+}
+
 double asked_ear_peak(const struct asked *asked, const struct file *file, unsigned int ear)
 {
 	const struct preset *preset = present_preset(asked, file);
 	int gain_db = asked->volume.ears_db[ear] + file->master_db +
 		      (file->speaker_in_codec ? 0 : file->headphone_db) +
-		      (preset ? preset->preamp_db : file->preamp_db);
+		      (preset		       ? preset->preamp_db :
+		       file->has_edited_preamp ? file->edited_preamp_db :
+						 file->preamp_db);
 
 	return asked->speaker_muted ?
 		       0 :

@@ -27,6 +27,10 @@ struct file {
 	unsigned int card, presets;
 	int default_db, max_db, preamp_db, master_db, headphone_db;
 	enum file_fault fault;
+
+	/* A host's edit, which lies over the file. */
+	bool has_edited_preamp;
+	int edited_preamp_db;
 };
 
 struct file file_plain(void);
@@ -77,6 +81,9 @@ void asked_lose_power(struct asked *asked);
 void asked_set_volume(struct asked *asked, int volume_db);
 void asked_host_volume(struct asked *asked, unsigned int channel, int volume_db, bool greets);
 void asked_choose(struct asked *asked, const struct file *file, const struct preset *preset);
+
+/* A host has made a preset with the highest volume, and deleted it again. */
+void asked_pass_loud_preset(struct asked *asked, const struct file *file);
 
 /* The music and the sidetone together. */
 double asked_ear_peak(const struct asked *asked, const struct file *file, unsigned int ear);

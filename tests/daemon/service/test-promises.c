@@ -5,6 +5,7 @@
  * nothing. So that silence cannot pass, it also checks now and then that all is heard as asked.
  */
 #include "tests/daemon/service/asked.h"
+#include "tests/daemon/service/fakes/program.h"
 
 #define STEPS_PER_SEED 250
 #define FADE_MS 100 /* In which a change of level is heard, at the latencies used here. */
@@ -12,6 +13,7 @@
 #define LEEWAY 1.06 /* Half a decibel, for the resampler's ripple at an onset. */
 #define ANSWER_MS 550 /* For which a host may still answer a press. */
 #define GREETING_MS 5000
+#define SWELL_MS 2500 /* In which an edit that is 30 dB louder has arrived. */
 #define HISTORY 24
 
 static unsigned int first_seed = 1, seed_count = 80;
@@ -24,10 +26,11 @@ static struct run {
 	struct asked asked;
 	struct file file, next; /* The one that runs, and the one that is being reloaded. */
 	bool awaits_reply, may_be_refused;
+	char edits[256]; /* While it is a host's edit that is awaited: the edits before it. */
 
 	/* The most that was allowed in each of the last milliseconds. */
 	double allowed[FADE_MS][EARS];
-	long open_ms, pressed_ms, saved_ms;
+	long open_ms, pressed_ms, saved_ms, swollen_ms;
 
 	/* The desktop: what it remembers, and when it met the headset or woke. */
 	bool remembers, remembers_mute, probes;
@@ -173,9 +176,30 @@ static void let_close(void)
 	run.asked.muted |= json_object_get_boolean(status_of("/microphone/muted"));
 }
 
+static const char *present_edits(void)
+{
+	return json_object_get_string(json_object_object_get(
+		board_ask("{'command': 'config', 'from': 'edits'}"), "value"));
+}
+
+/* The host may be asleep by now, so the headset is asked. */
+static bool take_edit(void)
+{
+	const bool accepted = strcmp(run.edits, present_edits()) != 0;
+
+	run.edits[0] = '\0';
+	run.saved_ms = board.now_ms;
+	if (accepted && !file_preset(&run.next, 0))
+		run.swollen_ms = board.now_ms + SWELL_MS;
+	return accepted;
+}
+
 static void take_reply(void)
 {
-	bool accepted = json_object_get_boolean(json_object_object_get(board.reload_reply, "ok"));
+	bool accepted =
+		run.edits[0] ?
+			take_edit() :
+			json_object_get_boolean(json_object_object_get(board.reload_reply, "ok"));
 
 	note("%s", json_object_get_string(board.reload_reply));
 	hold(!accepted || !run.next.fault || run.may_be_refused, "a wrong file is accepted");
@@ -377,6 +401,81 @@ static void choose_preset(void)
 		let_open();
 }
 
+/* A host's edits */
+
+/* Through the feature report. The reply is not read: a dry run behind it tells of its end. */
+static PRINTF_LIKE(1) void send_edit(const char *format, ...)
+{
+	static struct program program;
+	va_list arguments;
+	char members[128];
+
+	va_start(arguments, format);
+	vsnprintf(members, sizeof(members), format, arguments);
+	va_end(arguments);
+	note("the host edits: %s", members);
+	snprintf(run.edits, sizeof(run.edits), "%s", present_edits());
+	run.awaits_reply = true;
+	allow_present();
+	program.client++;
+	program.unsent_length = 0;
+	program_send(&program, "{'command': 'config', %s}", members);
+	program_write(&program);
+	ev_run(board.loop, EVRUN_NOWAIT);
+	board_begin("{'command': 'config', 'dry_run': true}");
+}
+
+static void pass_loud_preset(void)
+{
+	run.next.fault = FILE_IS_GOOD;
+	run.may_be_refused = true;
+	send_edit("'set': {'presets.loud.controls': {'speaker.volume': %d%s}}", run.file.max_db,
+		  run.file.has_microphone ? ", 'microphone.mute': false" : "");
+	finish_reload();
+	if (strstr(present_edits(), "loud"))
+		asked_pass_loud_preset(&run.asked, &run.file);
+	for (board.mixer_fails = false; strstr(present_edits(), "loud"); finish_reload())
+		send_edit("'unset': ['presets.loud']");
+}
+
+static void host_edits(void)
+{
+	static const char *const forbidden[] = {
+		"'speaker': {'volume': {'max_db': 0, 'default_db': 0}}",
+		"'speaker': null",
+		"'codec.mixer.Master Playback Volume': 60",
+		"'speaker.eq_headroom': false",
+		"'microphone': true",
+		"'buttons': false",
+	};
+	static const char *const disturbing[] = { "", "", ", 'latency': 6",
+						  ", 'device.manufacturer': 'Host'" };
+	const unsigned int kind = draw(8);
+
+	finish_reload();
+	if (!host_may_act())
+		return;
+	run.next = run.file;
+	run.next.fault = kind ? FILE_IS_GOOD : FAULT_KEY;
+	run.may_be_refused = kind && board.mixer_fails;
+	if (!kind) {
+		send_edit("'set': {%s}", forbidden[draw(COUNT(forbidden))]);
+	} else if (kind == 1) {
+		pass_loud_preset();
+	} else if (kind == 2 && run.file.has_edited_preamp) {
+		run.next.has_edited_preamp = false;
+		send_edit("'reset': true");
+	} else {
+		/* The headroom takes a boost back. The comment makes each edit a new one. */
+		const int preamp_db = 10 - 10 * (int)draw(5);
+
+		run.next.has_edited_preamp = true;
+		run.next.edited_preamp_db = MIN(preamp_db, 0);
+		send_edit("'set': {'speaker.parametric_eq': 'Preamp: %d # %u'%s}", preamp_db,
+			  run.step_count, disturbing[draw(COUNT(disturbing))]);
+	}
+}
+
 /* Upsets */
 
 static void reload(void)
@@ -398,11 +497,15 @@ static void start_again(void)
 	run.awaits_reply = board.mixer_fails = false;
 	file_write(&run.file);
 	board.next_gadget_fails = !draw(4);
-	if (board.next_gadget_fails)
-		hold(!board_start(), "it starts without a gadget");
+	if (board.next_gadget_fails && board_start()) {
+		hold(board_has_problem("did not start with it"), "it starts without a gadget");
+		board_stop();
+	}
 	asked_adopt(&run.asked, &run.file);
 	asked_follow_switch(&run.asked, &run.file);
 	hold(board_start(), "it does not start");
+	if (run.edits[0] && take_edit())
+		run.file = run.next;
 	let_close();
 	run.pressed_ms = -ANSWER_MS;
 }
@@ -472,7 +575,8 @@ static void listen_closely(void)
 	if (host_state() != HOST_CONNECTED)
 		upset_bus();
 	note("listen");
-	wait_ms(ANSWER_MS + board.wake_ms + 100 * board.mixer_ms);
+	wait_ms(MAX(run.swollen_ms - board.now_ms, ANSWER_MS) + board.wake_ms +
+		100 * board.mixer_ms);
 	for (int ms = 0; ms < 8; ms++) {
 		wait_ms(1);
 		sent = MAX(sent, board.sent_peak);
@@ -495,11 +599,22 @@ static void take_step(void)
 		void (*take)(void);
 		unsigned int weight;
 	} steps[] = {
-		{ reload, 22 },	      { restart, 6 },	      { cut_power, 1 },
-		{ upset_bus, 8 },     { change_hardware, 5 }, { press_mute, 5 },
-		{ set_mute, 2 },      { host_mute, 4 },	      { move_switch, 1 },
-		{ set_volume, 12 },   { host_volume, 18 },    { host_microphone_volume, 5 },
-		{ choose_preset, 6 }, { mute_speaker, 3 },    { listen_closely, 2 },
+		{ reload, 20 },
+		{ host_edits, 8 },
+		{ restart, 6 },
+		{ cut_power, 1 },
+		{ upset_bus, 8 },
+		{ change_hardware, 5 },
+		{ press_mute, 5 },
+		{ set_mute, 2 },
+		{ host_mute, 4 },
+		{ move_switch, 1 },
+		{ set_volume, 10 },
+		{ host_volume, 14 },
+		{ host_microphone_volume, 5 },
+		{ choose_preset, 6 },
+		{ mute_speaker, 3 },
+		{ listen_closely, 2 },
 	};
 	size_t i = 0;
 

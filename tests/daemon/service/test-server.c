@@ -159,11 +159,13 @@ static void what_follows_a_play_request_is_sound(void **state)
 
 static void an_endless_line_is_refused(void **state)
 {
-	char line[2 * PROTOCOL_MAX_REQUEST_BYTES] = "";
+	char line[PROTOCOL_READ_BYTES + 1] = "";
 	int fd = join(*state);
 
 	memset(line, ' ', sizeof(line) - 1);
-	assert_contains(ask(*state, fd, line), "at most 1024 bytes");
+	for (int i = 1; i < PROTOCOL_MAX_REQUEST_BYTES / PROTOCOL_READ_BYTES; i++)
+		assert_string_equal(ask(*state, fd, line), "");
+	assert_contains(ask(*state, fd, line), "at most 64 KiB");
 	assert_true(was_dropped(fd));
 	assert_string_equal(ask(*state, join(*state), STATUS), STATUS_REPLY);
 }

@@ -235,7 +235,7 @@ static void a_raspberry_pi_is_advised(void **state)
 		{ "{" BOTH_LINKS "}", NULL },
 		{ "{" FEEDBACK ", " BOTH_LINKS "}",
 		  "needs 8 IN endpoints, and a Raspberry Pi has 7" },
-		{ "{" FEEDBACK ", " BOTH_LINKS ", 'buttons': false}", NULL },
+		{ "{" FEEDBACK ", " BOTH_LINKS ", 'buttons': false, 'remote': false}", NULL },
 		{ "{" FEEDBACK ", " BOTH_LINKS ", 'device': {'status_interrupts': false}}", NULL },
 		{ "{" FEEDBACK ", " BOTH_LINKS ", 'device': {'status_interrupts': false},"
 		  " 'transport': 'kernel'}",

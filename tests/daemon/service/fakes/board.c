@@ -16,9 +16,10 @@ static struct sockaddr_un address = { .sun_family = AF_UNIX };
 static int asking = -1, reloading = -1;
 static struct json_object *last_reply;
 
-static bool load(const struct config_source *source, struct config *loaded, struct error *error)
+static struct json_object *load(const struct config_source *source, struct config *loaded,
+				struct error *error)
 {
-	return unit_parse(loaded, board.config, error);
+	return unit_read(loaded, board.config, error);
 }
 
 void board_new(void)
@@ -53,9 +54,12 @@ bool board_start(void)
 {
 	static const struct config_source source = { .load = load };
 	struct error error;
+	struct json_object *file = load(&source, &config, &error);
 
-	if (load(&source, &config, &error))
-		board.headset = headset_new(board.loop, &config, &source, address.sun_path, &error);
+	if (file)
+		board.headset =
+			headset_new(board.loop, &config, file, &source, address.sun_path, &error);
+	json_object_put(file);
 	if (!board.headset)
 		return false;
 	asking = connect_to_service();
@@ -173,17 +177,27 @@ bool board_has_problem(const char *words)
 
 void board_begin_reload(void)
 {
+	board_begin("{'command': 'reload'}");
+}
+
+void board_begin(const char *request)
+{
 	assert_false(board.is_reloading);
 	json_object_put(board.reload_reply);
 	board.reload_reply = NULL;
 	board.is_reloading = true;
-	send_request(reloading, "{'command': 'reload'}");
+	send_request(reloading, request);
 	serve();
 }
 
 bool board_reload(void)
 {
-	board_begin_reload();
+	return board_await("{'command': 'reload'}");
+}
+
+bool board_await(const char *request)
+{
+	board_begin(request);
 	for (int ms = 0; board.is_reloading; ms++) {
 		assert_below(ms, LONGEST_RELOAD_MS);
 		board_wait(1);

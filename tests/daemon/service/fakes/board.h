@@ -88,6 +88,10 @@ void board_begin_reload(void);
 /* Waits, and returns whether it was accepted. */
 bool board_reload(void);
 
+/* The same two for an edit, or any request. */
+void board_begin(const char *request);
+bool board_await(const char *request);
+
 /* For a test that is told in steps: a new board, with the log kept. */
 int board_set_up(void **state);
 int board_tear_down(void **state);
@@ -115,6 +119,10 @@ bool host_is_streaming(void);
 void host_write(enum unit unit, enum feature feature, unsigned int channel, int32_t value);
 int32_t host_read(enum unit unit, enum feature feature, unsigned int channel);
 void host_show_mute(bool lit);
+
+/* The feature report, with its ID in front. Both fail unless the host is connected. */
+bool host_write_report(const uint8_t *report, size_t bytes);
+bool host_read_report(uint8_t report[HID_REMOTE_BYTES]);
 
 /* A mixer program writes a control. */
 void card_write(unsigned int card, enum card_control control, long value);

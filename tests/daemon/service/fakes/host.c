@@ -16,6 +16,7 @@ static struct {
 	struct transport transport;
 	struct transport_owner *owner;
 	struct keypad_driver *driver;
+	struct hid_remote *remote;
 	enum host_state state;
 	bool is_streaming;
 	struct fake_port ports[MAIN_STREAMS];
@@ -95,6 +96,22 @@ void host_show_mute(bool lit)
 	usb.driver->touched(usb.driver);
 }
 
+bool host_write_report(const uint8_t *report, size_t bytes)
+{
+	if (!usb.remote || usb.state != HOST_CONNECTED)
+		return false;
+	usb.remote->write(usb.remote, report, bytes);
+	return true;
+}
+
+bool host_read_report(uint8_t report[HID_REMOTE_BYTES])
+{
+	if (!usb.remote || usb.state != HOST_CONNECTED)
+		return false;
+	usb.remote->read(usb.remote, report);
+	return true;
+}
+
 bool host_tick(void)
 {
 	bool wakes = false;
@@ -158,16 +175,18 @@ struct transport *functionfs_transport_new(struct transport_owner *owner, struct
 	return kernel_transport_new(owner, gadget, error);
 }
 
-struct hid_port *hid_port_new(struct keypad_driver *driver, struct gadget *gadget,
-			      struct error *error)
+struct hid_port *hid_port_new(struct keypad_driver *driver, const struct hid_target *target,
+			      struct gadget *gadget, struct error *error)
 {
 	usb.driver = driver;
+	usb.remote = target->config->remote == REMOTE_NONE ? NULL : target->remote;
 	return (struct hid_port *)driver;
 }
 
 void hid_port_free(struct hid_port *port)
 {
 	usb.driver = NULL;
+	usb.remote = NULL;
 }
 
 void hid_port_flush(struct hid_port *port)

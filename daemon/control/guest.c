@@ -1,0 +1,120 @@
+// SPDX-License-Identifier: MIT
+#include "daemon/control/guest.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "daemon/dsp/filter/parametric.h"
+
+#define MICROPHONE_BOOST_DB 12 /* As much as a tone control has. */
+#define ROUNDING_DB 0.1 /* Equalisers' files give their preamp to one decimal. */
+#define LOWEST_HZ 100
+#define THIRDS_OF_OCTAVES 20
+#define DEEPEST_CUT_DB (-100)
+
+static struct parametric_params params_of(const struct config *config, enum stream_id id)
+{
+	return (struct parametric_params){
+		.channels = config->streams[id].channels,
+		.rate_hz = config->codec.rate_hz,
+		.headroom = id == SPEAKER && config->streams[id].eq_headroom,
+		.bypass = config->streams[id].eq_bypass,
+	};
+}
+
+static double highest_peak_db(const struct config *config, enum stream_id id)
+{
+	const struct parametric_params params = params_of(config, id);
+	double peak_db = parametric_peak_db(&config->streams[id].eq, &params);
+
+	for (unsigned int i = 0; id == SPEAKER && i < config->presets.count; i++)
+		if (config->presets.items[i].has_eq)
+			peak_db = fmax(peak_db, parametric_peak_db(config_eq(config, i), &params));
+	return peak_db;
+}
+
+static bool check_boost(const struct config *accepted, const struct config *next, enum stream_id id,
+			double allowed_db, struct error *error)
+{
+	double peak_db;
+
+	if (!next->streams[id].present || params_of(next, id).headroom)
+		return true;
+	peak_db = highest_peak_db(next, id);
+	if (peak_db <= allowed_db + ROUNDING_DB ||
+	    peak_db <= highest_peak_db(accepted, id) + ROUNDING_DB)
+		return true;
+	return fail(error,
+		    "%s.parametric_eq: boosts by %.1f dB, and only root on the board may set more "
+		    "than %g; lower its Preamp by %.1f dB",
+		    stream_name(id), peak_db, allowed_db, peak_db - allowed_db);
+}
+
+/* The most that the host's slider or any preset gives the microphone. */
+static int32_t highest_microphone_volume(const struct config *config)
+{
+	const struct control *volume =
+		control_find(&config->controls, UNIT_MICROPHONE, FEATURE_VOLUME, 0);
+	int32_t highest = volume ? volume->host_max : 0;
+
+	for (unsigned int i = 0; volume && i < config->presets.count; i++)
+		highest = MAX(highest, control_default(volume, i));
+	return highest;
+}
+
+bool guest_may_configure(const struct config *accepted, const struct config *next,
+			 struct error *error)
+{
+	const enum terminal terminal = next->streams[SPEAKER].terminal;
+
+	if (next->sidetone.present && !accepted->sidetone.present &&
+	    (terminal == TERMINAL_SPEAKER || terminal == TERMINAL_SPEAKERPHONE))
+		return fail(error,
+			    "sidetone: through a loudspeaker it can howl, so only root on the "
+			    "board may add it");
+	if (highest_microphone_volume(next) > highest_microphone_volume(accepted))
+		return fail(error,
+			    "presets: microphone.volume may be at most %g dB, the top of the "
+			    "host's slider",
+			    (double)highest_microphone_volume(accepted) / CONTROL_SCALE);
+	return check_boost(accepted, next, SPEAKER, 0, error) &&
+	       check_boost(accepted, next, MICROPHONE, MICROPHONE_BOOST_DB, error);
+}
+
+static double mean_gain_db(const struct parametric_curve *curve, unsigned int rate_hz)
+{
+	double sum_db = 0;
+
+	for (unsigned int third = 0; third < THIRDS_OF_OCTAVES; third++) {
+		const double share = fmin(LOWEST_HZ * exp2(third / 3.0) / rate_hz, 0.45);
+
+		sum_db += fmax(curve->gain_db + filters_gain_db(curve->filters, curve->count,
+								tan(M_PI * share)),
+			       DEEPEST_CUT_DB);
+	}
+	return sum_db / THIRDS_OF_OCTAVES;
+}
+
+void guest_measure_equalizer(const struct config *config, const struct control_values *values,
+			     double levels_db[EARS])
+{
+	const struct parametric_params params = params_of(config, SPEAKER);
+	const struct eq_config *eq =
+		config_eq(config, values_get_feature(values, UNIT_SPEAKER, FEATURE_PRESET));
+	struct parametric_curve curve;
+
+	for (unsigned int ear = 0; ear < EARS; ear++) {
+		if (!ear || eq_ears_differ(eq))
+			parametric_design(&curve, eq, &params, ear);
+		levels_db[ear] = mean_gain_db(&curve, params.rate_hz);
+	}
+}
+
+bool guest_would_raise(const struct control *control, int32_t from, int32_t to)
+{
+	if (control->feature == FEATURE_INPUT || control->feature == FEATURE_BALANCE)
+		return to != from;
+	if (control->feature > FEATURE_VOLUME && control->feature <= FEATURE_LOUDNESS)
+		return control->feature != FEATURE_DELAY && to > from;
+	return control_is_louder(control, to, from);
+}
