@@ -11,7 +11,7 @@ _usb_headset() {
 		cword=$((cword - 1))
 	fi
 	case ${words[1]} in
-	setup) options+=(--root --dry-run) ;;
+	setup) options+=(--without --list --undo --root --dry-run) ;;
 	run) options+=(--or-last-good) ;;
 	descriptors) options+=(--speed --raw) ;;
 	status) options+=(--json --watch) ;;

@@ -35,6 +35,7 @@ core_tests = [
   'daemon/engine/guards',
   'daemon/engine/microphone',
   'daemon/setup/boot-text',
+  'daemon/setup/json-edit',
   'daemon/stages/effects-changes',
   'daemon/stages/effects-response',
   'daemon/stages/gate',
@@ -51,6 +52,7 @@ core_tests = [
   'gadget-config/file/keys/buttons-keys',
   'gadget-config/file/keys/preset-keys',
   'gadget-config/file/layers',
+  'gadget-config/file/sound-board',
   'gadget-config/file/validate',
   'gadget-config/nhlt/array',
   'gadget-config/nhlt/choose',
@@ -159,7 +161,8 @@ if get_option('programs')
          args: [files('daemon/cli/test_cli.py'), usb_headset, uac_verify, profiles_dir,
                 files('../man/usb-headset.8'), gadget_page])
     test('daemon/setup', python, suite: 'unit', timeout: 120,
-         args: [files('daemon/setup/test_setup.py'), usb_headset])
+         args: [files('daemon/setup/test_setup.py'), usb_headset, files('../systemd/gadget.json'),
+                meson.current_source_dir() / 'fixtures'])
   endif
   if cmocka.found()
     subdir('kernel')

@@ -14,6 +14,10 @@ struct boot_request {
 	const struct text_list *overlays;
 	/* Otherwise sections such as [cm4], which Raspberry Pi OS comes with, are left alone. */
 	bool compute_module;
+	bool prunes; /* Those other overlays are removed even if `overlays` is empty. */
+	bool has_codec; /* One of `overlays` is a sound board's, even if it is not a known one. */
+	uint64_t board_gpios; /* A bit for each pin that the sound board takes. */
+	const struct warnings *warnings; /* Of the user's lines that need a pin that is taken. */
 };
 
 typedef bool boot_text_edit(const char *text, const struct boot_request *request, struct edit *edit,
@@ -27,5 +31,9 @@ boot_text_edit uenv_edit;
 
 /* These take gadget modules such as g_ether out of a list of modules, and of a cmdline.txt. */
 boot_text_edit module_list_edit, cmdline_edit;
+
+/* For any of those but cmdline.txt: takes out what setup marked as added, and enables what it
+ * disabled. */
+boot_text_edit marks_undo;
 
 #endif

@@ -11,19 +11,8 @@
 
 #include "support/files.h"
 
-#define MAX_FILE_BYTES (1 << 20)
+#define MAX_FILE_BYTES (8 << 20)
 #define MAX_BACKUPS 9999
-#define SUFFIX_BYTES 32
-
-struct change {
-	struct change *next;
-	char path[PATH_MAX], backup[PATH_MAX + SUFFIX_BYTES], staged[PATH_MAX + SUFFIX_BYTES];
-	char *old, *new,
-		*log; /* `old` is NULL for a new file or a link, and `new` for a removal. */
-	size_t old_length, new_length;
-	struct stat before;
-	bool done;
-};
 
 struct changes {
 	char root[PATH_MAX];
@@ -59,8 +48,8 @@ void changes_free(struct changes *changes)
 {
 	for (struct change *change = changes->first, *next; change; change = next) {
 		next = change->next;
-		free(change->old);
-		free(change->new);
+		free(change->old.bytes);
+		free(change->new.bytes);
 		free(change->log);
 		free(change);
 	}
@@ -113,95 +102,146 @@ static bool resolve(const struct changes *changes, const char *path, bool follow
 		    changes->root, resolved);
 }
 
-/* `bytes` is NULL if there is no such file. */
-static bool read_bytes(const char *path, struct stat *found, char **bytes, size_t *length,
-		       struct error *error)
+static bool read_content(const char *path, struct stat *found, struct content *content,
+			 struct error *error)
 {
-	*bytes = NULL;
-	if (stat(path, found))
+	char target[PATH_MAX] = "";
+
+	*content = (struct content){ 0 };
+	if (lstat(path, found))
 		return errno == ENOENT || fail_at(error, path);
-	if (!S_ISREG(found->st_mode))
+	content->is_link = S_ISLNK(found->st_mode);
+	if (!content->is_link && !S_ISREG(found->st_mode))
 		return fail(error, "%s: is not a regular file", path);
-	*bytes = file_read_all(path, MAX_FILE_BYTES, length);
-	return *bytes || fail_at(error, path);
+	if (!content->is_link) {
+		content->bytes = file_read_all(path, MAX_FILE_BYTES, &content->length);
+	} else if (readlink(path, target, sizeof(target) - 1) > 0) {
+		content->bytes = strdup(target);
+		content->length = strlen(target);
+	}
+	return content->bytes || fail_at(error, path);
 }
 
-bool changes_read_text(const struct changes *changes, const char *path, char **text,
-		       struct error *error)
+bool changes_look(const struct changes *changes, const char *path, struct content *content,
+		  struct error *error)
 {
 	char resolved[PATH_MAX];
 	struct stat found;
-	size_t length = 0;
 
-	*text = NULL;
+	*content = (struct content){ 0 };
+	return resolve(changes, path, false, resolved, error) &&
+	       read_content(resolved, &found, content, error);
+}
+
+bool changes_exists(const struct changes *changes, const char *folder, const char *name)
+{
+	char path[3 * PATH_MAX];
+	struct stat found;
+
+	snprintf(path, sizeof(path), "%s%s/%s", changes->root, folder, name);
+	return !lstat(path, &found);
+}
+
+bool changes_read(const struct changes *changes, const char *path, char **bytes, size_t *length,
+		  struct error *error)
+{
+	char resolved[PATH_MAX];
+	struct content content;
+	struct stat found;
+
+	*bytes = NULL;
 	if (!resolve(changes, path, true, resolved, error))
 		return false;
 	for (const struct change *change = changes->first; change; change = change->next)
 		if (!strcmp(change->path, resolved))
 			return true;
-	if (!read_bytes(resolved, &found, text, &length, error))
+	if (!read_content(resolved, &found, &content, error))
+		return false;
+	*bytes = content.bytes;
+	if (content.bytes)
+		*length = content.length;
+	return true;
+}
+
+bool changes_read_text(const struct changes *changes, const char *path, char **text,
+		       struct error *error)
+{
+	size_t length = 0;
+
+	if (!changes_read(changes, path, text, &length, error))
 		return false;
 	if (!*text || strlen(*text) == length)
 		return true;
 	free(*text);
 	*text = NULL;
-	return fail(error, "%s: has NUL bytes, as UTF-16 does; save it as plain text", resolved);
+	return fail(error, "%s%s: has NUL bytes, as UTF-16 does; save it as plain text",
+		    changes->root, path);
 }
 
-/* Adds an empty change to the list, which frees it even if the caller then fails. */
-static struct change *append(struct changes *changes, const char *log, struct error *error)
+bool content_equal(const struct content *a, const struct content *b)
 {
-	struct change **end = &changes->first;
+	if (!a->bytes || !b->bytes)
+		return a->bytes == b->bytes;
+	return a->is_link == b->is_link && a->length == b->length &&
+	       !memcmp(a->bytes, b->bytes, a->length);
+}
 
+/* The first of PATH.~1~, PATH.~2~, ... that is free, or else the last. */
+static void name_numbered(char name[PATH_MAX + BACKUP_SUFFIX_BYTES], const char *path,
+			  const char *tag)
+{
+	unsigned int number = 0;
+	struct stat found;
+
+	do
+		snprintf(name, PATH_MAX + BACKUP_SUFFIX_BYTES, "%.*s.~%.8s%u~", PATH_MAX, path, tag,
+			 ++number);
+	while (number < MAX_BACKUPS && !lstat(name, &found));
+}
+
+bool changes_put(struct changes *changes, const char *path, const struct content *content,
+		 bool keeps_backup, const char *log, struct error *error)
+{
+	struct change **end = &changes->first, *change = calloc(1, sizeof(*change));
+	bool ok =
+		(change || fail(error, "out of memory")) &&
+		resolve(changes, path, content->bytes && !content->is_link, change->path, error) &&
+		read_content(change->path, &change->before, &change->old, error);
+
+	if (!ok || content_equal(&change->old, content)) {
+		free(change ? change->old.bytes : NULL);
+		free(change);
+		return ok;
+	}
 	while (*end)
 		end = &(*end)->next;
-	*end = calloc(1, sizeof(**end));
-	if (*end && ((*end)->log = strdup(log)))
-		return *end;
-	error_set(error, "out of memory");
-	return NULL;
+	*end = change;
+	if (keeps_backup && change->old.bytes && !change->old.is_link)
+		name_numbered(change->backup, change->path, "");
+	change->log = log ? strdup(log) : NULL;
+	change->new = *content;
+	change->new.bytes = content->bytes ? calloc(content->length + 1, 1) : NULL;
+	if (change->new.bytes)
+		memcpy(change->new.bytes, content->bytes, content->length);
+	return ((change->log || !log) && (change->new.bytes || !content->bytes)) ||
+	       fail(error, "out of memory");
 }
 
 bool changes_write(struct changes *changes, const char *path, const char *bytes, size_t length,
 		   const char *log, struct error *error)
 {
-	char resolved[PATH_MAX], *old;
-	struct change *change;
-	struct stat before = { 0 };
-	size_t old_length = 0;
-	bool same;
-
-	if (!resolve(changes, path, true, resolved, error) ||
-	    !read_bytes(resolved, &before, &old, &old_length, error))
-		return false;
-	same = old && old_length == length && !memcmp(old, bytes, length);
-	change = same ? NULL : append(changes, log, error);
-	if (!change) {
-		free(old);
-		return same;
-	}
-	memcpy(change->path, resolved, sizeof(resolved));
-	change->before = before;
-	change->old = old;
-	change->old_length = old_length;
-	change->new_length = length;
-	change->new = malloc(length + 1);
-	if (!change->new)
-		return fail(error, "out of memory");
-	memcpy(change->new, bytes, length);
-	return true;
+	return changes_put(changes, path, &(struct content){ (char *)bytes, length }, true, log,
+			   error);
 }
 
 bool changes_remove(struct changes *changes, const char *path, const char *log, struct error *error)
 {
-	struct change *change = append(changes, log, error);
+	return changes_put(changes, path, &(struct content){ 0 }, true, log, error);
+}
 
-	if (!change || !resolve(changes, path, false, change->path, error))
-		return false;
-	if (lstat(change->path, &change->before))
-		return fail_at(error, change->path);
-	return S_ISLNK(change->before.st_mode) ||
-	       read_bytes(change->path, &change->before, &change->old, &change->old_length, error);
+const struct change *changes_first(const struct changes *changes)
+{
+	return changes->first;
 }
 
 unsigned int changes_count(const struct changes *changes)
@@ -209,45 +249,29 @@ unsigned int changes_count(const struct changes *changes)
 	unsigned int count = 0;
 
 	for (const struct change *change = changes->first; change; change = change->next)
-		count++;
+		count += change->log != NULL;
 	return count;
 }
 
-/* Fills a new file and closes it. It takes the old file's owner and mode, where FAT allows. */
-static bool fill(int fd, const struct change *change, const char *bytes, size_t length)
+/* Makes a new file. It takes the old file's owner and mode, where FAT allows. */
+static bool create(const char *path, const struct change *change, const struct content *content)
 {
+	int fd = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600), cause;
+	bool had_file = change->old.bytes && !change->old.is_link, ok;
 	ssize_t written = 0;
-	bool ok;
-	int cause;
 
-	if (change->old)
+	if (fd < 0)
+		return false;
+	if (had_file)
 		(void)!fchown(fd, change->before.st_uid, change->before.st_gid);
-	fchmod(fd, change->old ? change->before.st_mode & 07777 : 0644);
-	for (size_t at = 0; at < length && written >= 0; at += written)
-		written = write(fd, bytes + at, length - at);
+	fchmod(fd, had_file ? change->before.st_mode & 07777 : 0644);
+	for (size_t at = 0; at < content->length && written >= 0; at += written)
+		written = write(fd, content->bytes + at, content->length - at);
 	ok = written >= 0 && !fsync(fd);
 	cause = errno;
 	close(fd);
 	errno = cause;
 	return ok;
-}
-
-/* Creates the first of PATH.~1~, PATH.~2~, ... that is free. `name` stays empty if none is. */
-static int create_numbered(char name[PATH_MAX + SUFFIX_BYTES], const char *path, const char *tag)
-{
-	for (unsigned int number = 1; number <= MAX_BACKUPS; number++) {
-		int fd;
-
-		snprintf(name, PATH_MAX + SUFFIX_BYTES, "%.*s.~%.8s%u~", PATH_MAX, path, tag,
-			 number);
-		fd = open(name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
-		if (fd >= 0)
-			return fd;
-		if (errno != EEXIST)
-			break;
-	}
-	name[0] = '\0';
-	return -1;
 }
 
 static void directory_of(const struct change *change, char directory[PATH_MAX])
@@ -260,18 +284,20 @@ static void directory_of(const struct change *change, char directory[PATH_MAX])
 static bool stage(struct change *change)
 {
 	char directory[PATH_MAX];
-	int fd;
 
-	if (change->old) {
-		fd = create_numbered(change->backup, change->path, "");
-		if (fd < 0 || !fill(fd, change, change->old, change->old_length))
-			return false;
+	if (change->backup[0] && !create(change->backup, change, &change->old)) {
+		if (errno == EEXIST)
+			change->backup[0] = '\0'; /* It is not ours to clear away. */
+		return false;
 	}
 	directory_of(change, directory);
-	if (!change->new)
+	if (!change->new.bytes)
 		return !access(directory, W_OK);
-	fd = directory_make(directory) ? create_numbered(change->staged, change->path, "new") : -1;
-	return fd >= 0 && fill(fd, change, change->new, change->new_length);
+	if (!directory_make(directory))
+		return false;
+	name_numbered(change->staged, change->path, "new");
+	return change->new.is_link ? !symlink(change->new.bytes, change->staged) :
+				     create(change->staged, change, &change->new);
 }
 
 static bool commit(struct change *change)
@@ -279,7 +305,7 @@ static bool commit(struct change *change)
 	char directory[PATH_MAX];
 	int fd;
 
-	if (change->new ? rename(change->staged, change->path) : unlink(change->path))
+	if (change->new.bytes ? rename(change->staged, change->path) : unlink(change->path))
 		return false;
 	change->done = true;
 	/* Sync the folder now, because a board is often unplugged without being shut down. */
@@ -324,16 +350,18 @@ void changes_print(const struct changes *changes, FILE *to)
 	struct error line;
 
 	for (const struct change *change = changes->first; change; change = change->next) {
+		if (!change->log)
+			continue;
 		error_set(&line, "%s %s",
-			  verbs[!change->new ? 0 :
-				change->old  ? 2 :
-					       1][change->done],
+			  verbs[!change->new.bytes ? 0 :
+				change->old.bytes  ? 2 :
+						     1][change->done],
 			  change->path);
-		if (change->backup[0])
+		if (change->backup[0] && change->done)
 			error_append(&line, " (the old file is %s)", basename(change->backup));
 		fprintf(to, "%s\n", line.text);
-		for (const char *at = change->log; *at; at = strchr(at, '\n') + 1) {
-			error_set(&line, "%.*s", (int)strcspn(at, "\n"), at);
+		for (const char *at = change->log, *end; (end = strchr(at, '\n')); at = end + 1) {
+			error_set(&line, "%.*s", (int)(end - at), at);
 			fprintf(to, "  %s\n", line.text);
 		}
 	}

@@ -6,16 +6,21 @@
 #include <string.h>
 
 #include "daemon/setup/boot-text.h"
+#include "daemon/setup/pins.h"
 
 #define PORT_OVERLAY "dwc2"
 #define PORT_MODE "dr_mode=peripheral"
 
-/* Each of these takes the header's one I2S port. */
+/* An overlay whose name starts with one of these takes the header's one I2S port. */
 static const char *const codec_overlays[] = {
-	"googlevoicehat-soundcard",
-	"usb-headset-wm8960",
-	"usb-headset-wm8960-pi5",
-	"wm8960-soundcard",
+	"adau",		 "akkordion-",	   "allo-",	      "applepi-dac",	 "audioinjector-",
+	"audiosense-pi", "chipdip-dac",	   "cirrus-wm5102",   "dacberry400",	 "dionaudio-",
+	"fe-pi-audio",	 "ghost-amp",	   "googlevoicehat-", "hifiberry-",	 "i-sabre-q2m",
+	"i2s-dac",	 "i2s-master-dac", "iqaudio-",	      "justboom-",	 "max98357a",
+	"mbed-dac",	 "merus-amp",	   "pibell",	      "pifi-",		 "pisound",
+	"proto-codec",	 "respeaker-",	   "rpi-codeczero",   "rpi-dac",	 "rpi-digiampplus",
+	"rra-digidac1",	 "seeed-",	   "superaudioboard", "ugreen-dabboard", "usb-headset-",
+	"wm8960-",
 };
 
 struct walk {
@@ -40,17 +45,17 @@ static void enter_section(struct walk *walk, const char *filter)
 static bool is_codec_overlay(const char *overlay)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(codec_overlays); i++)
-		if (overlay_names_equal(codec_overlays[i], overlay))
+		if (!strncmp(codec_overlays[i], overlay, strlen(codec_overlays[i])))
 			return true;
 	return false;
 }
 
-static bool wants_codec_overlay(const struct text_list *overlays)
+static bool wants_codec_overlay(const struct boot_request *request)
 {
-	for (unsigned int i = 0; i < overlays->count; i++)
-		if (is_codec_overlay(overlays->items[i]))
+	for (unsigned int i = 0; i < request->overlays->count; i++)
+		if (is_codec_overlay(request->overlays->items[i]))
 			return true;
-	return false;
+	return request->has_codec;
 }
 
 /* An overlay that is wanted without parameters may have the user's. */
@@ -102,7 +107,7 @@ static void visit_port(struct walk *walk, const struct line *line, const char *o
 	editor_add(&walk->editor, "dtoverlay=" PORT_OVERLAY "," PORT_MODE "%s", others);
 }
 
-/* Drops a marked overlay, with its mark, if it is no longer wanted. */
+/* Drops a marked overlay, with its mark, if it is no longer wanted. A codec's needs a successor. */
 static bool drop_stale(struct walk *walk, const struct line *line)
 {
 	const char *name = line_overlay_mark(line), *overlay;
@@ -114,8 +119,10 @@ static bool drop_stale(struct walk *walk, const struct line *line)
 	if (line_overlay_mark(&next))
 		return true;
 	overlay = line_value(&next, "dtoverlay");
-	if (!walk->request->overlays->count || !overlay || !overlay_names_equal(overlay, name) ||
-	    overlay_names_equal(name, PORT_OVERLAY) || note_wanted(walk, overlay))
+	if (!(walk->request->overlays->count || walk->request->prunes) || !overlay ||
+	    !overlay_names_equal(overlay, name) || overlay_names_equal(name, PORT_OVERLAY) ||
+	    note_wanted(walk, overlay) ||
+	    (is_codec_overlay(overlay) && !wants_codec_overlay(walk->request)))
 		return false;
 	editor_next(&walk->editor, &next);
 	editor_drop(&walk->editor, &next);
@@ -129,9 +136,33 @@ static bool is_in_the_way(struct walk *walk, const struct line *line)
 
 	if (overlay)
 		return !note_wanted(walk, overlay) && is_codec_overlay(overlay) &&
-		       wants_codec_overlay(walk->request->overlays);
+		       wants_codec_overlay(walk->request);
 	/* otg_mode=1 gives the port to a controller that can only be a host. */
 	return (otg && *otg != '0') || (parameters && sets_another_mode(parameters));
+}
+
+/* A dtparam= line after it may move its pins, and is not followed. */
+static void check_pins(struct walk *walk, const char *overlay)
+{
+	const struct boot_request *request = walk->request;
+	uint64_t taken = request->board_gpios;
+	struct line next;
+
+	editor_peek(&walk->editor, &next);
+	if (!request->warnings || !overlay_gpios(overlay) || note_wanted(walk, overlay) ||
+	    line_value(&next, "dtparam"))
+		return;
+	for (unsigned int i = 0; i < request->overlays->count; i++)
+		taken |= overlay_gpios(request->overlays->items[i]);
+	taken &= overlay_gpios(overlay);
+	if (taken)
+		warnings_add(
+			request->warnings,
+			"config.txt: your dtoverlay=%s takes GPIO %d, and so does %s; move it to "
+			"another pin, or take the line out",
+			overlay, __builtin_ctzll(taken),
+			taken & request->board_gpios ? "the sound board" :
+						       "an overlay of the configuration");
 }
 
 static void visit(struct walk *walk, const struct line *line)
@@ -152,6 +183,8 @@ static void visit(struct walk *walk, const struct line *line)
 		editor_disable(&walk->editor, line);
 	else if (!applies || !drop_stale(walk, line))
 		editor_keep(&walk->editor, line);
+	if (applies && overlay)
+		check_pins(walk, overlay);
 }
 
 static void add_overlay(struct walk *walk, const char *overlay)

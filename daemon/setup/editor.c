@@ -5,7 +5,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define BYTE_ORDER_MARK "\xef\xbb\xbf"
 #define OVERLAY_MARK "# usb-headset setup added "
 #define BLANKS " \t"
 
@@ -70,6 +69,14 @@ void editor_disable(struct editor *editor, const struct line *line)
 	editor_drop(editor, line);
 	fputs(DISABLED_MARK, editor->out);
 	editor_keep(editor, line);
+}
+
+void editor_enable(struct editor *editor, const struct line *line)
+{
+	size_t mark = strlen(DISABLED_MARK);
+
+	fprintf(editor->log, "+ %s\n", line->text + mark);
+	editor_keep(editor, &(struct line){ line->start + mark, line->length - mark });
 }
 
 void editor_add(struct editor *editor, const char *format, ...)

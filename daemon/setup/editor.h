@@ -11,7 +11,10 @@
 #include "support/error.h"
 
 /* Put before a line to make it a comment. */
-#define DISABLED_MARK "# Disabled by usb-headset setup: "
+#define DISABLED_WORDS "Disabled by usb-headset setup: "
+#define DISABLED_MARK "# " DISABLED_WORDS
+
+#define BYTE_ORDER_MARK "\xef\xbb\xbf"
 
 /* Both texts are the caller's to free. */
 struct edit {
@@ -40,6 +43,8 @@ bool editor_next(struct editor *editor, struct line *line);
 bool editor_peek(const struct editor *editor, struct line *line);
 void editor_keep(struct editor *editor, const struct line *line);
 void editor_disable(struct editor *editor, const struct line *line);
+/* Takes DISABLED_MARK off a line that starts with it. */
+void editor_enable(struct editor *editor, const struct line *line);
 void editor_drop(struct editor *editor, const struct line *line);
 void editor_add(struct editor *editor, const char *format, ...) PRINTF_LIKE(2);
 

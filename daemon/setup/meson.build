@@ -1,9 +1,18 @@
 setup_sources = files(
   'changes.c',
   'config-txt.c',
+  'configuration.c',
   'editor.c',
   'gadget-modules.c',
+  'includes.c',
+  'json-edit.c',
+  'marks.c',
+  'overlay-files.c',
+  'own-keys.c',
+  'pins.c',
   'plan.c',
+  'record.c',
+  'rivals.c',
   'uenv.c',
 )
 setup_dep = declare_dependency(

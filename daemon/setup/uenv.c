@@ -115,9 +115,12 @@ bool uenv_edit(const char *text, const struct boot_request *request, struct edit
 		else
 			editor_keep(&walk.editor, &line);
 	}
-	for (size_t i = 0; needed && i < ARRAY_SIZE(switches); i++)
-		if (!walk.is_on[i])
-			editor_add(&walk.editor, "%s=1", switches[i]);
+	for (size_t i = 0; needed && i < ARRAY_SIZE(switches); i++) {
+		if (walk.is_on[i])
+			continue;
+		editor_add_overlay_mark(&walk.editor, switches[i]);
+		editor_add(&walk.editor, "%s=1", switches[i]);
+	}
 	for (unsigned int i = 0; ok && i < walk.overlays->count; i++)
 		ok = add_overlay(&walk, walk.overlays->items[i], error);
 	return editor_close(&walk.editor, ok ? edit : NULL, error);

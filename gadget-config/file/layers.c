@@ -12,37 +12,24 @@
 #include "gadget-config/file/json-text.h"
 #include "gadget-config/file/keys/eq-keys.h"
 #include "gadget-config/file/keys/schema.h"
+#include "gadget-config/file/sound-board.h"
 #include "support/files.h"
-
-/* What has been read so far. */
-struct stack {
-	struct json_object *merged;
-	unsigned int count;
-	size_t file_bytes;
-	struct error *error;
-};
 
 struct layer {
 	const struct layer *includer;
 	unsigned int depth;
 	const char *name; /* NULL for text that comes from no file. */
-	bool is_file;
+	bool is_file, is_profile;
 	struct stat file;
 	const char *eq_beside; /* As eq_keys_load takes it. */
 };
 
-static bool add_named(struct stack *stack, const struct layer *includer, const char *name);
+static bool add_named(struct layers *stack, const struct layer *includer, const char *name);
 
-/* Takes a key out of `object`. Its value is the caller's to free. */
-static struct json_object *take_key(struct json_object *object, const char *wanted)
+/* What a key or a dial sets is one whole: its "to" or "steps" would not suit another control. */
+static bool is_action(struct json_object *value)
 {
-	const char *name = key_spelt_in(object, wanted);
-	struct json_object *value =
-		name ? json_object_get(json_object_object_get(object, name)) : NULL;
-
-	if (name)
-		json_object_object_del(object, name);
-	return value;
+	return json_object_is_type(key_member(value, "set"), json_type_string);
 }
 
 static void merge(struct json_object *earlier, struct json_object *later)
@@ -56,7 +43,8 @@ static void merge(struct json_object *earlier, struct json_object *later)
 		bool is_true = json_object_is_type(value, json_type_boolean) &&
 			       json_object_get_boolean(value);
 
-		if (was_object && json_object_is_type(value, json_type_object))
+		if (was_object && json_object_is_type(value, json_type_object) && !is_action(old) &&
+		    !is_action(value))
 			merge(old, value);
 		else if (!was_object || !is_true)
 			json_object_object_add(earlier, old_name ? old_name : name,
@@ -65,7 +53,7 @@ static void merge(struct json_object *earlier, struct json_object *later)
 }
 
 /* Says where the error is: in this layer, and by which includes it was reached. */
-static bool blame(const struct stack *stack, const struct layer *layer)
+static bool blame(const struct layers *stack, const struct layer *layer)
 {
 	if (layer->name)
 		error_prefix(stack->error, layer->name);
@@ -84,7 +72,27 @@ static bool check_keys(struct json_object *root, struct error *error)
 	return ok;
 }
 
-static bool add_text(struct stack *stack, const struct layer *layer, const char *text,
+static bool lay(struct layers *stack, const struct layer *layer, struct json_object *root)
+{
+	const char *earlier = sound_board_name(stack->merged), *board = sound_board_name(root);
+	struct json_object *copy = NULL;
+
+	if (earlier && board && strcmp(earlier, board) != 0)
+		return fail(stack->error, "the %s would be a second sound board, beside the %s",
+			    board, earlier);
+	/* A copy, since later layers are merged into what `root` gives. */
+	if (layer->is_profile)
+		json_object_array_add(stack->profiles, json_object_new_string(layer->name));
+	else if (json_object_deep_copy(root, &copy, NULL))
+		return fail(stack->error, "out of memory");
+	else
+		merge(stack->own, copy);
+	json_object_put(copy);
+	merge(stack->merged, root);
+	return true;
+}
+
+static bool add_text(struct layers *stack, const struct layer *layer, const char *text,
 		     size_t length)
 {
 	struct json_object *root = json_text_parse(text, length, stack->error), *include;
@@ -95,8 +103,8 @@ static bool add_text(struct stack *stack, const struct layer *layer, const char 
 		json_object_put(root);
 		return blame(stack, layer);
 	}
-	json_object_put(take_key(root, "$schema"));
-	include = take_key(root, "include");
+	json_object_put(key_take(root, "$schema"));
+	include = key_take(root, "include");
 	for (size_t i = 0; ok && include && i < key_list_length(include); i++) {
 		bool is_list = json_object_is_type(include, json_type_array);
 
@@ -104,8 +112,7 @@ static bool add_text(struct stack *stack, const struct layer *layer, const char 
 			       json_object_get_string(
 				       is_list ? json_object_array_get_idx(include, i) : include));
 	}
-	if (ok)
-		merge(stack->merged, root);
+	ok = ok && (lay(stack, layer, root) || blame(stack, layer));
 	json_object_put(include);
 	json_object_put(root);
 	return ok;
@@ -121,7 +128,7 @@ static bool includes_itself(const struct layer *layer)
 }
 
 /* The text is the caller's to free. */
-static char *read_file(struct stack *stack, struct layer *layer, size_t *length)
+static char *read_file(struct layers *stack, struct layer *layer, size_t *length)
 {
 	char *text = NULL;
 
@@ -145,7 +152,7 @@ static char *read_file(struct stack *stack, struct layer *layer, size_t *length)
 	return text;
 }
 
-static bool add_file(struct stack *stack, struct layer *layer)
+static bool add_file(struct layers *stack, struct layer *layer)
 {
 	size_t length = 0;
 	char *text = read_file(stack, layer, &length);
@@ -158,7 +165,7 @@ static bool add_file(struct stack *stack, struct layer *layer)
 	return ok;
 }
 
-static bool blame_include(const struct stack *stack, const struct layer *includer)
+static bool blame_include(const struct layers *stack, const struct layer *includer)
 {
 	if (!includer)
 		return false;
@@ -180,13 +187,14 @@ static void explain_unknown(const char *name, bool may_be_file, struct error *er
 			     profile->name);
 }
 
-static bool add_named(struct stack *stack, const struct layer *includer, const char *name)
+static bool add_named(struct layers *stack, const struct layer *includer, const char *name)
 {
 	const struct embedded *profile = embedded_find(embedded_profiles, name);
 	struct layer layer = {
 		.includer = includer,
 		.depth = includer ? includer->depth + 1 : 0,
 		.name = name,
+		.is_profile = profile,
 	};
 	bool may_be_file = !includer || includer->is_file;
 	char path[PATH_MAX];
@@ -213,41 +221,62 @@ static bool add_named(struct stack *stack, const struct layer *includer, const c
 	return add_file(stack, &layer);
 }
 
-static struct json_object *finish(struct stack *stack, bool ok)
+void layers_init(struct layers *layers, struct error *error)
 {
-	if (ok)
-		return stack->merged;
-	json_object_put(stack->merged);
-	return NULL;
+	*layers = (struct layers){
+		.merged = json_object_new_object(),
+		.own = json_object_new_object(),
+		.profiles = json_object_new_array(),
+		.error = error,
+	};
+}
+
+void layers_release(struct layers *layers)
+{
+	json_object_put(layers->merged);
+	json_object_put(layers->own);
+	json_object_put(layers->profiles);
+}
+
+bool layers_add_named(struct layers *layers, const char *name)
+{
+	return add_named(layers, NULL, name);
+}
+
+bool layers_add_text(struct layers *layers, const char *path, const char *text, size_t length)
+{
+	const struct layer layer = { .name = path, .is_file = true, .eq_beside = path };
+
+	return add_text(layers, &layer, text, length);
+}
+
+/* A layer with a name is a file, and its text is read here. */
+static struct json_object *read_whole(struct layer *layer, const char *text, size_t length,
+				      struct error *error)
+{
+	struct json_object *merged = NULL;
+	struct layers layers;
+	struct fit fit;
+
+	layers_init(&layers, error);
+	if ((layer->name ? add_file(&layers, layer) : add_text(&layers, layer, text, length)) &&
+	    (sound_board_fit(&fit, layers.merged, layers.own, error) || blame(&layers, layer)))
+		merged = json_object_get(layers.merged);
+	layers_release(&layers);
+	return merged;
 }
 
 struct json_object *layers_from_text(const char *text, size_t length, struct error *error)
 {
-	struct stack stack = { .merged = json_object_new_object(), .error = error };
-
-	return finish(&stack, add_text(&stack, &(struct layer){ 0 }, text, length));
+	return read_whole(&(struct layer){ 0 }, text, length, error);
 }
 
 struct json_object *layers_from_input(const char *text, size_t length, struct error *error)
 {
-	struct stack stack = { .merged = json_object_new_object(), .error = error };
-
-	return finish(&stack, add_text(&stack, &(struct layer){ .eq_beside = "" }, text, length));
+	return read_whole(&(struct layer){ .eq_beside = "" }, text, length, error);
 }
 
 struct json_object *layers_from_file(const char *path, struct error *error)
 {
-	struct stack stack = { .merged = json_object_new_object(), .error = error };
-
-	return finish(&stack, add_file(&stack, &(struct layer){ .name = path }));
-}
-
-struct json_object *layers_from_names(char *const *names, size_t count, struct error *error)
-{
-	struct stack stack = { .merged = json_object_new_object(), .error = error };
-	bool ok = true;
-
-	for (size_t i = 0; ok && i < count; i++)
-		ok = add_named(&stack, NULL, names[i]);
-	return finish(&stack, ok);
+	return read_whole(&(struct layer){ .name = path }, NULL, 0, error);
 }

@@ -2,8 +2,8 @@
 /*
  * Lays configurations over one another, each after those that it includes. Objects are merged key
  * by key, and any other value replaces the earlier one. The result is one JSON object without
- * "include", and with each equaliser's lines in place, for the caller to free; or NULL, with an
- * error that starts with the file at fault.
+ * "include", fitted to its sound board and with each equaliser's lines in place, for the caller to
+ * free; or NULL, with an error that starts with the file at fault.
  */
 #ifndef GADGET_CONFIG_FILE_LAYERS_H
 #define GADGET_CONFIG_FILE_LAYERS_H
@@ -21,7 +21,23 @@ struct json_object *layers_from_input(const char *text, size_t length, struct er
 
 struct json_object *layers_from_file(const char *path, struct error *error);
 
-/* Each name is a profile's, or else a path. */
-struct json_object *layers_from_names(char *const *names, size_t count, struct error *error);
+/* For one who needs the layers one by one, before they are fitted to the sound board. */
+struct layers {
+	struct json_object *merged;
+	struct json_object *own; /* The same, of only the layers that are not profiles. */
+	struct json_object *profiles; /* The names of those that are. */
+	unsigned int count; /* Of all that were named. */
+	size_t file_bytes;
+	struct error *error;
+};
+
+void layers_init(struct layers *layers, struct error *error);
+void layers_release(struct layers *layers);
+
+/* The name is a profile's, or else a path. */
+bool layers_add_named(struct layers *layers, const char *name);
+
+/* As if the file at `path` had this text. */
+bool layers_add_text(struct layers *layers, const char *path, const char *text, size_t length);
 
 #endif

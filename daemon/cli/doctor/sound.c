@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 /* Checks that the codec suits the configuration, and that no other program has it. */
 #include <glob.h>
+#include <limits.h>
 
 #include "daemon/alsa/cards.h"
 #include "daemon/alsa/codec.h"
@@ -138,7 +139,7 @@ enum verdict doctor_mixer(const struct patient *patient, struct error *finding)
 	return verdict;
 }
 
-enum verdict doctor_codec(const struct patient *patient, struct error *finding)
+static enum verdict examine_codec(const struct patient *patient, struct error *finding)
 {
 	struct codec codecs[DIRECTIONS] = { 0 };
 	double start_s = clock_now_s(), wake_ms;
@@ -168,6 +169,44 @@ enum verdict doctor_codec(const struct patient *patient, struct error *finding)
 		codec_close(&codecs[d]);
 	}
 	return started ? judge_wake(patient->config, wake_ms, finding) : VERDICT_FAILED;
+}
+
+/* The overlay has announced a chip on I2C, but no driver has taken it. */
+static bool find_unbound_codec(char name[TEXT_BYTES])
+{
+	static const char *const families[] = { "da72", "pcm", "tlv320", "wm8" };
+	bool found = false;
+	glob_t devices;
+
+	if (glob("/sys/bus/i2c/devices/*-*", 0, NULL, &devices))
+		return false;
+	for (char **path = devices.gl_pathv; *path && !found; path++) {
+		char driver[PATH_MAX];
+
+		snprintf(driver, sizeof(driver), "%s/driver", *path);
+		file_read_line(name, TEXT_BYTES, "%s/name", *path);
+		for (size_t i = 0; i < ARRAY_SIZE(families); i++)
+			found |= !strncmp(name, families[i], strlen(families[i])) &&
+				 access(driver, F_OK);
+	}
+	globfree(&devices);
+	return found;
+}
+
+enum verdict doctor_codec(const struct patient *patient, struct error *finding)
+{
+	enum verdict verdict = examine_codec(patient, finding);
+	char chip[TEXT_BYTES];
+
+	if (verdict == VERDICT_FAILED && find_unbound_codec(chip))
+		error_append(
+			finding,
+			" (The %s on I2C has no driver. If `dmesg` names it, check that the sound "
+			"board is seated, and is the profile's. If not, this kernel lacks the "
+			"driver; "
+			"./install builds the Audio Cape's.)",
+			chip);
+	return verdict;
 }
 
 /* Returns a process other than a headset that has one of the card's PCMs open, or 0. */

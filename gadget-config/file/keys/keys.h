@@ -96,6 +96,24 @@ const char *key_spelt_in(struct json_object *object, const char *wanted);
 /* A lone value stands for a list of one. */
 size_t key_list_length(struct json_object *value);
 
+static inline struct json_object *key_member(struct json_object *object, const char *wanted)
+{
+	const char *name = key_spelt_in(object, wanted);
+
+	return name ? json_object_object_get(object, name) : NULL;
+}
+
+/* Takes a key out of `object`. Its value is the caller's to free. */
+static inline struct json_object *key_take(struct json_object *object, const char *wanted)
+{
+	const char *name = key_spelt_in(object, wanted);
+	struct json_object *value = json_object_get(key_member(object, wanted));
+
+	if (name)
+		json_object_object_del(object, name);
+	return value;
+}
+
 /* Sets "PATH: ..." as the error. */
 void reader_error(struct reader *reader, const char *format, ...) PRINTF_LIKE(2);
 #define reader_fail(reader, ...) (reader_error(reader, __VA_ARGS__), false)

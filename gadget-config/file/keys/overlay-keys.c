@@ -8,8 +8,6 @@
 #include <ctype.h>
 #include <string.h>
 
-#include "support/spelling.h"
-
 /* The Pi's firmware reads 98 characters of a line, of which "dtoverlay=" takes ten. */
 #define MAX_OVERLAY_BYTES 88
 
@@ -90,11 +88,12 @@ const struct key_type key_overlays = {
 bool overlays_read(struct overlays *overlays, struct json_object *root, struct error *error)
 {
 	struct reader reader = { .path = "overlays", .error = error };
+	struct json_object *all = key_member(root, "overlays");
 
 	*overlays = (struct overlays){ 0 };
-	json_object_object_foreach(root, name, member) {
-		if (spelling_equal(name, "overlays"))
-			return key_object.read(&reader, &boards_key, member, overlays);
-	}
-	return true;
+	for (enum board_kind kind = 0; kind < BOARD_KINDS; kind++)
+		overlays->has_codec[kind] = json_object_is_type(
+			key_member(key_member(all, board_keys[kind].name), "codec"),
+			json_type_string);
+	return !all || key_object.read(&reader, &boards_key, all, overlays);
 }

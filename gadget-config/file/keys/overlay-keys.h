@@ -14,6 +14,7 @@ enum board_kind {
 
 struct overlays {
 	struct text_list boards[BOARD_KINDS];
+	bool has_codec[BOARD_KINDS]; /* One of them has the label "codec". */
 };
 
 /* Only checks the value: the daemon has no use for it. */

@@ -7,6 +7,7 @@
 #include "gadget-config/file/keys/input-keys.h"
 #include "gadget-config/file/keys/overlay-keys.h"
 #include "gadget-config/file/keys/preset-keys.h"
+#include "gadget-config/file/keys/sound-board-keys.h"
 
 /* clang-format off */
 static const struct key device_keys[] = {
@@ -298,6 +299,8 @@ static const struct key root_keys[] = {
 	{ "warn_for", &key_object, IN(config, warn_for), .children = warn_for_keys,
 	  .help = "Whose dislikes check reports." },
 	{ "include", &key_include, .help = "Profiles or files to start from. Later ones win." },
+	{ SOUND_BOARD_KEY, &key_sound_board, .help = "What the sound board has." },
+	{ WANTS_KEY, &key_wants, .help = "What is asked of the sound board." },
 	{ "overlays", &key_overlays,
 	  .help = "Device tree overlays that setup puts in the boot file." },
 	{ "$schema", &key_ignored, .help = "Ignored. It is for editors." },

@@ -106,6 +106,10 @@ PASSES = {
     "high-resolution-dac": 28,
     "console": 28,
     "gaming": 28,
+    # Without a microphone, Android's test of a headset's terminals does not apply.
+    "raspberry-pi-dac-plus": 28,
+    "raspberry-pi-hifiberry-dac": 28,
+    "raspberry-pi-hifiberry-dacplus": 28,
     "nokia": 28,
     "everything-uac2": 30,
     "uac3": 37,

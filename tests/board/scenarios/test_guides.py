@@ -20,6 +20,8 @@ def set_up(board, commands):
     board.sh(as_root(commands))
     assert "hw:wm8960soundcard" in headset.command("check")
     assert "dtoverlay=usb-headset-wm8960" in board.read("/boot/firmware/config.txt")
+    board.sh("usb-headset setup --undo")
+    assert board.read("/boot/firmware/config.txt") == "dtparam=audio=on\n"
     board.sh(as_root(commands.replace(BOARD_PROFILE, "")))
     return headset.start()
 

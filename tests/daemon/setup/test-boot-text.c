@@ -10,6 +10,10 @@
 #define ADDED_CODEC MARK "usb-headset-wm8960\ndtoverlay=usb-headset-wm8960\n"
 #define SWITCHES "enable_uboot_overlays=1\ndisable_uboot_overlay_audio=1\n"
 
+#define ADDED_SWITCHES                                               \
+	MARK "enable_uboot_overlays\nenable_uboot_overlays=1\n" MARK \
+	     "disable_uboot_overlay_audio\ndisable_uboot_overlay_audio=1\n"
+
 static const struct text_list none, wm8960 = { 1, { "usb-headset-wm8960" } };
 static const struct text_list amplifier = { 2, { "googlevoicehat-soundcard", "gpio-key,gpio=17" } };
 static const struct text_list cape = { 1, { "CAPE.dtbo" } },
@@ -100,6 +104,9 @@ static void another_profile_replaces_only_what_setup_added(void **state)
 	expect(config_txt_edit, &wm8960,
 	       ADDED_PORT MARK "gpio-key\ndtoverlay=gpio-key,gpio=17\ndtoverlay=gpio-key,gpio=4\n",
 	       ADDED_PORT "dtoverlay=gpio-key,gpio=4\n" ADDED_CODEC);
+	/* A dial alone is no reason to lose the sound board. */
+	expect(config_txt_edit, &(struct text_list){ 1, { "dial" } }, ADDED_PORT ADDED_CODEC,
+	       ADDED_PORT ADDED_CODEC MARK "dial\ndtoverlay=dial\n");
 	/* As after `rpi-usb-gadget off`, which deletes the port's line. */
 	expect(config_txt_edit, &wm8960, MARK "dwc2\n" ADDED_CODEC, ADDED_CODEC ADDED_PORT);
 	expect(uenv_edit, &cape, SWITCHES MARK "A.dtbo\nuboot_overlay_addr4=A.dtbo\n",
@@ -116,9 +123,8 @@ static void a_cape_takes_the_first_free_slot(void **state)
 	expect(uenv_edit, &cape, SWITCHES "uboot_overlay_addr0=/lib/firmware/CAPE.dtbo", NULL);
 	expect(uenv_edit, &cape,
 	       "enable_uboot_overlays=0\nuboot_overlay_addr4=X\n#uboot_overlay_addr5=Y",
-	       OFF
-	       "enable_uboot_overlays=0\nuboot_overlay_addr4=X\n#uboot_overlay_addr5=Y\n" SWITCHES
-		       MARK "CAPE.dtbo\nuboot_overlay_addr5=CAPE.dtbo\n");
+	       OFF "enable_uboot_overlays=0\nuboot_overlay_addr4=X\n#uboot_overlay_addr5="
+		   "Y\n" ADDED_SWITCHES MARK "CAPE.dtbo\nuboot_overlay_addr5=CAPE.dtbo\n");
 	/* The later line wins, so the cape is not loaded. */
 	expect(uenv_edit, &cape, SWITCHES "uboot_overlay_addr4=CAPE.dtbo\nuboot_overlay_addr4=X\n",
 	       SWITCHES "uboot_overlay_addr4=CAPE.dtbo\nuboot_overlay_addr4=X\n" MARK
@@ -246,6 +252,17 @@ static void assert_a_pi_4_gets(char *text, const struct text_list *overlays)
 	assert_int_equal(seen, (1u << overlays->count) - 1);
 }
 
+/* Only a line's ending and "[all]" may be left, which lines of the user's may since rely on. */
+static void assert_marks_undo(const char *original, const char *result)
+{
+	char *undone = edited(marks_undo, NULL, result);
+
+	assert_memory_equal(undone, original, strlen(original));
+	for (char *rest = undone + strlen(original), *line; (line = strsep(&rest, "\r\n"));)
+		assert_true(!*line || !strcmp(line, "[all]"));
+	free(undone);
+}
+
 static void any_file_loses_nothing_and_settles_at_once(void **state)
 {
 	static const char *const endings[] = { "\n", "\r\n", "\r" };
@@ -267,6 +284,7 @@ static void any_file_loses_nothing_and_settles_at_once(void **state)
 			result = edited(is_pi ? config_txt_edit : uenv_edit,
 					&(struct boot_request){ overlays }, before);
 			assert_nothing_lost(text, result, ending);
+			assert_marks_undo(text, result);
 			copy = strdup(result);
 			if (is_pi)
 				assert_a_pi_4_gets(copy, overlays);

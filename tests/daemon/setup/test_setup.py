@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: MIT
-"""Runs `usb-headset setup` on make-believe cards: test_setup.py USB_HEADSET."""
+"""Runs `usb-headset setup` on make-believe cards: test_setup.py PROGRAM GADGET_JSON FIXTURES."""
 
 import json
 import resource
@@ -12,6 +12,9 @@ import unittest
 from pathlib import Path
 
 PROGRAM = Path(sys.argv[1]).resolve()
+PACKAGED, FIXTURES = map(Path, sys.argv[2:4])
+RECORD = "var/lib/usb-headset-setup/record.json"
+OVERLAYS = "boot/firmware/overlays"
 CONFIG = "etc/usb-headset/gadget.json"
 CONFIG_TXT = "boot/firmware/config.txt"
 PI = {
@@ -28,7 +31,13 @@ BEAGLEBONE = {
     "boot/uEnv.txt": b"uname_r=6.12.1-bone1\nenable_uboot_overlays=1\n#uboot_overlay_addr4=\n",
     BEAGLE_GADGET: Path("/lib/systemd/system/bb-usb-gadgets.service"),
 }
-AMPLIFIER = "raspberry-pi-max98357a"
+AMPLIFIER, WM8960 = "raspberry-pi-max98357a", "raspberry-pi-wm8960"
+DESK = b"""// My desk
+{
+  "buttons": { "leds": { "mute": "mute" } },
+  "overlays": { "raspberry_pi": { "lamp": "gpio-led,gpio=12,label=mute" } }
+}
+"""
 needs_dtc = unittest.skipUnless(shutil.which("dtc"), "the overlays need dtc")
 
 
@@ -51,7 +60,7 @@ class Setup(unittest.TestCase):
                 path.readlink() if path.is_symlink() else path.read_bytes()
             )
             for path in self.root.rglob("*")
-            if path.is_symlink() or path.is_file()
+            if (path.is_symlink() or path.is_file()) and path != self.root / RECORD
         }
 
     def setup(self, *arguments, status=0, **options):
@@ -60,7 +69,17 @@ class Setup(unittest.TestCase):
             command, capture_output=True, text=True, timeout=60, cwd=self.folder, **options
         )
         self.assertEqual(result.returncode, status, result.stderr)
+        self.warnings = result.stderr
         return result.stdout if status == 0 else result.stderr
+
+    def settings(self):
+        command = [PROGRAM, "check", self.root / CONFIG]
+        return json.loads(subprocess.run(command, check=True, capture_output=True).stdout)
+
+    def edit(self, name, old, new):
+        text = (self.root / name).read_bytes()
+        self.assertIn(old, text)
+        (self.root / name).write_bytes(text.replace(old, new))
 
     def assert_settled(self, *profiles):
         before = self.files()
@@ -80,7 +99,8 @@ class Setup(unittest.TestCase):
         files = self.files()
         overlay = files.pop("boot/firmware/overlays/usb-headset-wm8960.dtbo")
         self.assertEqual(overlay[:8], b"\xd0\x0d\xfe\xed" + len(overlay).to_bytes(4, "big"))
-        config, boot = json.loads(files[CONFIG]), files[CONFIG_TXT]
+        config, boot = self.settings(), files[CONFIG_TXT]
+        self.assertEqual(config["latency"], "safe")
         self.assertEqual(config["device"]["speed"], "full")
         self.assertTrue(config["codec"]["mixer"]["Left Output Mixer PCM Playback Switch"])
         self.assertEqual((self.root / CONFIG).stat().st_mode & 0o777, 0o640)
@@ -91,7 +111,6 @@ class Setup(unittest.TestCase):
         self.assertEqual(files, PI | kept | {CONFIG: files[CONFIG], CONFIG_TXT: boot})
         self.assertIn("config.txt (the old file is config.txt.~1~)\n  + [all]\n", said)
         self.assertNotIn("logged in", said)
-        subprocess.run([PROGRAM, "check", self.root / CONFIG], check=True, capture_output=True)
         self.assert_settled("raspberry-pi-wm8960", "console")
 
         self.assertIn("- dtoverlay=usb-headset-wm8960", self.setup(AMPLIFIER))
@@ -105,16 +124,163 @@ class Setup(unittest.TestCase):
         self.assertIn("Would change", said)
         self.assertEqual(self.files(), PI)
 
-    def test_a_path_brings_what_it_includes_and_the_cards_own_file_can_be_one(self):
+    def test_a_path_brings_what_it_includes(self):
         self.card(PI)
         (self.folder / "mine.json").write_text('{"include": ["more.json", "console"]}')
         (self.folder / "more.json").write_text('{"device": {"product": "A \\"B\\" / é"}}')
         self.setup(self.root / CONFIG, "mine.json")
-        config = json.loads(self.files()[CONFIG])
-        self.assertEqual(config["latency"], "safe")
-        self.assertEqual(config["device"], {"product": 'A "B" / é', "speed": "full"})
-        self.assertNotIn("include", config)
         self.assert_settled(self.root / CONFIG, "mine.json")
+        (self.folder / "more.json").unlink()
+        config = self.settings()
+        self.assertEqual((config["latency"], config["device"]["speed"]), ("safe", "full"))
+        self.assertEqual(config["device"]["product"], 'A "B" / é')
+
+    @needs_dtc
+    def test_later_runs_keep_the_sound_board_the_wiring_and_the_users_file(self):
+        mine = b"""// Tuned by ear
+{
+  "include": "presets.json", /* from the forum */
+  "speaker": { "parametric_eq": "ParametricEQ.txt" },
+  "class": "uac2",
+}
+"""
+        folder = "etc/usb-headset"
+        extras = {f"{folder}/presets.json": b"{}", f"{folder}/ParametricEQ.txt": b"Preamp: -3 dB"}
+        self.card(PI | extras | {CONFIG: mine})
+        (self.folder / "desk.json").write_bytes(DESK)
+        self.setup(WM8960, "desk.json")
+        self.assertEqual(self.files()[f"{folder}/desk.json"], DESK)
+        self.setup(self.root / CONFIG, "gaming")
+        said = self.setup("console")
+        self.assertIn('class: your own "uac2" stays, where console has "uac1"', self.warnings)
+        names = [WM8960, "gaming", "console", "presets.json", "desk.json"]
+        self.assertIn(", ".join(names), said)
+        listed = json.dumps(names).encode()
+        self.assertEqual(self.files()[CONFIG], mine.replace(b'"presets.json"', listed))
+        for overlay in b"usb-headset-wm8960", b"gpio-led,gpio=12", b"rotary-encoder":
+            self.assertIn(b"\ndtoverlay=" + overlay, self.files()[CONFIG_TXT])
+        self.edit(f"{folder}/ParametricEQ.txt", b"-3", b"-7")
+        config = self.settings()
+        self.assertIn("-7", config["speaker"]["parametric_eq"][0])
+        self.assertEqual(config["codec"]["device"], "hw:wm8960soundcard")
+
+        self.setup("--without", "gaming")
+        self.assertFalse(self.settings()["chat"])
+        self.assertNotIn(b"rotary-encoder", self.files()[CONFIG_TXT])
+        self.assertIn(b"gpio-led", self.files()[CONFIG_TXT])
+
+    @needs_dtc
+    def test_the_packages_first_file_hides_no_profile(self):
+        text = PACKAGED.read_text()
+        for content in text.encode(), text.replace("\n", "\r\n").encode("utf-16"):
+            self.card(PI | {CONFIG: content})
+            self.setup(WM8960, "gaming")
+            config = self.settings()
+            self.assertEqual(config["codec"]["device"], "hw:wm8960soundcard")
+            self.assertEqual(config["device"]["product"], "Gaming Headset")
+            self.assertIn(text.splitlines()[0].encode(), self.files()[CONFIG])
+            self.assertNotIn("your own", self.warnings)
+
+    @needs_dtc
+    def test_a_file_that_the_last_release_wrote_out_combines_too(self):
+        written = (FIXTURES / "gadget-from-setup-0.2.0.json").read_bytes()
+        self.card(PI | {CONFIG: written.replace(b'Volume": 115', b'Volume": 100')})
+        before = self.settings()
+        self.setup("android")
+        after = self.settings()
+        self.assertLessEqual(before["codec"]["mixer"].items(), after["codec"]["mixer"].items())
+        self.assertEqual((after["codec"]["format"], after["chat"]), ("auto", before["chat"]))
+        self.setup("speakerphone")
+        self.assertEqual(self.settings()["codec"]["mixer"]["Speaker Playback Volume"], "121")
+
+        self.assertIn("codec.mixer, which was for the earlier", self.setup(AMPLIFIER))
+        self.assertEqual(self.settings()["codec"]["mixer"], {})
+        self.assertRegex(self.files()[CONFIG], rb'// +"Headphone Playback Volume": 100')
+
+        self.card(PI | {CONFIG: written.replace(b"headset-wm8960", b"headset-wm8960-pi5")})
+        self.setup("console")
+        self.assertIn(b"\ndtoverlay=usb-headset-wm8960\r", self.files()[CONFIG_TXT])
+
+    def test_the_list_has_sound_boards_apart_from_uses(self):
+        boards, uses = self.setup("--list").split("\n\n")
+        self.assertRegex(boards, r"\n  raspberry-pi-codec-zero +Raspberry Pi Codec Zero")
+        self.assertEqual((boards.count("\n  "), uses.count("\n  ")), (10, 8))
+        self.assertIn("\n  speakerphone ", uses)
+
+    @needs_dtc
+    def test_a_vendors_overlay_and_service_give_way_and_a_shared_pin_is_named(self):
+        service = "etc/systemd/system/sysinit.target.wants/wm8960-soundcard.service"
+        lines = (
+            b"dtoverlay=hifiberry-dacplus\ndtoverlay=gpio-key,gpio=20\ndtoverlay=gpio-key,gpio=5\n"
+        )
+        self.card(PI | {CONFIG_TXT: lines, service: Path("/lib/systemd/system/x.service")})
+        self.setup("console")
+        self.assertIn(service, self.files())
+        self.assertIn("- dtoverlay=hifiberry-dacplus", self.setup(WM8960))
+        self.assertNotIn(service, self.files())
+        self.assertEqual(self.warnings.count("takes GPIO"), 1)
+        self.assertIn("gpio-key,gpio=20 takes GPIO 20, and so does the sound board", self.warnings)
+
+    def test_debians_own_config_txt_is_left_to_its_generator(self):
+        files = PI | {CONFIG_TXT: b"# Do not modify this file!\nupstream_kernel=1\n"}
+        self.assert_refused(files, [AMPLIFIER], 1, "start from Raspberry Pi OS")
+        self.setup("console")
+        self.assertIn("raspi-firmware-custom", self.warnings)
+        self.assertEqual(self.files()[CONFIG_TXT], files[CONFIG_TXT])
+
+    @needs_dtc
+    def test_undo_gives_back_every_byte(self):
+        (self.folder / "desk.json").write_bytes(DESK)
+        rivals = {
+            "etc/modules-load.d/usb-gadget.conf": b"g_ether\n",
+            "etc/modules": b"g_serial\xff",
+            "boot/firmware/cmdline.txt": b"rootwait modules-load=dwc2,g_ether\n",
+            "etc/systemd/system/sysinit.target.wants/seeed-voicecard.service": Path("/lib/x"),
+            f"{OVERLAYS}/usb-headset-wm8960.dtbo": bytes(range(256)),
+        }
+        for files, runs in [
+            (PI | rivals, [[WM8960, "desk.json"], ["gaming"], [AMPLIFIER]]),
+            (BEAGLEBONE, [["beaglebone-audio-cape"], ["gaming"]]),
+        ]:
+            self.card(files)
+            for arguments in runs:
+                self.setup(*arguments)
+            changed = self.files()
+            self.assertIn("Would", self.setup("--undo", "--dry-run"))
+            self.assertEqual(self.files(), changed)
+            self.assertIn("another way in", self.setup("--undo"))
+            self.assertEqual(self.files(), files)
+            self.assertFalse((self.root / RECORD).parent.exists())
+            self.assert_settled("--undo")
+
+    def test_undo_keeps_what_was_edited_since(self):
+        cmdline = "boot/firmware/cmdline.txt"
+        self.card(PI | {cmdline: b"resize modules-load=dwc2,g_ether\n"})
+        self.setup(AMPLIFIER)
+        self.edit(CONFIG_TXT, b"audio=on", b"audio=off")
+        self.edit(CONFIG, b'"safe"', b'"low"')
+        self.setup("gaming")
+        self.edit(CONFIG_TXT, b"label=centre\r\n", b"label=centre\r\ngpu_mem=16\r\n")
+        self.edit(CONFIG, b'"gaming"', b'"gaming", "android"')
+        self.edit(cmdline, b"resize ", b"")
+        self.setup("--undo")
+        files = self.files()
+        mine = PI[CONFIG_TXT].replace(b"audio=on", b"audio=off") + b"\r\n[all]\r\ngpu_mem=16\r\n"
+        self.assertEqual(files[CONFIG_TXT], mine)
+        self.assertEqual(files[cmdline], b"modules-load=dwc2 modules-load=g_ether\n")
+        self.assertRegex(files[CONFIG], rb'"include": \["android"\],\s*"latency": "low"} // Mine')
+
+    def test_undo_without_a_record_goes_by_the_marks(self):
+        self.card(PI | {CONFIG_TXT: b"dtoverlay=dwc2\n", "etc/modules": b"g_ether\n"})
+        self.setup(AMPLIFIER)
+        (self.root / RECORD).write_text("{")
+        self.assertIn("is damaged", self.setup("--undo", status=1))
+        (self.root / RECORD).unlink()
+        self.setup("--undo")
+        files = self.files()
+        self.assertEqual(
+            (files[CONFIG_TXT], files["etc/modules"]), (b"dtoverlay=dwc2\n", b"g_ether\n")
+        )
 
     def test_the_port_is_freed_on_a_pi_after_a_warning(self):
         gadget = "etc/modules-load.d/usb-gadget.conf"
@@ -140,15 +306,17 @@ class Setup(unittest.TestCase):
         self.assertEqual(files[CONFIG_TXT].count(b"dtoverlay=dwc2,dr_mode=peripheral"), 1)
         self.assert_settled(AMPLIFIER)
 
+    @needs_dtc
     def test_a_beaglebone_gets_its_cape_and_its_port(self):
         self.card(BEAGLEBONE)
         said = self.setup("beaglebone-audio-cape")
         files = self.files()
         self.assertLess(said.index("logged in"), said.index("Created"))
         self.assertIn("systemctl enable bb-usb-gadgets", said)
-        self.assertEqual(set(files), {"boot/uEnv.txt", "boot/uEnv.txt.~1~", CONFIG})
+        overlay = "lib/firmware/usb-headset-audio-cape.dtbo"
+        self.assertEqual(set(files), {"boot/uEnv.txt", "boot/uEnv.txt.~1~", CONFIG, overlay})
         self.assertIn(b"\ndisable_uboot_overlay_audio=1\n", files["boot/uEnv.txt"])
-        self.assertIn(b"\nuboot_overlay_addr4=BB-BONE-AUDI-02-00A0.dtbo\n", files["boot/uEnv.txt"])
+        self.assertIn(f"\nuboot_overlay_addr4=/{overlay}\n".encode(), files["boot/uEnv.txt"])
         self.assert_settled("beaglebone-audio-cape")
 
     def test_an_older_pi_and_another_board(self):
@@ -160,20 +328,44 @@ class Setup(unittest.TestCase):
         self.assertEqual(set(self.files()), {"etc/hostname", CONFIG})
 
     @needs_dtc
-    def test_a_pi_5_is_told_its_profile(self):
-        pi5 = PI | {"sys/firmware/devicetree/base/model": b"Raspberry Pi 5 Model B Rev 1.0\0"}
-        self.assert_refused(pi5, ["raspberry-pi-wm8960"], 1, "raspberry-pi-5")
+    def test_a_pi_5_takes_the_one_overlay_under_either_name(self):
+        self.card(PI | {"sys/firmware/devicetree/base/model": b"Raspberry Pi 5 Model B Rev 1.0\0"})
         self.setup("raspberry-pi-5-wm8960")
-        self.assertIn("boot/firmware/overlays/usb-headset-wm8960-pi5.dtbo", self.files())
+        files = self.files()
+        self.setup(WM8960)
+        self.assertIn(f"{OVERLAYS}/usb-headset-wm8960.dtbo", files)
+        self.assertEqual(self.files()[CONFIG_TXT], files[CONFIG_TXT])
 
     def test_a_mistake_changes_nothing(self):
         unmounted = {name: PI[name] for name in PI if "firmware" not in name}
         outside = self.folder / "config.txt"
         outside.write_text("")
         (self.folder / "fast.json").write_text('{"speaker": {"rates": 192000}}')
+        (self.folder / "desk.json").write_bytes(DESK.replace(b"gpio=12", b"gpio=18"))
+        (self.folder / "slip.json").write_bytes(DESK.replace(b"gpio-led", b"gpio-lde"))
+        vendors = PI | {f"{OVERLAYS}/gpio-led.dtbo": b""}
+        links = PI | {CONFIG: b'{"functions": {"serial": true, "network": "ncm"}}'}
+        tuned = PI | {
+            CONFIG: b'{"include": ["raspberry-pi-dac-plus", "tuned.json"]}',
+            "etc/usb-headset/tuned.json": b'{"codec": {"mixer": {"Deemphasis Switch": false}}}',
+        }
         for files, arguments, status, cause in [
+            (links, [WM8960, "gaming"], 2, "8 IN endpoints"),
+            (PI, [AMPLIFIER, "desk.json"], 2, "takes GPIO 18, and so does the sound board"),
+            (vendors, ["slip.json"], 1, "no gpio-lde.dtbo; did you mean gpio-led.dtbo?"),
+            (vendors, [AMPLIFIER], 1, "no googlevoicehat-soundcard.dtbo"),
+            (PI, ["raspberry-pi-dac-plus", "speakerphone"], 2, "has no input"),
+            (PI, [AMPLIFIER, WM8960], 2, "are both sound boards"),
+            (tuned, [AMPLIFIER], 2, "tuned.json: codec.mixer was set for the Raspberry Pi DAC+"),
+            (tuned, ["--without", "raspberry-pi-dac-plus"], 2, "is the sound board"),
+            (tuned, ["--without", "gaming"], 2, "does not include gaming"),
+            (PI | {CONFIG: b'{"sidetone": {}}'}, ["speakerphone"], 2, "howl"),
+            (PI | {CONFIG: b'{"latency": '}, [AMPLIFIER], 2, "gadget.json: line 1"),
+            (PI | {CONFIG: b'{"include": [1]}'}, [AMPLIFIER], 2, "include: 1 is not allowed"),
+            (BEAGLEBONE, ["console"], 2, 'controller refuses "full"'),
+            (PI, ["--undo", AMPLIFIER], 2, "too many"),
             (PI, [AMPLIFIER, "consol"], 2, '"consol". The profiles are'),
-            (PI, ["console", "fast.json"], 2, "these profiles together: speaker"),
+            (PI, ["console", "fast.json"], 2, "console, fast.json: speaker"),
             (PI, [AMPLIFIER, "--root", "absent"], 2, "--root: absent: No such file"),
             (PI, [AMPLIFIER, "--root="], 2, "--root: : No such file"),
             (PI, [], 2, "too few"),

@@ -229,7 +229,7 @@ static struct text_list pi_overlays(void **state, const char *json)
 static void an_overlay_replaces_only_the_one_with_its_label(void **state)
 {
 	struct text_list list =
-		pi_overlays(state, "{'include': ['raspberry-pi-max98357a', 'raspberry-pi-wm8960'],"
+		pi_overlays(state, "{'include': 'raspberry-pi-wm8960',"
 				   " 'overlays': {'Raspberry-Pi': {'key': 'gpio-key,gpio=17'}}}");
 
 	assert_int_equal(list.count, 2);
