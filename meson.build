@@ -10,6 +10,8 @@ add_project_arguments(
   '-Wshadow', '-Wstrict-prototypes', '-Wmissing-prototypes', '-Wformat=2', '-Wvla', '-Wundef',
   '-Wwrite-strings', '-Wpointer-arith', '-Wno-missing-field-initializers',
   language: 'c')
+# Meson builds static libraries with -fPIC, under which GCC would inline no public function.
+add_project_arguments(cc.get_supported_arguments('-fno-semantic-interposition'), language: 'c')
 if get_option('fuzzers')
   add_project_arguments('-fsanitize=fuzzer-no-link', language: 'c')
   add_project_link_arguments('-fsanitize=fuzzer-no-link', language: 'c')

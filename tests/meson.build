@@ -31,6 +31,7 @@ core_tests = [
   'daemon/engine/calls',
   'daemon/engine/chat',
   'daemon/engine/clips',
+  'daemon/engine/device',
   'daemon/engine/engine',
   'daemon/engine/guards',
   'daemon/engine/microphone',

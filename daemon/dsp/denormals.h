@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * Has the processor treat denormal floats as zero, around code whose filters we cannot clear.
- * They take a hundred cycles each on many x86 processors, and a trap to the kernel on the Pi Zero.
+ * Has the processor treat denormal floats as zero. They take a hundred cycles each on many x86
+ * processors, and a trap to the kernel on the Pi Zero. The audio thread does so for all its life.
  */
 #ifndef DSP_DENORMALS_H
 #define DSP_DENORMALS_H
@@ -13,7 +13,8 @@
 #define FLOAT_MODE_SET(mode) _mm_setcsr(mode)
 #elif defined(__aarch64__) || defined(__ARM_FP)
 #include <fpu_control.h>
-#define FLOAT_MODE_FLUSH (1u << 24) /* FZ, in FPCR and FPSCR alike. */
+/* FZ and DN, in FPCR and FPSCR alike. Without the second, the Pi Zero traps on a NaN too. */
+#define FLOAT_MODE_FLUSH (3u << 24)
 #define FLOAT_MODE_GET _FPU_GETCW
 #define FLOAT_MODE_SET _FPU_SETCW
 #else

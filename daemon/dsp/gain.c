@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "daemon/dsp/crossfade.h"
+#include "daemon/dsp/vfp.h"
 
 static float progress(const struct gain *gain)
 {
@@ -73,7 +74,7 @@ void gain_mix(struct gain *gain, float *restrict to, unsigned int to_channels,
 	if (!gain->frames_left && to_channels == 2 && from_channels == 1) {
 		const float left = gain->to[0], right = gain->to[1];
 
-		for (size_t i = 0; i < frames; i++) {
+		for (size_t i = vfp_mix(to, from, left, right, frames); i < frames; i++) {
 			to[2 * i] += from[i] * left;
 			to[2 * i + 1] += from[i] * right;
 		}
@@ -91,7 +92,13 @@ void gain_mix(struct gain *gain, float *restrict to, unsigned int to_channels,
 void decay_hold(struct decay *decay, const float *last_frame, unsigned int channels,
 		unsigned int frames)
 {
-	memcpy(decay->last, last_frame, channels * sizeof(float));
+	/* Spelt out, since a call of memcpy costs more than the usual frame's copy. */
+	if (channels <= 2) {
+		decay->last[0] = last_frame[0];
+		decay->last[1] = last_frame[channels - 1];
+	} else {
+		memcpy(decay->last, last_frame, channels * sizeof(float));
+	}
 	decay->frames = decay->frames_left = frames;
 }
 

@@ -4,7 +4,10 @@
 #include <math.h>
 #include <string.h>
 
+#include "daemon/dsp/vfp.h"
 #include "support/macros.h"
+
+#define ALWAYS_INLINE inline __attribute__((always_inline))
 
 #ifdef __arm__
 /* Comparing floats is slow here, and their magnitudes have the same order as integers. */
@@ -34,14 +37,14 @@ typedef float magnitude;
 #endif
 
 /* A maximum for each lane, since the compiler may not reorder a single one. */
-static void find_peaks(float peaks[METER_MAX_CHANNELS], const float *samples, size_t count,
-		       unsigned int channels)
+static ALWAYS_INLINE void find_peaks(float *peaks, const float *samples, size_t count,
+				     unsigned int channels)
 {
 	magnitude lanes[LANES] = { 0 };
 	size_t i = 0;
 
 	if (channels <= LANES && !(channels & (channels - 1))) {
-		for (; i + LANES <= count; i += LANES)
+		for (i = vfp_peaks(lanes, samples, count); i + LANES <= count; i += LANES)
 			for (size_t lane = 0; lane < LANES; lane++)
 				lanes[lane] = MAX(lanes[lane], magnitude_of(samples + i + lane));
 		for (size_t lane = 0; lane < LANES; lane++)
@@ -53,11 +56,12 @@ static void find_peaks(float peaks[METER_MAX_CHANNELS], const float *samples, si
 			peaks[channel] = MAX(peaks[channel], fabsf(samples[i + channel]));
 }
 
-float meter_add(struct meter *meter, const float *samples, size_t frames, unsigned int channels,
-		float gain, float ceiling)
+static ALWAYS_INLINE float add_peaks(struct meter *meter, const float *samples, size_t frames,
+				     unsigned int channels, float gain, float ceiling)
 {
-	float peaks[METER_MAX_CHANNELS] = { 0 }, loudest = 0;
+	float peaks[METER_MAX_CHANNELS], loudest = 0;
 
+	memset(peaks, 0, channels * sizeof(*peaks));
 	find_peaks(peaks, samples, frames * channels, channels);
 	for (size_t channel = 0; channel < channels; channel++) {
 		float peak = gain * peaks[channel];
@@ -65,6 +69,18 @@ float meter_add(struct meter *meter, const float *samples, size_t frames, unsign
 		loudest = MAX(loudest, peak);
 		meter->rising[channel] = MAX(meter->rising[channel], MIN(peak, ceiling));
 	}
+	return loudest;
+}
+
+float meter_add(struct meter *meter, const float *samples, size_t frames, unsigned int channels,
+		float gain, float ceiling)
+{
+	/* Spelt out so that the usual cases keep their peaks in registers. */
+	const float loudest =
+		channels == 1 ? add_peaks(meter, samples, frames, 1, gain, ceiling) :
+		channels == 2 ? add_peaks(meter, samples, frames, 2, gain, ceiling) :
+				add_peaks(meter, samples, frames, channels, gain, ceiling);
+
 	if (loudest > ceiling)
 		for (size_t i = 0; i < frames * channels; i++)
 			meter->clipped += gain * fabsf(samples[i]) > ceiling;

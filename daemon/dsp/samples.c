@@ -5,10 +5,11 @@
 #include <endian.h>
 #include <stdbool.h>
 
+#include "daemon/dsp/vfp.h"
 #include "support/bytes.h"
 
 #define ALWAYS_INLINE inline __attribute__((always_inline))
-#define FOR_SAMPLES for (size_t i = 0; i < count; i++)
+#define FOR_SAMPLES for (size_t i = done; i < count; i++)
 
 static ALWAYS_INLINE void decode(float *restrict to, size_t to_stride, const void *restrict from,
 				 size_t stride, enum sample_format format, size_t count)
@@ -16,9 +17,12 @@ static ALWAYS_INLINE void decode(float *restrict to, size_t to_stride, const voi
 	const uint8_t *bytes = from;
 	const uint16_t *narrow = from;
 	const uint32_t *wide = from;
+	size_t done = 0;
 
 	switch (format) {
 	case SAMPLE_S16:
+		if (to_stride == 1 && stride == 1)
+			done = vfp_decode_16(to, from, count);
 		FOR_SAMPLES to[i * to_stride] = (int16_t)le16toh(narrow[i * stride]) * 0x1p-15f;
 		break;
 	case SAMPLE_S24_PACKED:
@@ -29,6 +33,8 @@ static ALWAYS_INLINE void decode(float *restrict to, size_t to_stride, const voi
 			(int32_t)(le32toh(wide[i * stride]) << 8) * 0x1p-31f;
 		break;
 	case SAMPLE_S32:
+		if (to_stride == 1 && stride == 2)
+			done = vfp_decode_32_of_pairs(to, from, count);
 		FOR_SAMPLES to[i * to_stride] = (int32_t)le32toh(wide[i * stride]) * 0x1p-31f;
 		break;
 	}
@@ -86,9 +92,12 @@ static ALWAYS_INLINE void encode(void *restrict to, size_t stride, enum sample_f
 	uint8_t *bytes = to;
 	uint16_t *narrow = to;
 	uint32_t *wide = to;
+	size_t done = 0;
 
 	switch (format) {
 	case SAMPLE_S16:
+		if (stride == 1 && from_stride == 1)
+			done = vfp_encode_16(to, from, gain * 0x1p15f, count);
 		FOR_SAMPLES narrow[i * stride] = htole16(to_16(from[i * from_stride], gain));
 		break;
 	case SAMPLE_S24_PACKED:
@@ -98,6 +107,8 @@ static ALWAYS_INLINE void encode(void *restrict to, size_t stride, enum sample_f
 		FOR_SAMPLES wide[i * stride] = htole32(to_24(from[i * from_stride], gain));
 		break;
 	case SAMPLE_S32:
+		if (stride == 1 && from_stride == 1)
+			done = vfp_encode_32(to, from, gain * 0x1p31f, count);
 		FOR_SAMPLES wide[i * stride] = htole32(to_32(from[i * from_stride], gain));
 		break;
 	}
@@ -157,22 +168,35 @@ static ALWAYS_INLINE void fade(uint8_t *to, size_t stride_bytes, enum sample_for
 	}
 }
 
+/* A codec's usual frame, both slots at once. */
+static void fade_pair(uint32_t *to, int32_t left_step, int32_t right_step, size_t count)
+{
+	int32_t left = left_step * (int32_t)(count - 1), right = right_step * (int32_t)(count - 1);
+
+	for (size_t i = 0; i < count; i++, left -= left_step, right -= right_step) {
+		to[2 * i] = htole32((uint32_t)left);
+		to[2 * i + 1] = htole32((uint32_t)right);
+	}
+}
+
+static int32_t fade_step(float sample, size_t frames)
+{
+	return to_32(saturate(sample, -1, 1), 1 / (float)(int)frames);
+}
+
 void samples_encode_fade(float gain, void *to, const struct sample_layout *layout,
 			 const float *last_frame, unsigned int channels, size_t frames)
 {
 	const size_t bytes = sample_format_bytes(layout->format), stride = layout->channels * bytes;
-	const float share = 1 / (float)(int)frames;
 
-	for (unsigned int i = 0; i < layout->slot_count; i++) {
-		int32_t step =
-			to_32(saturate(last_frame[channels == 1 ? 0 : i] * gain, -1, 1), share);
-		uint8_t *first = (uint8_t *)to + layout->slots[i] * bytes;
-
-		if (layout->format == SAMPLE_S32 && layout->channels == 2)
-			fade(first, 2 * sizeof(int32_t), SAMPLE_S32, step, frames);
-		else
-			fade(first, stride, layout->format, step, frames);
+	if (layout->format == SAMPLE_S32 && channels == 2 && is_identity(layout, channels)) {
+		fade_pair(to, fade_step(last_frame[0] * gain, frames),
+			  fade_step(last_frame[1] * gain, frames), frames);
+		return;
 	}
+	for (unsigned int i = 0; i < layout->slot_count; i++)
+		fade((uint8_t *)to + layout->slots[i] * bytes, stride, layout->format,
+		     fade_step(last_frame[channels == 1 ? 0 : i] * gain, frames), frames);
 }
 
 void samples_place(int32_t *to, const struct sample_layout *layout, const int32_t *from,

@@ -35,6 +35,7 @@ struct capture {
 	const struct device_clock *clock;
 	struct input microphone, auxiliary, reference;
 	size_t capacity_frames;
+	void *encoded; /* A block as the device gives it. */
 	unsigned int channels; /* Of the stream. */
 	double interval_s;
 	struct duplex *duplex;
@@ -100,7 +101,9 @@ struct capture *capture_new(const struct config *config, const struct device_clo
 	capture->interval_s = LONGEST_INTERVAL_S;
 	capture->capacity_frames =
 		MIN(capacity_frames(config->latency, device->rate_hz), device->buffer_frames);
-	if ((!config->streams[MICROPHONE].present || add_microphone(capture, config, host, old)) &&
+	capture->encoded = calloc(capture->capacity_frames, device_frame_bytes(device));
+	if (capture->encoded &&
+	    (!config->streams[MICROPHONE].present || add_microphone(capture, config, host, old)) &&
 	    (!config->auxiliary.present ||
 	     input_init(&capture->auxiliary, capture, config->auxiliary.slots)))
 		return capture;
@@ -125,6 +128,7 @@ void capture_free(struct capture *capture)
 	if (!capture)
 		return;
 	chain_free(capture->chain);
+	free(capture->encoded);
 	free(capture->microphone.block);
 	free(capture->auxiliary.block);
 	free(capture->reference.block);
@@ -181,13 +185,10 @@ struct microphone_status capture_describe(const struct capture *capture)
 	return status;
 }
 
-static void input_decode(struct input *input, size_t first, const uint8_t *area, size_t frames)
+static void input_decode(struct input *input, const void *encoded, size_t frames)
 {
-	unsigned int channels = input->slots.count;
-
-	if (channels)
-		samples_decode(input->block + first * channels, channels, area, &input->layout,
-			       frames);
+	if (input->slots.count)
+		samples_decode(input->block, input->slots.count, encoded, &input->layout, frames);
 }
 
 size_t capture_read(struct capture *capture)
@@ -195,8 +196,7 @@ size_t capture_read(struct capture *capture)
 	const struct input *sources[MONITORS] = { &capture->microphone, &capture->auxiliary };
 	struct device *device = capture->device;
 	int64_t waiting = device->hardware - device->application;
-	size_t frames = 0, piece;
-	uint8_t *area;
+	size_t frames;
 
 	if (capture->sound.mute.state != MUTE_OPEN)
 		mute_guard_note_position(&capture->sound.mute, capture->clock);
@@ -205,14 +205,10 @@ size_t capture_read(struct capture *capture)
 		device_seek(device, device->hardware);
 		return 0;
 	}
-	for (; frames < (size_t)waiting &&
-	       (piece = device->ops->map(device, waiting - frames, &area));
-	     frames += piece) {
-		input_decode(&capture->microphone, frames, area, piece);
-		input_decode(&capture->auxiliary, frames, area, piece);
-		input_decode(&capture->reference, frames, area, piece);
-		device->ops->commit(device, piece);
-	}
+	frames = device_read_frames(device, capture->encoded, (size_t)waiting);
+	input_decode(&capture->microphone, capture->encoded, frames);
+	input_decode(&capture->auxiliary, capture->encoded, frames);
+	input_decode(&capture->reference, capture->encoded, frames);
 	if (capture->chain && !gain_rests_at(&capture->sound.input_gain, 1))
 		gain_apply(&capture->sound.input_gain, capture->microphone.block, frames,
 			   capture->microphone.slots.count);

@@ -16,6 +16,14 @@
 #define OLDEST_READING_S 0.0045
 #define STALL_S 0.1
 
+/* By halves, since 32-bit processors convert 64 bits in software. */
+static double to_double(int64_t frames)
+{
+	if (sizeof(long) == sizeof(frames))
+		return (double)frames;
+	return (int32_t)(frames >> 32) * 0x1p32 + (uint32_t)frames;
+}
+
 void device_clock_init(struct device_clock *clock, struct device *device, bool is_trimmed)
 {
 	*clock = (struct device_clock){ .device = device,
@@ -68,15 +76,15 @@ static void look_for_edge(struct device_clock *clock)
 	if (device->hardware >= clock->period_end)
 		clock->period_end = device->hardware - device->hardware % period + period;
 	if (clock->locked && timebase_position(&clock->timebase, clock->now_s) <
-				     (double)(clock->period_end - EDGE_GUARD_FRAMES))
+				     to_double(clock->period_end - EDGE_GUARD_FRAMES))
 		return;
 	if (device->ops->last_position(device, &frame, &time_s) && frame >= clock->period_end)
-		add_edge(clock, time_s, (double)frame);
+		add_edge(clock, time_s, to_double(frame));
 }
 
 static void follow_line(struct device_clock *clock)
 {
-	double hardware = (double)clock->device->hardware;
+	double hardware = to_double(clock->device->hardware);
 	double lag = timebase_position(&clock->timebase, clock->now_s) - hardware;
 	double excess_s = (fabs(lag) - clock->lag_frames) * clock->frame_s;
 	bool has_line = timebase_is_locked(&clock->timebase, clock->now_s);

@@ -47,6 +47,19 @@ struct device {
 	bool failed; /* For good: it has gone, or stalled. */
 };
 
+static inline size_t device_frame_bytes(const struct device *device)
+{
+	return (size_t)device->channels * sample_format_bytes(device->format);
+}
+
+/*
+ * Both move whole frames at `application`, as far as the ring allows. On most boards a codec's ring
+ * is not cached, so each access is a trip to memory. Samples are therefore converted elsewhere, and
+ * copied in bursts.
+ */
+size_t device_read_frames(struct device *device, void *to, size_t frames);
+void device_write_frames(struct device *device, const void *from, size_t frames);
+
 static inline void device_seek(struct device *device, int64_t frame)
 {
 	if (frame > device->application)

@@ -4,6 +4,7 @@ engine_sources = files(
   'clips.c',
   'cycle.c',
   'device-clock.c',
+  'device.c',
   'duplex.c',
   'echo-reference.c',
   'engine.c',

@@ -57,6 +57,7 @@ struct playback {
 	float encoding_gain; /* What the block still lacks of the volume. */
 	size_t capacity_frames;
 	float *block;
+	void *encoded; /* The block as the device takes it. Slots that are not ours stay silent. */
 	struct block chat; /* Without samples if there is no chat. */
 };
 
@@ -87,7 +88,8 @@ static bool add_chains(struct playback *playback, const struct config *config,
 			.channels = chat->channels,
 		};
 	playback->block = calloc(playback->capacity_frames * playback->channels, sizeof(float));
-	return playback->block && (playback->chat.samples || !chat->present);
+	playback->encoded = calloc(playback->capacity_frames, device_frame_bytes(playback->device));
+	return playback->block && playback->encoded && (playback->chat.samples || !chat->present);
 }
 
 struct playback *playback_new(const struct config *config, const struct device_clock *clock,
@@ -132,6 +134,7 @@ void playback_free(struct playback *playback)
 		chain_free(playback->chains[i]);
 	free(playback->chat.samples);
 	free(playback->block);
+	free(playback->encoded);
 	free(playback);
 }
 
@@ -403,32 +406,27 @@ static void write_tail(struct playback *playback, const float *last_frame)
 	uint8_t *area;
 	size_t frames = device->ops->map(device, decay_frames(device->rate_hz), &area);
 
-	if (frames)
-		samples_encode_fade(playback->encoding_gain, area, &playback->layout, last_frame,
-				    playback->channels, frames);
+	if (!frames)
+		return;
+	samples_encode_fade(playback->encoding_gain, playback->encoded, &playback->layout,
+			    last_frame, playback->channels, frames);
+	memcpy(area, playback->encoded, frames * device_frame_bytes(device));
 }
 
 static void render(struct playback *playback, size_t frames, const int32_t *exact)
 {
 	struct device *device = playback->device;
 	unsigned int channels = playback->channels;
-	size_t piece;
-	uint8_t *area;
 
 	if (process(playback, frames) || device->format != SAMPLE_S32)
 		exact = NULL;
 	duplex_record(playback->duplex, playback->block, frames, channels, playback->encoding_gain);
-	for (size_t done = 0;
-	     done < frames && (piece = device->ops->map(device, frames - done, &area));
-	     done += piece) {
-		if (exact)
-			samples_place((void *)area, &playback->layout, exact + done * channels,
-				      channels, piece);
-		else
-			samples_encode_at(playback->encoding_gain, area, &playback->layout,
-					  playback->block + done * channels, channels, piece);
-		device->ops->commit(device, piece);
-	}
+	if (exact)
+		samples_place(playback->encoded, &playback->layout, exact, channels, frames);
+	else
+		samples_encode_at(playback->encoding_gain, playback->encoded, &playback->layout,
+				  playback->block, channels, frames);
+	device_write_frames(device, playback->encoded, frames);
 	write_tail(playback, playback->block + (frames - 1) * channels);
 }
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /*
  * The codec's playback side: the mixer, the speaker's stages, their guard, the volume and the
- * limiter, written straight into the device's ring. That ring is the only buffer on the way, and
+ * limiter, written into the device's ring. That ring is the only buffer on the way, and
  * its level is the delay. The chat has a FIFO, stages and a volume of its own, and joins just
  * before the limiter.
  */

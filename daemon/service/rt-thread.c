@@ -10,6 +10,7 @@
 #include <sys/eventfd.h>
 #include <unistd.h>
 
+#include "daemon/dsp/denormals.h"
 #include "support/thread.h"
 
 #define KICK 1
@@ -43,6 +44,7 @@ static void *thread_main(void *argument)
 	bool signalled = false;
 
 	touch_stack();
+	denormals_flush();
 	while (!thread->stopping) {
 		double sleep_s = thread->run(thread->context, signalled);
 		struct timespec timeout = {

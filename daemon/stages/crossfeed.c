@@ -12,7 +12,6 @@
 #include <string.h>
 
 #include "daemon/dsp/crossfade.h"
-#include "daemon/dsp/denormals.h"
 #include "support/macros.h"
 
 #define FADE_MS 20
@@ -81,14 +80,11 @@ static void crossfeed_reset(void *stage)
 
 static void run(struct crossfeed *crossfeed, float *samples, size_t frames)
 {
-	unsigned long mode = denormals_flush();
-
 	for (size_t i = 0; i < 2 * frames; i++)
 		samples[i] *= 1 / SCALE;
 	bs2b_cross_feed_f(crossfeed->library, samples, (int)frames);
 	for (size_t i = 0; i < 2 * frames; i++)
 		samples[i] *= SCALE;
-	denormals_restore(mode);
 	/* It would stay in the filters for ever. */
 	if (isnan(samples[2 * frames - 2] + samples[2 * frames - 1]))
 		bs2b_clear(crossfeed->library);

@@ -12,6 +12,7 @@
 
 #include "daemon/dsp/filter/cascade.h"
 #include "daemon/dsp/crossfade.h"
+#include "daemon/dsp/vfp.h"
 #include "daemon/stages/stage.h"
 #include "support/macros.h"
 
@@ -148,9 +149,12 @@ static inline void follow(float poles[POLES], float pace, float share, float *sa
 			  size_t frames)
 {
 	float first = poles[0], second = poles[1], offset = poles[2];
+	size_t done = 0;
 
+	if (stride == 1 && share == 1)
+		done = vfp_remove_offset(&first, &second, &offset, pace, sample, frames);
 #pragma GCC unroll 4
-	for (; frames--; sample += stride) {
+	for (sample += done; done < frames; done++, sample += stride) {
 		offset += pace * (second - offset);
 		second += pace * (first - second);
 		first += share * pace * (*sample - first);

@@ -20,8 +20,7 @@
 struct drift_params {
 	double watermark_s; /* Either side of the target. */
 	double limit_s; /* Empty or full. */
-	/* If not 0, the trim moves very slowly for as long as the level stays this near its target.
-	 */
+	/* If not 0, the trim moves very slowly while the level stays this near its target. */
 	double patience_s;
 	double least_step_s; /* More than drift or uneven packets explain; less than one packet. */
 	double widest_rad_s; /* Lower where the trim takes longer to act. */

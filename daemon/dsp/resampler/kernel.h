@@ -64,4 +64,26 @@ ALWAYS_INLINE const float *resampler_row(const struct resampler_table *table, ui
 	return in_one_register(table->rows + (size_t)(phase >> 32) * table->taps * table->terms);
 }
 
+/* Each addition rounds what glides; after this many the error is still below -120 dB. */
+#define MAX_GLIDE_FRAMES 64
+#define USUAL_ROW_MASK (UINT32_MAX >> TABLE_USUAL_PHASE_BITS)
+
+/* Between equal rates: how far each frame moves within its row of the usual table. */
+ALWAYS_INLINE float glide_rows_per_frame(uint64_t step)
+{
+	return (float)(int32_t)(uint32_t)step / (float)(USUAL_ROW_MASK + 1);
+}
+
+/* How many of `frames` are sure to share the row of the one at `position`. */
+ALWAYS_INLINE size_t glide_frames(uint64_t position, uint64_t step, uint32_t creep_reciprocal,
+				  size_t frames)
+{
+	uint32_t toward_end = (int32_t)(uint32_t)step < 0 ? 0 : USUAL_ROW_MASK;
+	uint32_t room = ((uint32_t)position & USUAL_ROW_MASK) ^ toward_end;
+	size_t run = (size_t)((uint64_t)room * creep_reciprocal >> 32) + 1;
+
+	run = run < MAX_GLIDE_FRAMES ? run : MAX_GLIDE_FRAMES;
+	return run < frames ? run : frames;
+}
+
 #endif

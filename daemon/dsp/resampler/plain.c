@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /* The resampler's kernel in plain C: the reference that the others are tested against. */
 #include "daemon/dsp/resampler/kernel.h"
+#include "daemon/dsp/vfp.h"
 
 static void filter_frame(const struct resampler_state *state, uint64_t position, float *out)
 {
@@ -34,7 +35,7 @@ static void filter(const struct resampler_state *state, float *out, size_t frame
 
 void resampler_split_stereo(float *left, float *right, const float *in, size_t frames)
 {
-	for (size_t i = 0; i < frames; i++) {
+	for (size_t i = vfp_split(left, right, in, frames); i < frames; i++) {
 		left[i] = in[2 * i];
 		right[i] = in[2 * i + 1];
 	}

@@ -208,6 +208,16 @@ static size_t read_bypassed(struct resampler *resampler, float *out, size_t fram
 	return frames;
 }
 
+/* ARM divides 64 bits slowly. Near equal rates, the quotient is mostly the whole frames. */
+static size_t steps_within(uint64_t span, uint64_t step)
+{
+	const size_t whole = (size_t)(span >> 32);
+
+	if (whole * step <= span && span < (whole + 1) * step)
+		return whole;
+	return (size_t)(span / step);
+}
+
 size_t resampler_read(struct resampler *resampler, float *out, size_t frames)
 {
 	struct resampler_state *state = &resampler->state;
@@ -218,11 +228,11 @@ size_t resampler_read(struct resampler *resampler, float *out, size_t frames)
 	if (!frames || waiting(resampler) <= resampler->lookahead)
 		return 0;
 
-	/* How far the position may go. The division is slow on ARM, and a full read needs none. */
+	/* How far the position may go. A full read needs no division. */
 	span = (resampler->end - state->table.taps + 1) * POSITION_ONE - 1 - state->position;
 	frames = smaller(frames, MAX_FRAMES);
 	if ((frames - 1) * state->step > span)
-		frames = (size_t)(span / state->step) + 1;
+		frames = steps_within(span, state->step) + 1;
 
 	resampler->kernel->filter(state, out, frames);
 	state->position += frames * state->step;

@@ -21,9 +21,6 @@
 #define BLOCK_VECTORS (TABLE_BLOCK / LANES)
 #define USUAL_VECTORS (TABLE_USUAL_TAPS / LANES)
 
-/* Each addition rounds the weights; after this many the error is still below -120 dB. */
-#define MAX_GLIDE_FRAMES 64
-
 /* One frame's way along its row of the table and along one or two channels' input. */
 struct walk {
 	const float *row, *left, *right;
@@ -176,6 +173,7 @@ ALWAYS_INLINE void glide_run(struct glide *glide, const float *left, const float
 {
 	size_t i = 0;
 
+#pragma GCC unroll 2
 	do {
 		if (pair)
 			vec_store_sums(out + i * channels, glide_dot(glide, left + i),
@@ -189,21 +187,15 @@ ALWAYS_INLINE void glide_run(struct glide *glide, const float *left, const float
 ALWAYS_INLINE void glide_channels(const struct resampler_state *state, const float *plane,
 				  float *out, size_t frames, size_t channels, bool pair)
 {
-	const uint32_t row_mask = UINT32_MAX >> TABLE_USUAL_PHASE_BITS;
 	const uint64_t step = state->step;
-	const int32_t creep = (int32_t)(uint32_t)step;
-	const uint32_t toward_end = creep < 0 ? 0 : row_mask;
-	const vec rows_per_frame = vec_splat((float)creep / (float)(row_mask + 1));
+	const vec rows_per_frame = vec_splat(glide_rows_per_frame(step));
 	uint64_t position = state->position;
 
 	while (frames) {
-		uint32_t room = ((uint32_t)position & row_mask) ^ toward_end;
-		size_t run = (size_t)((uint64_t)room * state->creep_reciprocal >> 32) + 1;
+		const size_t run = glide_frames(position, step, state->creep_reciprocal, frames);
 		const float *in = in_one_register(plane + (position >> 32));
 		struct glide glide;
 
-		run = run < MAX_GLIDE_FRAMES ? run : MAX_GLIDE_FRAMES;
-		run = run < frames ? run : frames;
 		glide_start(&glide, state->table.rows, position, rows_per_frame);
 		if (channels == 1)
 			glide_mono(&glide, in, out, run);

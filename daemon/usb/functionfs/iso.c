@@ -62,8 +62,10 @@ static unsigned int block_packets(const struct iso *iso, unsigned int per_ms)
 static unsigned int queued_packets(const struct iso *iso, unsigned int per_ms, bool to_host)
 {
 	double queue_ms = latency_ms(iso->latency) + (to_host ? 0 : SPARE_READ_MS);
+	unsigned int packets = MAX((unsigned int)(queue_ms * per_ms), 2);
 
-	return MAX((unsigned int)(queue_ms * per_ms), 2);
+	/* With a part of a block at the queue's end, each block would take two requests. */
+	return to_host ? packets : roundup(packets, block_packets(iso, per_ms));
 }
 
 static void reap(struct iso *iso)

@@ -10,7 +10,7 @@
 #define RECORD_ALIGNMENT 16
 #define LENGTH_BYTES sizeof(int32_t)
 /* A request cannot wrap around the ring's end. A longer ring splits fewer requests. */
-#define SPARE_SLOTS 12
+#define SPARE_SLOTS 60
 
 bool pipe_init(struct pipe *pipe, bool to_host, unsigned int capacity, size_t packet_bytes)
 {

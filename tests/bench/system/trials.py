@@ -40,12 +40,12 @@ def tone_and_bursts(rate: int) -> np.ndarray:
     return np.hstack([tone()(rate), bursts()(rate)])
 
 
-def call(start, ppm: int, model: str, warm_s=0.0, listen_s=6.0) -> Call:
+def call(start, ppm: int, model: str, bus: str, warm_s=0.0, listen_s=6.0) -> Call:
     def stream():
         board.host.play(tone_and_bursts)
         board.host.record()
 
-    with Board(model=model) as board:
+    with Board(model=model, bus=bus) as board:
         board.codec.set(ppm=ppm)
         board.codec.hear(tone())
         processes = start(board, stream)

@@ -98,9 +98,26 @@ static void a_decay_runs_from_the_last_frame_to_silence(void **state)
 	}
 }
 
+static void a_steady_gain_mixes_one_channel_into_two(void **state)
+{
+	float mono[21], stereo[2 * 22];
+	struct gain gain = { 0 };
+
+	for (size_t i = 0; i < COUNT(stereo); i++)
+		stereo[i] = mono[i % COUNT(mono)] = (float)(i % COUNT(mono));
+	gain_set(&gain, (float[]){ 0.5f, 64 }, 2, 0);
+	gain_mix(&gain, stereo, 2, mono, 1, COUNT(mono));
+	for (size_t i = 0; i < COUNT(stereo); i++)
+		assert_near(stereo[i],
+			    (double)(i % COUNT(mono)) +
+				    (i / 2 < COUNT(mono) ? mono[i / 2] * gain.to[i % 2] : 0),
+			    0);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(a_steady_gain_mixes_one_channel_into_two),
 		cmocka_unit_test(a_ramp_has_no_corner_and_ends_exactly),
 		cmocka_unit_test(blocks_and_repeated_settings_do_not_change_a_ramp),
 		cmocka_unit_test(a_new_target_starts_where_the_ramp_stands),

@@ -106,6 +106,35 @@ static void slots_choose_the_channels(void **state)
 	assert_memory_equal(out, ((int16_t[]){ 2, 2, 4, 4, 6, 6, 8, 8 }), sizeof(out));
 }
 
+/* Blocks go in vectors or groups, and a lone frame by the plain loop. */
+static void a_block_gives_what_its_frames_give_one_by_one(void **state)
+{
+	static const unsigned int slots[] = { 0, 1 };
+	uint64_t random = 1;
+
+	for (size_t i = 0; i < 3 * COUNT(formats); i++) {
+		const unsigned int channels = i % 3 ? 1 : 2, bytes = 2 * formats[i / 3].bytes;
+		const struct sample_layout layout = { formats[i / 3].format, 2,
+						      slots + (i % 3 == 2), channels };
+		uint32_t in[2 * BLOCK], out[2][2 * BLOCK] = { 0 };
+		float samples[2][2 * BLOCK] = { 0 };
+
+		for (size_t at = 0; at < sizeof(in); at++)
+			((uint8_t *)in)[at] = (uint8_t)unit_random(&random, 256);
+		samples_decode(samples[0], channels, in, &layout, BLOCK);
+		samples_encode_at(1.7f, out[0], &layout, samples[0], channels, BLOCK);
+		for (size_t frame = 0; frame < BLOCK; frame++) {
+			float *sample = samples[1] + frame * channels;
+
+			samples_decode(sample, channels, (uint8_t *)in + frame * bytes, &layout, 1);
+			samples_encode_at(1.7f, (uint8_t *)out[1] + frame * bytes, &layout, sample,
+					  channels, 1);
+		}
+		assert_memory_equal(samples[0], samples[1], sizeof(samples[0]));
+		assert_memory_equal(out[0], out[1], sizeof(out[0]));
+	}
+}
+
 static void placing_keeps_all_32_bits(void **state)
 {
 	const int32_t in[] = { INT32_MAX, INT32_MIN + 1 };
@@ -119,12 +148,13 @@ static void placing_keeps_all_32_bits(void **state)
 
 static void a_fade_runs_straight_to_silence_in_every_format(void **state)
 {
-	static const unsigned int slots[] = { 1, 0 };
+	static const unsigned int slots[] = { 1, 0,
+					      1 }; /* Swapped, or from the second on, straight. */
 	static const float last[] = { 2, -0.5f };
 
 	(void)state;
-	for (enum sample_format format = SAMPLE_S16; format <= SAMPLE_S32; format++) {
-		const struct sample_layout layout = { format, 2, slots, 2 };
+	for (size_t n = 0; n < 2 * COUNT(formats); n++) {
+		const struct sample_layout layout = { formats[n / 2].format, 2, slots + n % 2, 2 };
 		int32_t encoded[2 * 10];
 		float decoded[2 * 10];
 
@@ -145,6 +175,7 @@ int main(void)
 		cmocka_unit_test(samples_round_to_nearest_and_saturate),
 		cmocka_unit_test(the_top_byte_of_24_in_32_is_ignored),
 		cmocka_unit_test(slots_choose_the_channels),
+		cmocka_unit_test(a_block_gives_what_its_frames_give_one_by_one),
 		cmocka_unit_test(placing_keeps_all_32_bits),
 	};
 

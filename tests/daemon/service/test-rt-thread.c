@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 /* The engine on the real audio thread, while another keeps changing its parts. For ThreadSanitizer.
  */
+#include <float.h>
 #include <unistd.h>
 
 #include "daemon/service/rt-thread.h"
@@ -114,9 +115,35 @@ static void parts_are_swapped_while_audio_runs(void **state)
 	world_free(world);
 }
 
+static double sleep_on(void *context, bool signalled)
+{
+	return -1;
+}
+
+static void halve(void *argument)
+{
+	*(volatile float *)argument /= 2;
+}
+
+static void denormals_are_zero_on_the_audio_thread_alone(void **state)
+{
+	struct error error;
+	struct rt_thread *thread = rt_thread_new(sleep_on, NULL, &error);
+	float theirs = FLT_MIN, ours = FLT_MIN;
+
+	assert_non_null(thread);
+	rt_thread_call(thread, halve, &theirs);
+	halve(&ours);
+	rt_thread_free(thread);
+	assert_true(theirs == 0 && ours > 0);
+}
+
 int main(void)
 {
-	const struct CMUnitTest tests[] = { cmocka_unit_test(parts_are_swapped_while_audio_runs) };
+	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(parts_are_swapped_while_audio_runs),
+		cmocka_unit_test(denormals_are_zero_on_the_audio_thread_alone),
+	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -134,9 +134,36 @@ static void a_new_corner_goes_on_from_the_old(void **state)
 	test_free(samples);
 }
 
+/* One channel has a loop of its own on some processors. */
+static void a_lone_channel_fares_as_one_of_two(void **state)
+{
+	struct chain *two = replace(NULL, NAN, NULL), *one;
+	float *stereo = tone_on_offset(TONE, 0.5, 0.05f);
+	struct config config;
+
+	unit_config(&config, "{}");
+	config.streams[MICROPHONE].high_pass_hz = NAN;
+	one = bench_replace(NULL, STAGES(&high_pass_stage), &config,
+			    (struct bench_format){ CAPTURE, 1, RATE }, NULL);
+	for (size_t at = 0; at + BLOCK < FRAMES; at += BLOCK - 1) {
+		float mono[BLOCK - 1];
+
+		for (size_t i = 0; i < COUNT(mono); i++)
+			mono[i] = stereo[2 * (at + i)];
+		bench_process(one, mono, COUNT(mono));
+		bench_process(two, stereo + 2 * at, COUNT(mono));
+		for (size_t i = 0; i < COUNT(mono); i++)
+			assert_near(mono[i], stereo[2 * (at + i)], 1e-7);
+	}
+	chain_free(one);
+	chain_free(two);
+	test_free(stereo);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(a_lone_channel_fares_as_one_of_two),
 		cmocka_unit_test(the_response_is_butterworths),
 		cmocka_unit_test(an_offset_is_gone_from_the_first_frame),
 		cmocka_unit_test(a_sound_without_an_offset_is_pure_from_the_start),

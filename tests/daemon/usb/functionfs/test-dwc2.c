@@ -84,7 +84,7 @@ static void the_packets_of_one_wake_up_share_a_request(void **state)
 		batch.count = 0;
 	}
 	assert_int_equal(taken, 18 * 5);
-	assert_int_equal(submitted, 18 + 4); /* The ring's end splits a few. */
+	assert_int_equal(submitted, 18 + 1); /* The ring's end splits one. */
 	pipe_release(&pipe);
 }
 
