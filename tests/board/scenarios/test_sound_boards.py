@@ -197,6 +197,17 @@ def test_as_a_dac_it_takes_each_rate_that_is_offered_in_32_bits(board, name):
 
 
 @pytest.mark.slow
+def test_a_vendors_saved_mixer_does_not_put_the_sidetone_on_the_loudspeakers(board):
+    sound, device = SoundBoard(board, card_of(WM8960)), "hw:wm8960soundcard"
+    headset = board.start({"include": WM8960})
+    wanted = sound.mixer(device)
+    for control, value in ("Speaker Playback Volume", 127), ("Capture Volume", 63):
+        board.sh(f"amixer -q -D {device} cset name='{control}' {value}")
+    board.sleep(0.5)
+    assert sound.mixer(device) == wanted and "Speaker Playback Volume" in headset.log
+
+
+@pytest.mark.slow
 def test_the_manuals_own_sound_board(board):
     """Its codec is the Audio Injector's."""
     sound = SoundBoard(board, replace(AUDIO_INJECTOR, name="snd_rpi_proto"))
