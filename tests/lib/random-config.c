@@ -120,7 +120,8 @@ static void draw_config(struct draw *draw, unsigned int audio_class)
 	PICK(draw, "", "", "'shared_clock': true,");
 	PICK(draw, "},", "'product': 'A \\'quoted\\' \\\\ / 耳机', 'vendor_id': 4617},");
 	draw_parts(draw);
-	PICK(draw, "", "'buttons': false,", "'remote': false,", "'buttons': false, 'remote': false,");
+	PICK(draw, "", "'buttons': false,", "'remote': false,",
+	     "'buttons': false, 'remote': false,");
 	PICK(draw, "", "", "'functions': {'serial': true, 'network': 'ncm'},");
 	PICK(draw, "", "'codec': {'mixer': {'Mic Boost': 2, 'Route': 'a,b', 'Switch': true}},");
 	PICK(draw, "}", "'latency': 'low'}", "'latency': 'safe'}", "'latency': 37}");
