@@ -4,6 +4,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "daemon/control/mix.h"
 #include "daemon/dsp/filter/parametric.h"
 
 #define MICROPHONE_BOOST_DB 12 /* As much as a tone control has. */
@@ -11,6 +12,7 @@
 #define LOWEST_HZ 100
 #define THIRDS_OF_OCTAVES 20
 #define DEEPEST_CUT_DB (-100)
+#define UNHEARD_GAIN 1e-3 /* A sound that was silent rises from here. */
 
 static struct parametric_params params_of(const struct config *config, enum stream_id id)
 {
@@ -117,4 +119,77 @@ bool guest_would_raise(const struct control *control, int32_t from, int32_t to)
 	if (control->feature > FEATURE_VOLUME && control->feature <= FEATURE_LOUDNESS)
 		return control->feature != FEATURE_DELAY && to > from;
 	return control_is_louder(control, to, from);
+}
+
+static double gain_rise_db(double from, double to)
+{
+	return 20 * log10(fmax(to, UNHEARD_GAIN) / fmax(from, UNHEARD_GAIN));
+}
+
+static double mix_rise_db(const struct mix *from, const struct mix *to, unsigned int ear)
+{
+	const double old = from->volumes[PLAYBACK][ear], new = to->volumes[PLAYBACK][ear];
+	double rise_db = fmax(gain_rise_db(old * from->stream[ear], new * to->stream[ear]),
+			      gain_rise_db(from->chat[ear], to->chat[ear]));
+
+	for (enum monitor_kind m = 0; m < MONITORS; m++)
+		rise_db = fmax(rise_db, gain_rise_db(old * from->monitors[m][ear],
+						     new * to->monitors[m][ear]));
+	return rise_db;
+}
+
+/* Each tone control lifts its own part of the sound, so the highest one counts. */
+static double tone_rise_db(const struct control_values *from, const struct control_values *to)
+{
+	const struct control_table *table = from->table;
+	int32_t rise = 0;
+
+	for (const struct control *row = table->rows; row < table->rows + table->count; row++)
+		if (row->unit == UNIT_SPEAKER && row->quantity == QUANTITY_DB &&
+		    !control_outlasts_presets(row))
+			rise = MAX(rise, values_get(to, row, ALL_CHANNELS) -
+						 values_get(from, row, ALL_CHANNELS));
+	return (double)rise / CONTROL_SCALE;
+}
+
+double guest_foresee_rise_db(const struct config *config, const struct control_values *values,
+			     const struct control *control, const struct control_order *order)
+{
+	const struct mix_context in_a_call = { .microphone_open = true };
+	struct control_values coming = *values;
+	double old_db[EARS], new_db[EARS], rise_db = -INFINITY;
+	struct mix old, new;
+
+	coming.listeners = NULL;
+	values_apply(&coming, control, order, ORIGIN_SET);
+	mix_compute(&old, config, values, &in_a_call);
+	mix_compute(&new, config, &coming, &in_a_call);
+	guest_measure_equalizer(config, values, old_db);
+	guest_measure_equalizer(config, &coming, new_db);
+	for (unsigned int ear = 0; ear < EARS; ear++)
+		rise_db = fmax(rise_db, mix_rise_db(&old, &new, ear) + new_db[ear] - old_db[ear]);
+	return rise_db + tone_rise_db(values, &coming);
+}
+
+static bool opens_microphone(struct control_listener *listener, const struct control_write *write,
+			     const int32_t *wanted)
+{
+	(void)listener;
+	return write->control->unit == UNIT_MICROPHONE && write->control->feature == FEATURE_MUTE &&
+	       !wanted[0];
+}
+
+static void ignore(struct control_listener *listener, const struct control_write *write)
+{
+	(void)listener, (void)write;
+}
+
+void guest_choose_preset(struct control_values *values, const struct control *preset,
+			 const struct control_order *order)
+{
+	struct control_listener guard = { .written = ignore, .forbids = opens_microphone };
+
+	values_listen(values, &guard);
+	values_apply(values, preset, order, ORIGIN_SET);
+	values_unlisten(values, &guard);
 }

@@ -22,4 +22,12 @@ void guest_measure_equalizer(const struct config *config, const struct control_v
 /* Whether going from one value to the other could let anyone hear more, or something else. */
 bool guest_would_raise(const struct control *control, int32_t from, int32_t to);
 
+/* The most by which any sound in the ears would rise, were the order carried out. */
+double guest_foresee_rise_db(const struct config *config, const struct control_values *values,
+			     const struct control *control, const struct control_order *order);
+
+/* Carries out the choice of a preset, but leaves a muted microphone muted. */
+void guest_choose_preset(struct control_values *values, const struct control *preset,
+			 const struct control_order *order);
+
 #endif

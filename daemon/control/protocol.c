@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "daemon/control/describe.h"
+#include "daemon/control/guest.h"
 #include "daemon/control/protocol-config.h"
 #include "gadget-config/file/keys/schema.h"
 #include "support/json-strict.h"
@@ -116,7 +117,15 @@ static struct json_object *answer_set(const struct call *call)
 		return protocol_refusal(true, error.text);
 	if (call->client == CLIENT_HOST && !keep_to_host_range(values, control, &order, &error))
 		return protocol_refusal(true, error.text);
-	values_apply(values, control, &order, ORIGIN_SET);
+	if (call->client == CLIENT_HOST && control->feature == FEATURE_PRESET) {
+		/* Unlike a slider, a preset's name does not show how loud it will be. */
+		call->host->expect_rise(
+			call->host->context,
+			guest_foresee_rise_db(call->host->config, values, control, &order));
+		guest_choose_preset(values, control, &order);
+	} else {
+		values_apply(values, control, &order, ORIGIN_SET);
+	}
 	return protocol_reply("controls", list_values(values, control));
 }
 

@@ -48,6 +48,8 @@ struct protocol_host {
 	struct json_object *(*meters)(void *context);
 	struct json_object *(*log)(void);
 	struct json_object *(*board)(void);
+	/* The ears' level is about to rise by so much, and that is to come slowly. */
+	void (*expect_rise)(void *context, double rise_db);
 	void (*lend_codec)(void *context, unsigned int seconds);
 	enum press_result (*press)(void *context, const char *button, unsigned int hold_ms,
 				   struct error *error);

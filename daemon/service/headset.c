@@ -148,6 +148,11 @@ static int connect_host(struct tunnel *tunnel)
 	return server_connect_host(container_of(tunnel, struct headset, tunnel)->server);
 }
 
+static void expect_rise(void *context, double rise_db)
+{
+	swell_add(&((struct headset *)context)->parts.audio->swell, rise_db);
+}
+
 static void answer_lend(void *context, unsigned int seconds)
 {
 	demand_lend(&((struct headset *)context)->parts.audio->demand, seconds);
@@ -347,6 +352,7 @@ struct headset *headset_new(struct ev_loop *loop, struct config *config, struct 
 			      .meters = answer_meters,
 			      .log = log_describe,
 			      .board = board_facts,
+			      .expect_rise = expect_rise,
 			      .lend_codec = answer_lend,
 			      .press = answer_press,
 			      .reload = answer_reload,

@@ -40,6 +40,11 @@ static void fake_hear(struct control_listener *listener, const struct control_wr
 	headset->origin = write->origin;
 }
 
+static void fake_expect_rise(void *context, double rise_db)
+{
+	(void)context, (void)rise_db;
+}
+
 static void fake_lend(void *context, unsigned int seconds)
 {
 	((struct fake_headset *)context)->loan_s = seconds;
@@ -104,6 +109,7 @@ static void fake_headset_init(struct fake_headset *headset, const struct config 
 						    .meters = fake_status,
 						    .log = fake_list,
 						    .board = fake_list,
+						    .expect_rise = fake_expect_rise,
 						    .lend_codec = fake_lend,
 						    .press = fake_press,
 						    .reload = fake_reload,

@@ -165,6 +165,27 @@ static void so_does_the_end_of_a_quiet_preset(void **state)
 	assert_near(board_ear_db(), -12, 0.3);
 }
 
+static void a_preset_that_a_host_chooses_comes_slowly_and_opens_nothing(void **state)
+{
+	call(QUIET
+	     ", 'speaker': {'effects': ['mid']}, 'presets': {"
+	     "'soft': {'parametric_eq': ['Preamp: -15'], 'controls': {'speaker.volume': -30}},"
+	     "'loud': {'controls': {'speaker.volume': -12, 'speaker.mid': 9,"
+	     " 'microphone.mute': false}}}");
+	board_set("microphone.mute", "on");
+	watch_level();
+	assert_contains(ask("{'command': 'set', 'control': 'speaker.preset', 'value': 'loud'}"),
+			"'loud'");
+	board_wait(200);
+	assert_below(loudest, -45 + 6 + 2.5);
+	board_wait(4000);
+	assert_near(board_ear_db(), -3, 0.3);
+	assert_false(board_sends_voice());
+	ask("{'command': 'set', 'control': 'speaker.preset', 'value': 'soft'}");
+	board_wait(200);
+	assert_near(board_ear_db(), -45, 0.3);
+}
+
 static void a_host_cannot_boost_or_add_a_howl(void **state)
 {
 	call(QUIET ", 'speaker': {'eq_headroom': false, 'terminal': 'speakerphone',"
@@ -293,6 +314,7 @@ int main(void)
 		BOARD_TEST(a_bypass_drops_the_filters_and_keeps_the_level),
 		BOARD_TEST(a_louder_equalizer_comes_slowly_even_in_small_steps),
 		BOARD_TEST(so_does_the_end_of_a_quiet_preset),
+		BOARD_TEST(a_preset_that_a_host_chooses_comes_slowly_and_opens_nothing),
 		BOARD_TEST(a_host_cannot_boost_or_add_a_howl),
 		BOARD_TEST(an_edited_preset_raises_nothing_until_it_is_chosen),
 		BOARD_TEST(the_choice_follows_a_renamed_preset_and_no_control_moves),
