@@ -2,6 +2,7 @@
 executable('usb-poke', 'usb-poke.c', 'usbfs.c', include_directories: root)
 executable('hid-ask', 'hid-ask.c', include_directories: root)
 executable('input-tool', 'input-tool.c')
+executable('hid-relay', 'hid-relay.c')
 executable('pcm-hold', 'pcm-hold.c', dependencies: dependency('alsa'))
 executable('mixer-watch', 'mixer-watch.c')
 executable('resampler-path', 'resampler-path.c', dependencies: dsp_dep)
