@@ -21,6 +21,7 @@
 /* Sound servers on Linux look for controls of these names. */
 #define USUAL_SPEAKER_NAME "Speaker"
 #define USUAL_MICROPHONE_NAME "Mic"
+#define USUAL_CHAT_NAME "Chat"
 
 /* The audio that crosses the cable. */
 enum stream_id {

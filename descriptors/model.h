@@ -30,7 +30,7 @@
 #define MAX_ENTITIES 24
 #define MAX_FUNCTIONS 2
 #define MAX_SETTINGS 6 /* Three sample sizes, in surround and in stereo. */
-#define MAX_STRINGS (12 + MAX_CHOICES + DIRECTIONS * MAX_CHANNELS)
+#define MAX_STRINGS (13 + MAX_CHOICES + DIRECTIONS * MAX_CHANNELS)
 #define BADD_RATE_HZ 48000
 
 /* 1 to 11 are fixed by BADD; 20 is the Nokia requirements'. */

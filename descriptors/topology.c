@@ -192,7 +192,9 @@ static void add_chat(struct model *model)
 	struct entity *earpiece;
 
 	/* Without a mixer between them, Linux names the controls after the first terminal. */
-	add_terminal(model, ID_USB_CHAT, 0, CHAT, UAC_TERMINAL_STREAMING)->name = name;
+	add_terminal(model, ID_USB_CHAT, 0, CHAT, UAC_TERMINAL_STREAMING)->name =
+		strcmp(chat->name, USUAL_CHAT_NAME) ? model_add_string(model, USUAL_CHAT_NAME) :
+						      name;
 	add_feature_unit(model, UNIT_CHAT, ID_USB_CHAT);
 	earpiece = add_terminal(model, ID_CHAT, ID_CHAT_UNIT, CHAT,
 				terminal_type(model->config, chat->terminal));

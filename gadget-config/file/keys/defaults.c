@@ -61,7 +61,7 @@ void schema_set_defaults(struct config *config)
 	};
 	*speaker = *microphone = *chat = stream;
 	chat->present = false;
-	snprintf(chat->name, TEXT_BYTES, "Chat");
+	snprintf(chat->name, TEXT_BYTES, USUAL_CHAT_NAME);
 	snprintf(speaker->name, TEXT_BYTES, USUAL_SPEAKER_NAME);
 	speaker->channels = 2;
 	snprintf(microphone->name, TEXT_BYTES, USUAL_MICROPHONE_NAME);

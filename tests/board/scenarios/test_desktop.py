@@ -12,11 +12,6 @@ from call import assert_tone, both_transports, slow_cases
 from vboard import silence, tone, wave_file
 from vboard.desktop import Desktop
 
-# As in docs/hosts.md.
-NAME_RULE = """\
-SUBSYSTEM=="sound", ATTRS{idVendor}=="1d6b", ATTRS{idProduct}=="0104", \\
-  ENV{ID_MODEL_FROM_DATABASE}="", ENV{ID_VENDOR_FROM_DATABASE}=""
-"""
 SPEECH_PEAK_DB = -20
 TOP_OF_MICROPHONE_SLIDER_DB = 6
 FIRST_SPEAKER_SLIDER = 0.4  # WirePlumber's choice.
@@ -36,8 +31,8 @@ def plug(board, model, suite, config):
     if model != "pc":
         pytest.skip("the desktop's programs are for x86-64")
 
-    def plug(udev_rules="", more={}, patched=True):
-        desktop = Desktop(board, suite, udev_rules)
+    def plug(packaged=False, more={}, patched=True):
+        desktop = Desktop(board, suite, packaged)
         headset = board.start(config | more, patched=patched)
         desktop.wait_for_headset()
         return desktop, headset
@@ -61,8 +56,8 @@ def get(headset, control):
     return headset.command(f"get {control}").strip()
 
 
-def test_it_is_listed_as_a_headset_and_a_rule_restores_its_name(board, plug):
-    desktop, _ = plug(NAME_RULE)
+def test_it_is_listed_as_a_headset_and_the_package_restores_its_name(board, plug):
+    desktop, _ = plug(packaged=True)
     (card,) = desktop.cards
     assert card["props"]["device.description"] == "USB Headset"
     assert card["props"]["device.vendor.name"] == "usb-headset"
