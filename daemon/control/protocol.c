@@ -365,7 +365,10 @@ struct json_object *protocol_answer(const struct protocol_host *host, enum proto
 	if (!tokener)
 		return protocol_refusal(false, "out of memory");
 	request = json_parse_strictly(tokener, line, length, 0);
-	if (json_object_is_type(request, json_type_object))
+	/* It would end a text early, and the rest of an equaliser would be lost without a word. */
+	if (memmem(line, length, "\\u0000", 6))
+		reply = protocol_refusal(true, "text cannot hold \\u0000");
+	else if (json_object_is_type(request, json_type_object))
 		reply = dispatch(&(struct call){
 			.host = host, .client = client, .request = request, .sequel = sequel });
 	else

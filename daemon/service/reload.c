@@ -79,8 +79,14 @@ static void commit(struct reload *reload)
 	intent_keep_edits(reload->parts->intent, reload->edited);
 	if (reload->left_out.text[0])
 		problems_raise(problems, PROBLEM_EDITS, "%s", reload->left_out.text);
-	else if (edited_is_whole(reload->edited))
+	else if (!edited_first_unused(reload->edited))
 		problems_clear(problems, PROBLEM_EDITS);
+	else
+		problems_raise(
+			problems, PROBLEM_EDITS,
+			"the edit of %s is not used; `usb-headset reload` tries it again, and "
+			"`usb-headset config unset` drops it",
+			edited_first_unused(reload->edited));
 }
 
 static void end(struct reload *reload, enum reload_result result)

@@ -432,6 +432,16 @@ bool edited_change(struct edited *next, const struct edited *present, struct jso
 
 /* Questions */
 
+const char *edited_first_unused(const struct edited *edited)
+{
+	json_object_object_foreach(edited->edits, key, value) {
+		(void)value;
+		if (!has(edited->used, key))
+			return key;
+	}
+	return NULL;
+}
+
 struct json_object *edited_changed_keys(const struct edited *before, const struct edited *after)
 {
 	struct json_object *keys = json_object_new_array();

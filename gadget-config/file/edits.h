@@ -44,10 +44,8 @@ void edited_settle(struct edited *edited, struct config *config, const struct co
 bool edited_change(struct edited *next, const struct edited *present, struct json_object *request,
 		   bool is_guest, struct config *config, struct error *error);
 
-static inline bool edited_is_whole(const struct edited *edited)
-{
-	return json_object_object_length(edited->used) == json_object_object_length(edited->edits);
-}
+/* The key of an edit that is left out, or NULL. */
+const char *edited_first_unused(const struct edited *edited);
 
 /* The following return what the caller is to free. This is a list of the edits that differ. */
 struct json_object *edited_changed_keys(const struct edited *before, const struct edited *after);

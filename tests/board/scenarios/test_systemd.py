@@ -112,6 +112,11 @@ def test_the_service_keeps_the_headset_alive(board, disk):
     plays_at(board, -21)
     assert system.show("StatusText").endswith("playing; codec open; functionfs transport")
 
+    # The sandbox lets it serve the feature report, and the desktop's package finds that.
+    system.sh("usb-headset --usb config set microphone.high_pass_hz 80")
+    assert system.sh("usb-headset config get microphone.high_pass_hz") == "80"
+    assert ":uaccess:" in system.sh("udevadm info /dev/hidraw0")
+
     # The sandbox lets it share the codec.
     config["codec"] = {"playback_device": "dmix:Codec", "capture_device": "dsnoop:Codec"}
     system.sh(f"echo '{json.dumps(config)}' >/etc/usb-headset/gadget.json")

@@ -289,6 +289,7 @@ static void an_equalizer_is_read_and_its_filters_are_given(void **state)
 	exchange(*state, LINES("['Preamp: 0', 'Filter: ON PK Fc x']"), "line 2");
 	exchange(*state, LINES("'ParametricEQ.txt'"), "line 1");
 	exchange(*state, LINES("['Preamp: 0', 'Include: ParametricEQ.txt']"), "line 2");
+	exchange(*state, LINES("'Preamp: 0\\u0000\\nPreamp: -9'"), "cannot hold");
 	exchange(*state, LINES("7"), "equalizer needs");
 }
 

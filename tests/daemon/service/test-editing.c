@@ -290,7 +290,9 @@ static void no_edit_keeps_the_headset_from_starting(void **state)
 	call(QUIET);
 	assert_near(board_ear_db(), -21, 0.3);
 	assert_true(board_has_problem("is not used"));
-	assert_true(board_await(EDIT("'unset': ['codec.rate', 'of.later.release']")));
+	assert_true(board_await(EDIT("'unset': ['of.later.release']")));
+	assert_true(board_has_problem("the edit of codec.rate is not used"));
+	assert_true(board_await(EDIT("'unset': ['codec.rate']")));
 	assert_false(board_has_problem("edit"));
 }
 
