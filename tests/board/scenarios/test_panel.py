@@ -51,10 +51,10 @@ def hears(browser, board, level_db, hz=SPEAKER_HZ, within=0.1) -> None:
 
 
 def largest_rise_db(signal) -> float:
-    """Between two peak levels that lie 30 ms apart, in a recording of a large rise."""
+    """Within 30 ms, above the loudest so far: a change of preset may dip on its way."""
     samples = np.abs(signal[0].samples).ravel()
     peaks = samples[: len(samples) // 96 * 96].reshape(-1, 96).max(axis=1)
-    levels_db = 20 * np.log10(np.maximum(peaks, 10 ** (-61 / 20)))
+    levels_db = 20 * np.log10(np.maximum.accumulate(np.maximum(peaks, 10 ** (-61 / 20))))
     assert levels_db[-1] - levels_db[0] > 4 * AT_ONCE_DB
     return round(float(np.max(levels_db[15:] - levels_db[:-15])), 1)
 
@@ -118,7 +118,7 @@ def test_the_page_follows_a_call_and_drives_it(board, browser, figure):
     page.find("heading", "Ready").wait_for()
 
 
-def test_a_drag_of_the_curve_is_heard(board, browser, figure, tmp_path):
+def test_a_drag_of_the_curve_is_heard(board, browser, figure):
     headset = board.start(plain())
     board.host.play(tone(SPEAKER_HZ, level_db=-6))
     page = browser.connect()
@@ -150,7 +150,14 @@ def test_a_drag_of_the_curve_is_heard(board, browser, figure, tmp_path):
     hears(browser, board, -6)
     browser.wait_for(page.get_by_label("Point 3 gain").input_value, "0")
 
-    # The guide's file, as Notepad saves it. The curve on the page must be what is heard.
+
+@pytest.mark.slow
+def test_a_dropped_file_is_heard_as_it_is_drawn(board, browser, tmp_path):
+    headset = board.start(plain())
+    page = browser.connect()
+    page.go_to("Sound")
+    page.find("slider", "Point 1").wait_for()
+    # The guide's file, as Notepad saves it.
     file = tmp_path / "ParametricEQ.txt"
     file.write_text(examples("headphone-correction", "text")[0], "utf-16", newline="\r\n")
     page.drop(file)

@@ -3,6 +3,7 @@
 import contextlib
 import json
 import mimetypes
+import os
 import secrets
 import select
 import sys
@@ -93,9 +94,10 @@ def run(board: Board) -> None:
                     showroom.begin_call(board)
                     plugging = host.attribute("devnum")
             if select.select(terminal, [], [], STEP_S)[0]:
-                line = sys.stdin.readline()
-                terminal = terminal if line else []
+                typed = os.read(sys.stdin.fileno(), 100).decode(errors="ignore")
+                terminal = terminal if typed else []
                 with turn:
-                    if line.strip() in actions and (host.card is not None or line.strip() == "u"):
-                        actions[line.strip()]()
+                    for letter in typed:
+                        if letter in actions and (host.card is not None or letter == "u"):
+                            actions[letter]()
     turn.acquire()  # No request may be in the guest while it is closed.
