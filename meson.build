@@ -41,5 +41,6 @@ if get_option('programs')
   subdir('verifier')
   subdir('man')
   subdir('systemd')
+  install_subdir('panel', install_dir: get_option('datadir') / 'usb-headset')
 endif
 subdir('tests')
