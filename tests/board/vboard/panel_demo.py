@@ -36,6 +36,10 @@ def make_server(hid: WebHid, turn: threading.Lock, folder: str) -> ThreadingHTTP
         protocol_version = "HTTP/1.1"
         disable_nagle_algorithm = True
 
+        def handle(self) -> None:
+            with contextlib.suppress(ConnectionError):  # The window was closed.
+                super().handle()
+
         def reply(self, name: str, content: bytes) -> None:
             self.send_response(200)
             self.send_header("Content-Type", mimetypes.guess_type(name)[0])
