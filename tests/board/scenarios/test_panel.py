@@ -345,6 +345,7 @@ def test_two_windows_and_a_restart(board, browser, patched):
     assert first.find("button", "Undo").is_disabled()
     second.find("button", "Undo").click()
     first.get_by_role("button", name="One", exact=True, pressed=True).wait_for()
+    second.close()
 
     headset.stop()
     first.find("heading", "The headset is unplugged").wait_for()

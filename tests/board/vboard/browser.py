@@ -108,10 +108,16 @@ class Browser:
 
     def wait_for(self, read: Callable[[], Any], expected: Any = True) -> None:
         """Lets the pages run until the function gives that."""
-        deadline = time.monotonic() + PATIENCE_S
-        while (found := read()) != expected:
-            assert time.monotonic() < deadline, f"{found!r} is still not {expected!r}"
-            self.pause(0.3)
+        waited_s = 0.0
+        while True:
+            began = time.monotonic()
+            if (found := read()) == expected:
+                return
+            assert waited_s < PATIENCE_S, f"{found!r} is still not {expected!r}"
+            # The pages stand still during a read, which on a busy computer takes seconds.
+            share_s = 0.3 + 3 * (time.monotonic() - began)
+            self.pause(share_s)
+            waited_s += share_s
 
     def _send(self, **message: Any) -> None:
         print(json.dumps(message), file=self._driver.stdin, flush=True)
