@@ -120,7 +120,7 @@ void asked_init(struct asked *asked)
 	*asked = (struct asked){ 0 };
 }
 
-static const struct preset *present_preset(const struct asked *asked, const struct file *file)
+const struct preset *asked_preset(const struct asked *asked, const struct file *file)
 {
 	return file_has_preset(file, asked->chosen) ? asked->chosen : file_preset(file, 0);
 }
@@ -133,7 +133,7 @@ static struct level even_level(int source, const struct preset *preset, int volu
 /* A preset that nobody has chosen may lower what another gave, but never raise it. */
 void asked_adopt(struct asked *asked, const struct file *file)
 {
-	const struct preset *preset = present_preset(asked, file);
+	const struct preset *preset = asked_preset(asked, file);
 	struct level *volume = &asked->volume;
 	int *ears_db = volume->ears_db;
 
@@ -203,23 +203,24 @@ void asked_choose(struct asked *asked, const struct file *file, const struct pre
 	asked->host_muted = false;
 }
 
-/* As the only preset, it is the chosen one. A volume that it would raise is kept as if set. */
+/* A volume that the edit would raise is kept as if it had been set. */
 void asked_pass_loud_preset(struct asked *asked, const struct file *file)
 {
 	static const struct preset loud = { "loud" };
+	const struct preset *preset = asked_preset(asked, file);
 	struct level *volume = &asked->volume;
 
-	if (file_preset(file, 0) || volume->source > BY_PRESET)
+	if (volume->source > BY_PRESET)
 		return;
 	if (volume->ears_db[0] == file->max_db)
-		*volume = even_level(BY_PRESET, &loud, file->max_db);
-	else if (volume->source == BY_NOBODY)
+		*volume = even_level(BY_PRESET, preset ? preset : &loud, file->max_db);
+	else if (volume->source == BY_NOBODY || (preset && volume->preset == preset))
 		asked_set_volume(asked, volume->ears_db[0]);
 }
 
 double asked_ear_peak(const struct asked *asked, const struct file *file, unsigned int ear)
 {
-	const struct preset *preset = present_preset(asked, file);
+	const struct preset *preset = asked_preset(asked, file);
 	int gain_db = asked->volume.ears_db[ear] + file->master_db +
 		      (file->speaker_in_codec ? 0 : file->headphone_db) +
 		      (preset		       ? preset->preamp_db :

@@ -82,7 +82,10 @@ void asked_set_volume(struct asked *asked, int volume_db);
 void asked_host_volume(struct asked *asked, unsigned int channel, int volume_db, bool greets);
 void asked_choose(struct asked *asked, const struct file *file, const struct preset *preset);
 
-/* A host has made a preset with the highest volume, and deleted it again. */
+/* The chosen one; NULL if the file has none. */
+const struct preset *asked_preset(const struct asked *asked, const struct file *file);
+
+/* A host has given that preset, or a new one, the highest volume, and has undone that. */
 void asked_pass_loud_preset(struct asked *asked, const struct file *file);
 
 /* The music and the sidetone together. */

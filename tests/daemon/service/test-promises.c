@@ -427,15 +427,17 @@ static PRINTF_LIKE(1) void send_edit(const char *format, ...)
 
 static void pass_loud_preset(void)
 {
-	run.next.fault = FILE_IS_GOOD;
+	const struct preset *chosen = asked_preset(&run.asked, &run.file);
+
 	run.may_be_refused = true;
-	send_edit("'set': {'presets.loud.controls': {'speaker.volume': %d%s}}", run.file.max_db,
+	send_edit("'set': {'presets.%s.controls': {'speaker.volume': %d%s}}",
+		  chosen ? chosen->name : "loud", run.file.max_db,
 		  run.file.has_microphone ? ", 'microphone.mute': false" : "");
 	finish_reload();
-	if (strstr(present_edits(), "loud"))
+	if (strstr(present_edits(), "presets"))
 		asked_pass_loud_preset(&run.asked, &run.file);
-	for (board.mixer_fails = false; strstr(present_edits(), "loud"); finish_reload())
-		send_edit("'unset': ['presets.loud']");
+	for (board.mixer_fails = false; strstr(present_edits(), "presets"); finish_reload())
+		send_edit("'unset': ['presets']");
 }
 
 static void host_edits(void)
@@ -460,7 +462,7 @@ static void host_edits(void)
 	run.may_be_refused = kind && board.mixer_fails;
 	if (!kind) {
 		send_edit("'set': {%s}", forbidden[draw(COUNT(forbidden))]);
-	} else if (kind == 1) {
+	} else if (kind == 1 || (kind > 5 && run.asked.volume.source <= BY_PRESET)) {
 		pass_loud_preset();
 	} else if (kind == 2 && run.file.has_edited_preamp) {
 		run.next.has_edited_preamp = false;
