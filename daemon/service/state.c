@@ -223,6 +223,10 @@ struct state *state_new(const struct context *context, struct wishes *wishes)
 	ev_init(&state->timer, on_timer);
 	name_path(state->path, context->config);
 	recover(wishes, read_saved(state->path), &loss);
+	/* What a killed process left unsaved has waited already. */
+	state->is_unsaved = wishes->saved_changed;
+	if (state->is_unsaved)
+		timer_fire_in(context->loop, &state->timer, 0);
 	if (loss.text[0])
 		log_warning(RECOVERY_PATH
 			    ": %s, so the microphone starts muted and the volume at its "
