@@ -336,6 +336,7 @@ def test_two_windows_and_a_restart(board, browser, patched):
     first, second = browser.connect(), browser.connect()
     for page in first, second:
         page.go_to("Sound")
+        page.find("slider", "Point 1").wait_for()
     first.paste("Channel: R\nFilter: ON PK Fc 2000 Hz Gain -3 dB Q 2")
     browser.wait_for(second.get_by_label("Point 1 frequency").input_value, "2000")
     assert second.locator("path.curve").count() == 2
