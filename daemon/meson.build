@@ -95,6 +95,7 @@ daemon_sources = gadget_sources + files(
   'usb/functionfs/iso.c',
   'usb/functionfs/pipe.c',
   'ffs/interrupt.c',
+  'ffs/module-advice.c',
   'usb/kernel/card-port.c',
   'usb/kernel/function.c',
   'usb/kernel/kernel.c',

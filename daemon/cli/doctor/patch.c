@@ -5,16 +5,15 @@
  */
 #include <endian.h>
 #include <errno.h>
-#include <glob.h>
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <sys/utsname.h>
 #include <unistd.h>
 
 #include "daemon/cli/doctor/doctor.h"
 #include "daemon/ffs/ffs.h"
+#include "daemon/ffs/module-advice.h"
 #include "gadget-config/gadget/ffs-function.h"
 #include "gadget-config/gadget/udc.h"
 
@@ -50,31 +49,6 @@ static enum ffs_result offer_flag(const char *instance, struct error *error)
 	return result;
 }
 
-static void advise(struct error *finding)
-{
-	struct utsname system;
-	char pattern[160];
-	glob_t found;
-
-	uname(&system);
-	snprintf(pattern, sizeof(pattern), "/lib/modules/%s/updates/{,dkms/}%s.ko*", system.release,
-		 ffs_names_beside.module);
-	if (glob(pattern, GLOB_BRACE, NULL, &found)) {
-		error_append(
-			finding,
-			". Run ./install in the source tree, which builds usb-headset-dkms for "
-			"Linux %s or says what it lacks",
-			system.release);
-		return;
-	}
-	error_append(
-		finding,
-		". %s is installed but not loaded: run `depmod && modprobe %s`, which says why "
-		"if it fails, and restart usb-headset",
-		found.gl_pathv[0], ffs_names_beside.module);
-	globfree(&found);
-}
-
 static enum ffs_result probe(struct error *error)
 {
 	enum ffs_result result = FFS_FAILED;
@@ -96,7 +70,7 @@ static enum ffs_result probe(struct error *error)
 		rmdir(function);
 	} else {
 		error_set(error, "this kernel has no FunctionFS");
-		advise(error);
+		module_advise(error, FFS_UNPATCHED);
 	}
 	rmdir(gadget);
 	sigprocmask(SIG_SETMASK, &before, NULL);
@@ -129,8 +103,6 @@ enum verdict doctor_patch(const struct patient *patient, struct error *finding)
 		     transport == TRANSPORT_AUTO ?
 			     ", so the kernel's own audio gadget is used, with fewer controls" :
 			     ", so \"transport\": \"functionfs\" cannot work");
-	if (found == FFS_OUTDATED)
-		error_append(finding, ". Upgrade usb-headset-dkms");
-	advise(finding);
+	module_advise(finding, found);
 	return transport == TRANSPORT_AUTO ? VERDICT_WARNING : VERDICT_FAILED;
 }

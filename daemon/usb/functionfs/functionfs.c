@@ -10,6 +10,7 @@
 #include "daemon/control/request.h"
 #include "daemon/ffs/ffs.h"
 #include "daemon/ffs/interrupt.h"
+#include "daemon/ffs/module-advice.h"
 #include "daemon/log.h"
 #include "daemon/usb/functionfs/iso.h"
 #include "daemon/usb/transport.h"
@@ -354,10 +355,7 @@ static bool add_instance(struct functionfs *self, struct gadget *gadget, bool *u
 	result = ffs_open(&instance->ffs, &params, error);
 	*unpatched = result == FFS_UNPATCHED || result == FFS_OUTDATED;
 	if (*unpatched)
-		error_append(error,
-			     "; %s usb-headset-dkms, or build the module with kernel/build "
-			     "--beside, and restart usb-headset",
-			     result == FFS_OUTDATED ? "upgrade" : "install");
+		module_advise(error, result);
 	if (result != FFS_OPENED)
 		return false;
 	instance->functionfs = self;

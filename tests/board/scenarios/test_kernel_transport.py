@@ -89,5 +89,5 @@ def test_it_says_once_what_the_host_loses(board):
 def test_asking_for_functionfs_says_how_to_get_it(board):
     headset = board.start({"transport": "functionfs"}, patched=False, wait=False)
     assert headset.process.wait() == 1
-    assert "lacks the audio patch" in headset.log and "kernel/build" in headset.log
+    assert "lacks the audio patch" in headset.log and "./install" in headset.log
     assert board.sh("ls /sys/kernel/config/usb_gadget") == ""

@@ -69,6 +69,19 @@ def test_an_outdated_module_is_named_and_the_kernels_gadget_is_used(board):
     assert re.search("^warning +patch .*outdated.*Upgrade usb-headset-dkms", report, re.M)
 
 
+def test_a_kernel_upgrade_that_left_the_module_behind_is_named_with_its_remedy(board):
+    release = board.sh("uname -r").strip()
+    headset = board.start({"sidetone": False}, patched=False)
+    for carried, remedy in (
+        ("5.10", f"upgrade to Linux {release} left the module behind: run ./install"),
+        (".".join(release.split(".")[:2]), f"apt install linux-headers-{release} && sudo dkms"),
+    ):
+        board.sh(f"mkdir -p /usr/src/usb-headset-1.0/{carried}")
+        headset.stop()
+        assert remedy in headset.start().status()["problems"][0]
+        assert remedy in headset.command("doctor")
+
+
 def test_the_doctors_advice_leads_from_the_fallback_to_the_module(board):
     headset = board.start({"sidetone": False}, patched=False)
     assert re.search("^warning +patch .*Run ./install", headset.command("doctor"), re.M)
