@@ -2,6 +2,10 @@
 configure_file(input: 'usb-headset.service.in', output: 'usb-headset.service',
                configuration: {'bindir': get_option('prefix') / get_option('bindir')},
                install_dir: get_option('unit_dir'))
+foreach unit : ['alsa-restore.service', 'alsa-state.service']
+  install_data('early-alsa.conf', rename: 'usb-headset.conf',
+               install_dir: get_option('unit_dir') / unit + '.d')
+endforeach
 meson.add_install_script('install-config', meson.current_source_dir() / 'gadget.json')
 
 examples = get_option('prefix') / get_option('datadir') / 'usb-headset/examples'

@@ -9,6 +9,8 @@
 #include "support/clock.h"
 #include "support/spelling.h"
 
+#define RELIGHT_S 1.0
+
 struct buttons {
 	struct keypad_driver driver;
 	struct keypad_owner owner;
@@ -21,6 +23,7 @@ struct buttons {
 	struct hid_port *port;
 	struct inputs *inputs;
 	struct leds leds;
+	ev_timer relight;
 	ev_timer deadline;
 	unsigned int call, lit; /* As last shown. */
 	bool latched[MAX_CONTROLS]; /* As last applied. */
@@ -122,9 +125,16 @@ static void show_leds(struct buttons *buttons, bool even_if_same)
 	unsigned int lit = buttons->call | is_live << LED_LIVE |
 			   (buttons->driver.keypad.host_leds & 1u << LED_INDICATOR);
 
-	if (lit != buttons->lit || even_if_same)
-		leds_show(&buttons->leds, lit);
+	/* Early in the boot, an LED's driver may not have been loaded yet. */
+	if ((lit != buttons->lit || even_if_same) && !leds_show(&buttons->leds, lit))
+		timer_fire_in(buttons->driver.loop, &buttons->relight, RELIGHT_S);
 	buttons->lit = lit;
+}
+
+static void on_relight(struct ev_loop *loop, ev_timer *timer, int events)
+{
+	(void)loop, (void)events;
+	show_leds(container_of(timer, struct buttons, relight), true);
 }
 
 static void show_call(struct buttons *buttons)
@@ -284,6 +294,7 @@ void buttons_pause(struct buttons *buttons)
 	keypad_release(&buttons->driver.keypad, clock_now_s());
 	values_unlisten(buttons->context->values, &buttons->listener);
 	ev_timer_stop(buttons->driver.loop, &buttons->deadline);
+	ev_timer_stop(buttons->driver.loop, &buttons->relight);
 }
 
 static void take_up_leds(struct buttons *buttons)
@@ -342,6 +353,7 @@ struct buttons *buttons_new(const struct context *context, const struct wishes *
 		return NULL;
 	}
 	ev_init(&buttons->deadline, on_deadline);
+	ev_init(&buttons->relight, on_relight);
 	keypad_init(&buttons->driver.keypad, context->config, &buttons->owner);
 	buttons_resume(buttons);
 	return buttons;

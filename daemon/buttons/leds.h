@@ -12,7 +12,7 @@ struct leds {
 	unsigned int failed; /* Those that have had their line in the log. */
 };
 
-/* `lit` has a bit for each enum led. An LED that is missing now is tried again the next time. */
-void leds_show(struct leds *leds, unsigned int lit);
+/* `lit` has a bit for each enum led. Returns false if one of them could not be set. */
+bool leds_show(struct leds *leds, unsigned int lit);
 
 #endif

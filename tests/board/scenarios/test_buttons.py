@@ -338,6 +338,17 @@ def test_a_mute_outlasts_a_reset_and_the_hosts_sleep(board, patched):
     assert board.host.mixer("speaker.volume") == -45
 
 
+def test_an_led_whose_driver_comes_late_catches_up(board):
+    board.sh("mount -t tmpfs none /sys/class/leds")
+    headset = board.start({"buttons": {"leds": {"mute": "mute"}}})
+    headset.command("set microphone.mute on")
+    board.sh("umount /sys/class/leds")
+    assert not board.led("mute")
+    board.sleep(1.1)
+    assert board.led("mute")
+    assert headset.log.count("cannot set") == 1
+
+
 def test_the_hosts_own_mute_led_is_not_the_calls(board):
     """With snd-ctl-led, Linux has that LED follow the mute of the host's loudspeakers."""
     desk = Desk(board, {"buttons": {"leds": {"indicator": "ring"}}})

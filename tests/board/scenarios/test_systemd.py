@@ -1,26 +1,18 @@
 # SPDX-License-Identifier: MIT
-"""The packages under real systemd, as the first process of the disk from tests/package/run.
-
-The host's programs and the harness stay in the initramfs, outside systemd's reach.
-"""
+"""The packages under real systemd, on the disk from tests/package/run."""
 import json
 import re
-import shlex
 import subprocess
 from pathlib import Path
 
 import pytest
-from pytest import approx
 
+from system import System, attach, plays_at
 from vboard import BUILD, ROOT, chroot, tone
 from vboard.cache import locked, run
 from vboard.desktop import ONLY_THE_CODEC, Desktop
 
 PACKAGE = BUILD / "package"
-NEXT_INIT = """#!/bin/sh
-agent &
-cd /disk && mount --move . / && exec chroot . /lib/systemd/systemd
-"""
 
 
 @pytest.fixture(scope="module")
@@ -32,69 +24,6 @@ def disk():
     return PACKAGE / "disk"
 
 
-def attach(board, disk) -> None:
-    """Before the board wakes."""
-    board.devices = ["-drive", f"file={disk},format=raw,if=virtio,snapshot=on"]
-
-
-class System:
-    """Debian on the board. `prepare` is a shell command to run on its disk before it boots."""
-
-    def __init__(self, board, disk, prepare="true"):
-        self._board = board
-        attach(board, disk)
-        board.sh("modprobe -a virtio_pci virtio_blk crc32c_generic ext4")
-        # systemd must load these by itself, from the disk.
-        board.sh("rmmod libcomposite; mkdir /disk; mount /dev/vda /disk")
-        board.sh(f"cd /disk && {prepare}")
-        board.write("/proc/sys/kernel/modprobe", "/sbin/modprobe")
-        board.machine.write("/files/next-init", NEXT_INIT.encode(), 0o755)
-        # The new agent takes up the command that the old one was carrying out.
-        board.spawn("sleep 0.1; kill $PPID")
-        board.sleep(0.2)
-        board.wait_until(
-            lambda: board.exists("/proc/1/root/run/systemd/private"), 60, "systemd", every=0.5
-        )
-        self.sh("systemctl is-system-running --wait || true", timeout=120)
-        board.expect_complaint(r"systemd|tainting kernel")
-
-    def sh(self, command: str, timeout=60.0) -> str:
-        return self._board.sh(
-            f"PATH=/usr/sbin:/usr/bin /bin/chroot /proc/1/root /bin/sh -ec {shlex.quote(command)}",
-            timeout,
-        ).strip()
-
-    def show(self, name: str) -> str:
-        return self.sh(f"systemctl show usb-headset --value -p {name}")
-
-    def wait_for(self, name: str, value: str, timeout=10.0, every=0.5) -> None:
-        try:
-            self._board.wait_until(lambda: self.show(name) == value, timeout, name, every)
-        except TimeoutError:
-            pytest.fail(f"{name} is {self.show(name)}, not {value}:\n{self.journal}")
-
-    def configure_module_package(self) -> None:
-        """What its postinst does after DKMS, which is too slow to run here."""
-        postinst = "/var/lib/dpkg/info/usb-headset-dkms.postinst"
-        self.sh(f"sed '/^# Automatically added/,/^# End/d' {postinst} | sh -s configure")
-
-    @property
-    def journal(self) -> str:
-        return self.sh("journalctl -u usb-headset -o cat")
-
-    @property
-    def status(self) -> dict:
-        return json.loads(self.sh("usb-headset status --json"))
-
-
-def plays_at(board, level_db: float) -> None:
-    board.host.wait_for_card()
-    board.host.play(tone(997))
-    quality = board.listen(0.5, after=0.5).dac.quality(997)
-    assert quality.glitches == 0
-    assert quality.level_db == approx(level_db, abs=0.3)
-
-
 def test_the_service_keeps_the_headset_alive(board, disk):
     config = {"buttons": {"leds": {"mute": "mute"}}}
     system = System(board, disk, f"echo '{json.dumps(config)}' >etc/usb-headset/gadget.json")
@@ -103,6 +32,7 @@ def test_the_service_keeps_the_headset_alive(board, disk):
     assert board.read("/sys/module/usb_f_fs_audio/version").strip() in system.sh("dkms status")
     assert "/updates/dkms/" in system.sh("modinfo -n usb_f_fs_audio")
     assert system.status["real_time"]
+    assert not {"sysinit.target", "local-fs.target"} & set(system.show("After").split())
     assert system.sh("stat -c '%G %a' /run/usb-headset/socket") == "audio 660"
     assert system.sh("journalctl -q -u usb-headset -p warning") == ""
     assert "FAILED" not in system.sh("usb-headset doctor")

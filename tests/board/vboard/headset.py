@@ -24,9 +24,9 @@ class Headset:
             config = config.read_bytes()
         self._board.write(CONFIG, json.dumps(config) if isinstance(config, dict) else config)
 
-    def start(self, wait=True, environment="") -> "Headset":
+    def start(self, wait=True, environment="", options="") -> "Headset":
         """Waits until the host has a sound card, unless told not to."""
-        self.process = self._board.spawn(f"{environment} exec usb-headset run {CONFIG}")
+        self.process = self._board.spawn(f"{environment} exec usb-headset run {options} {CONFIG}")
         if wait:
             self._board.host.wait_for_card(while_running=self.process)
         return self
