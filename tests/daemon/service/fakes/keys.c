@@ -58,7 +58,8 @@ void inputs_stop(struct inputs *inputs)
 	listening = NULL;
 }
 
-void leds_show(struct leds *leds, unsigned int lit)
+bool leds_show(struct leds *leds, unsigned int lit)
 {
 	board.lamp = lit >> CALL_LED_MUTE & 1;
+	return true;
 }
