@@ -58,14 +58,30 @@ static enum volume_fault check(struct volume_ramp *ramp)
 									      VOLUME_WELL;
 }
 
+/*
+ * A higher target may come with a lower preamp while the codec is still rising. It goes on to the
+ * earlier target meanwhile, so that a slider which keeps moving is still followed.
+ */
+static void follow_target(struct volume_ramp *ramp, long target, double now_s)
+{
+	ramp->awaited = ramp->started ? MIN(ramp->awaited, target) : target;
+	if (now_s >= ramp->awaited_s || ramp->allowed > ramp->awaited)
+		ramp->allowed = ramp->awaited;
+	if (target > ramp->awaited && ramp->allowed == ramp->awaited) {
+		ramp->awaited = target;
+		ramp->awaited_s = now_s + ramp->software_delay_s;
+	}
+}
+
 static long next_value(const struct volume_ramp *ramp, long target, double now_s)
 {
 	if (!ramp->started || (ramp->disturbed && target < ramp->value))
 		return target;
 	if (now_s < ramp->may_move_s)
 		return ramp->value;
-	return target <= ramp->value ? step_toward(ramp, target) :
-				       CLAMP(ramp->announced, ramp->value, target);
+	if (target <= ramp->value)
+		return step_toward(ramp, target);
+	return MAX(MIN(ramp->announced, ramp->allowed), ramp->value);
 }
 
 struct volume_report volume_ramp_step(struct volume_ramp *ramp, double wanted_db, double now_s)
@@ -81,6 +97,7 @@ struct volume_report volume_ramp_step(struct volume_ramp *ramp, double wanted_db
 	if ((ramp->is_at_rest && target != before) ||
 	    wanted_db - gain_db(ramp, MAX(target, before)) < ramp->software_db - STEP_DB / 8)
 		ramp->may_move_s = now_s + ramp->software_delay_s;
+	follow_target(ramp, target, now_s);
 	next = next_value(ramp, target, now_s);
 	if (next != before || report.fault || !ramp->started) {
 		if (ramp->control->ops->write(ramp->control, next))

@@ -43,7 +43,9 @@ struct volume_ramp {
 	struct mixer_control *control;
 	double ceiling_db, software_delay_s;
 	long value, announced;
-	double software_db, may_move_s;
+	long allowed,
+		awaited; /* The codec may rise to the one now, and to the other at `awaited_s`. */
+	double software_db, may_move_s, awaited_s;
 	bool started, disturbed, is_at_rest;
 };
 

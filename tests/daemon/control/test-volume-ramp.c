@@ -107,6 +107,21 @@ static void it_moves_in_small_steps_that_were_announced(void **state)
 	}
 }
 
+static void a_rise_goes_beyond_its_first_target_only_after_the_delay(void **state)
+{
+	struct knob knob;
+	double asked_s;
+
+	start(&knob, 0.5, -30);
+	while (hardware_db(&knob) < -22)
+		step(&knob, -20);
+	asked_s = knob.now_s;
+	while (hardware_db(&knob) <= -20)
+		step(&knob, -10);
+	assert_between(knob.now_s - asked_s, SOFTWARE_DELAY_S, 2 * SOFTWARE_DELAY_S);
+	settle(&knob, -10);
+}
+
 static void a_coarse_control_rises_only_once_software_has_made_room(void **state)
 {
 	struct knob knob;
@@ -175,6 +190,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(it_moves_in_small_steps_that_were_announced),
+		cmocka_unit_test(a_rise_goes_beyond_its_first_target_only_after_the_delay),
 		cmocka_unit_test(a_coarse_control_rises_only_once_software_has_made_room),
 		cmocka_unit_test(software_makes_up_what_lies_beyond_the_control),
 		cmocka_unit_test(a_faulty_control_is_never_louder_than_asked),
