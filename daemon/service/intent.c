@@ -11,6 +11,9 @@
 #include "support/clock.h"
 
 #define PROBE_S 0.2 /* Linux has put a control back by then. */
+#define ENUMERATION_S                                                               \
+	0.5 /* After the host has chosen a configuration, Linux probes within this. \
+	     */
 #define GREETING_S 5.0
 
 struct intent {
@@ -22,7 +25,7 @@ struct intent {
 	struct control_values heard;
 	bool heard_changed;
 
-	bool is_streaming;
+	bool has_host, is_streaming;
 	double greeting_ends_s;
 	double due_s[MAX_CONTROLS]; /* When a host's write that waits is judged; 0 if none does. */
 	ev_timer timer;
@@ -130,8 +133,11 @@ static void judge_due(struct intent *intent, double now_s, bool host_has_finishe
 
 static void on_timer(struct ev_loop *loop, ev_timer *timer, int events)
 {
+	struct intent *intent = container_of(timer, struct intent, timer);
+
 	(void)loop, (void)events;
-	judge_due(container_of(timer, struct intent, timer), clock_now_s(), true);
+	/* A cable that is pulled in the middle of a probe may look like a host that sleeps. */
+	judge_due(intent, clock_now_s(), intent->has_host);
 }
 
 /* A control that may be being probed takes any value, or Linux would think it broken. */
@@ -144,6 +150,18 @@ static bool forbids(struct control_listener *listener, const struct control_writ
 	       is_louder(intent, write->control, wanted) && is_held(intent, write->control);
 }
 
+/*
+ * Linux tries a volume one step higher, and puts it back. On the kernel transport the speaker's
+ * stream is open meanwhile.
+ */
+static bool looks_like_probe(const struct intent *intent, const struct control *control)
+{
+	return control->quantity > QUANTITY_CHOICE &&
+	       clock_now_s() < intent->greeting_ends_s - GREETING_S + ENUMERATION_S &&
+	       values_get(intent->context->values, control, ALL_CHANNELS) ==
+		       values_get(&intent->heard, control, ALL_CHANNELS) + control->step;
+}
+
 static void on_written(struct control_listener *listener, const struct control_write *write)
 {
 	struct intent *intent = container_of(listener, struct intent, listener);
@@ -152,7 +170,8 @@ static void on_written(struct control_listener *listener, const struct control_w
 
 	if (write->overruled)
 		return;
-	if (write->origin != ORIGIN_HOST || !may_be_probed(intent, control)) {
+	if (write->origin != ORIGIN_HOST ||
+	    !(may_be_probed(intent, control) || looks_like_probe(intent, control))) {
 		accept(intent, control, write->origin);
 	} else if (write->changed) {
 		/* A slider that keeps falling is followed on its way. */
@@ -177,14 +196,17 @@ void intent_settle(struct intent *intent)
 void intent_set_host(struct intent *intent, enum host_state state)
 {
 	intent->greeting_ends_s = state == HOST_CONNECTED ? clock_now_s() + GREETING_S : INFINITY;
+	intent->has_host = state == HOST_CONNECTED;
 	if (state == HOST_ABSENT)
 		intent_settle(intent);
 }
 
 void intent_set_streaming(struct intent *intent, bool is_streaming)
 {
+	const bool begins = is_streaming && !intent->is_streaming;
+
 	intent->is_streaming = is_streaming;
-	if (is_streaming)
+	if (begins)
 		judge_due(intent, INFINITY, true);
 }
 

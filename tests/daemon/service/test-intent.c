@@ -120,6 +120,23 @@ static void a_level_saved_before_the_boot_is_only_where_a_desktop_begins(void **
 	assert_near(board_ear_db(), -6, 0.2);
 }
 
+static void a_probe_that_a_pulled_cable_cuts_short_is_not_kept(void **state)
+{
+	board_configure("", "");
+	assert_true(board_start());
+	for (int is_streaming = 0; is_streaming < 2; is_streaming++) {
+		host_set_state(HOST_CONNECTED);
+		host_set_streaming(is_streaming);
+		host_sets_volume(is_streaming ? -11 : 0);
+		host_set_streaming(false);
+		host_set_state(HOST_SUSPENDED);
+		board_wait(1000);
+		replug();
+		assert_near(board_get("speaker.volume"), -12, 0);
+		host_set_state(HOST_ABSENT);
+	}
+}
+
 static void a_probe_is_neither_heard_nor_kept(void **state)
 {
 	board_configure("", "'sidetone': {'always': true}");
@@ -207,6 +224,7 @@ int main(void)
 		BOARD_TEST(the_host_undoes_its_own_mute_at_once),
 		BOARD_TEST(what_is_set_while_the_host_sleeps_outlasts_its_waking),
 		BOARD_TEST(a_level_saved_before_the_boot_is_only_where_a_desktop_begins),
+		BOARD_TEST(a_probe_that_a_pulled_cable_cuts_short_is_not_kept),
 		BOARD_TEST(a_probe_is_neither_heard_nor_kept),
 		BOARD_TEST(an_apps_mute_outlasts_a_reset_and_a_kill),
 		BOARD_TEST(nothing_opens_what_a_switch_holds_nor_does_its_going),
