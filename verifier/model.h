@@ -26,6 +26,8 @@ struct setting {
 	const struct function *home;
 	/* The rest is for audio streaming. */
 	const struct descriptor *data, *feedback, *general, *format, *class_endpoint;
+	/* In place of `data`, one whose packets have no bytes. Hosts skip such a setting. */
+	const struct descriptor *empty;
 };
 
 struct configuration {

@@ -62,8 +62,13 @@ static void add_to_setting(struct setting *s, struct descriptor *d)
 	}
 	if (!setting_is(s, USB_SUBCLASS_AUDIOSTREAMING))
 		return;
-	s->data = s->endpoints[0];
-	s->feedback = s->endpoints[1];
+	if (s->endpoints[0] && s->endpoints[0]->length >= USB_DT_ENDPOINT_SIZE &&
+	    !ENDPOINT(s->endpoints[0], wMaxPacketSize)) {
+		s->empty = s->endpoints[0];
+	} else {
+		s->data = s->endpoints[0];
+		s->feedback = s->endpoints[1];
+	}
 	if (type == USB_DT_CS_INTERFACE && subtype == UAC_AS_GENERAL)
 		keep_first(&s->general, d, "streaming descriptor");
 	if (type == USB_DT_CS_INTERFACE && subtype == UAC_FORMAT_TYPE)

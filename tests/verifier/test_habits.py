@@ -49,6 +49,15 @@ class Verdicts(unittest.TestCase):
             self.assertEqual(tests(SOUND[:-missing]), ["D.1"])
         self.assertEqual(tests(configuration(2, speaker()[:-7])), ["D.13"])
 
+    def test_a_setting_whose_packets_have_no_bytes_is_one_tolerated_fault(self):
+        bare = interface(1, 2, 1) + endpoint(0x01, 0x09, 0, 1, 0, 0)
+        for empty in bare, setting(alternate=2, size=0):
+            (found,) = findings(configuration(2, speaker(settings=setting() + empty)))
+            self.assertEqual(found["test"], "D.13")
+            self.assertIn("Linux skips", found["tolerated"])
+        idle = control(0, [1], ENTITIES) + setting(alternate=0, size=0) + setting()
+        self.assertEqual(tests(configuration(2, idle)), [])
+
     def test_windows_applies_its_class2_rules_to_class2(self):
         dump = configuration(2, speaker(settings=setting(size=192)))
         self.assertEqual(tests(dump, "--host", "windows"), [])

@@ -97,6 +97,24 @@ static void judge_endpoint_length(struct run *run, const struct descriptor *d)
 			d->length);
 }
 
+/* Setting 0 may have such an endpoint, if it describes a stream as the others do. */
+static void judge_empty_endpoints(struct run *run)
+{
+	const struct function *f = run->function;
+
+	for (unsigned i = 0; i < f->setting_count; i++) {
+		const struct setting *s = f->settings[i];
+
+		if (!s->empty || s->cut_short ||
+		    (!s->alternate && s->general && s->class_endpoint &&
+		     (f->class != CLASS_1 || field(s->format, FORMAT_1_RATE_COUNT + 1, 3))))
+			continue;
+		fail_at(run, s->empty,
+			"expected either a stream or no endpoint, found a wMaxPacketSize of 0");
+		tolerate(run, "Linux skips a setting whose packets have no bytes");
+	}
+}
+
 void check_endpoints(struct run *run)
 {
 	const struct function *f = run->function;
@@ -104,6 +122,7 @@ void check_endpoints(struct run *run)
 	judge_addresses(run);
 	judge_interrupt_endpoint(run);
 	judge_endpoint_length(run, f->control->endpoints[0]);
+	judge_empty_endpoints(run);
 	for_each_stream(s, f) {
 		judge_data_endpoint(run, s);
 		judge_endpoint_length(run, s->data);
@@ -186,6 +205,7 @@ void check_class3_endpoints(struct run *run)
 {
 	judge_addresses(run);
 	judge_interrupt_endpoint(run);
+	judge_empty_endpoints(run);
 	for_each_stream(s, run->function) {
 		judge_data_endpoint(run, s);
 		if (s->feedback)
@@ -252,6 +272,7 @@ void check_badd_endpoints(struct run *run)
 	if (interrupt)
 		expect_equal(run, interrupt, "wMaxPacketSize", ENDPOINT(interrupt, wMaxPacketSize),
 			     INTERRUPT_MESSAGE_BYTES);
+	judge_empty_endpoints(run);
 	for_each_stream(s, f) {
 		judge_badd_stream(run, s, stream_next(f, NULL));
 		if (badd_format(s).channels)

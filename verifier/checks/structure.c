@@ -253,7 +253,7 @@ void check_settings(struct run *run)
 				"expected setting 0 to take no bandwidth, found packets of %u "
 				"bytes",
 				ENDPOINT(s->data, wMaxPacketSize));
-		if (s->alternate && !s->data && !s->general && !s->cut_short)
+		if (s->alternate && !s->data && !s->empty && !s->general && !s->cut_short)
 			fail_at(run, s->interface,
 				"expected a stream in this setting, found nothing");
 	}
