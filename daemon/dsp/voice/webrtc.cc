@@ -30,7 +30,7 @@ constexpr size_t band_frames = 160;
 
 /* The sizes of its own blocks; and in frames of a band, what its canceller delays and needs. */
 #if WEBRTC_MAJOR >= 1
-constexpr size_t own_blocks[] = { 160, 320 };
+constexpr size_t own_blocks[] = { 160, 320 }, shortest_block = 1;
 constexpr size_t canceller_delay = 128, canceller_lead = 48;
 
 struct releaser {
@@ -60,7 +60,8 @@ instance make_instance(voice_job job)
 	return instance(processing);
 }
 #else
-constexpr size_t own_blocks[] = { 80, 160, 320, 480 };
+/* It would take shorter blocks for 8 kHz, at which its canceller removes far less. */
+constexpr size_t own_blocks[] = { 160, 320, 480 }, shortest_block = 81;
 constexpr size_t canceller_delay = 112, canceller_lead = 16;
 
 using instance = std::unique_ptr<AudioProcessing>;
@@ -105,7 +106,9 @@ size_t block_frames(unsigned int rate_hz)
 {
 	const size_t frames = rate_hz / blocks_per_s;
 
-	return own_block(frames) == frames ? frames : rate_hz / resampled_blocks_per_s;
+	return own_block(frames) == frames ?
+		       frames :
+		       std::max<size_t>(rate_hz / resampled_blocks_per_s, shortest_block);
 }
 
 /* The canceller misses an echo that follows its reference too closely, as in a small case. */

@@ -69,6 +69,30 @@ static void echo_falls_by_25_db_in_each_channel(void **state)
 	test_free(microphones);
 }
 
+static void a_close_echo_falls_by_20_db_at_low_rates(void **state)
+{
+	static const unsigned int rates_hz[] = { 8000, 11025, 12000, 14000 };
+
+	for (size_t i = 0; i < 2 * COUNT(rates_hz); i++) {
+		const size_t rate_hz = rates_hz[i / 2], late = rate_hz / (i % 2 ? 1500 : 500);
+		struct voice *voice = make(state, 1, rate_hz);
+		float *far = silence(1), *microphone = silence(1);
+		double reduction_db;
+
+		speech_fill(far, 4 * rate_hz, rate_hz, 1);
+		for (size_t at = late; at < 4 * rate_hz; at++)
+			microphone[at] = 0.5f * far[at - late];
+		reduction_db = level_db(microphone + 3 * rate_hz, rate_hz, 1);
+		voice_process(voice, VOICE_ECHO, microphone, far, 4 * rate_hz);
+		reduction_db -= level_db(microphone + 3 * rate_hz, rate_hz, 1);
+		print_message("%zu Hz, %zu frames late: %.0f dB\n", rate_hz, late, reduction_db);
+		assert_above(reduction_db, 20);
+		voice_free(voice);
+		test_free(far);
+		test_free(microphone);
+	}
+}
+
 /* How much of a near talker is lost whose syllables begin so much before the far one's. */
 static double loss_in_double_talk_db(void **state, size_t sooner_frames)
 {
@@ -255,6 +279,7 @@ static int test_library(const struct voice_library *library)
 	void *state = (void *)library;
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test_prestate(echo_falls_by_25_db_in_each_channel, state),
+		cmocka_unit_test_prestate(a_close_echo_falls_by_20_db_at_low_rates, state),
 		cmocka_unit_test_prestate(the_near_talker_is_heard_between_the_echos_syllables,
 					  state),
 		cmocka_unit_test_prestate(the_near_talker_is_heard_over_the_echo, state),
