@@ -11,6 +11,7 @@
 #include <unistd.h>
 
 #define LIBRARY "libhidapi-hidraw.so.0"
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): it declares a member. */
 #define FUNCTION(name) __typeof__(hid_##name) *(name)
 #define FIND(devices, library, name) ((devices)->name = dlsym(library, "hid_" #name))
 
