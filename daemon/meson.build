@@ -17,6 +17,7 @@ daemon_deps = [
   dependency('threads'),
   libaio,
   libev,
+  dependency('libmpg123'),
   dependency('sndfile'),
 ]
 
@@ -56,6 +57,8 @@ daemon_sources = gadget_sources + files(
   'cli/run.c',
   'cli/setup.c',
   'cli/sound-file.c',
+  'cli/sound-input.c',
+  'cli/sound-stream.c',
   'cli/status-view.c',
   'cli/status.c',
   'cli/test.c',

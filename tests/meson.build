@@ -72,6 +72,7 @@ endif
 
 # These link the daemon.
 daemon_tests = [
+  'daemon/cli/sound-input',
   'daemon/cli/wiring',
   'daemon/problems',
   'daemon/service/disk',

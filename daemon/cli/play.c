@@ -1,12 +1,11 @@
 // SPDX-License-Identifier: MIT
 /* usb-headset play: reads a sound file, and sends its frames to the running headset. */
-#include <math.h>
 #include <stdlib.h>
 #include <sys/socket.h>
 
 #include "daemon/cli/client.h"
 #include "daemon/cli/commands.h"
-#include "daemon/cli/sound-file.h"
+#include "daemon/cli/sound-input.h"
 #include "daemon/control/protocol.h"
 #include "daemon/dsp/resampler/resampler.h"
 #include "daemon/dsp/samples.h"
@@ -20,7 +19,7 @@ enum {
 };
 
 struct player {
-	struct sound_file file;
+	struct sound_input input;
 	struct clip_format format;
 	struct resampler *resampler; /* For a rate that the headset does not take. */
 	float *samples;
@@ -30,7 +29,7 @@ struct player {
 /* The headset does the real conversion. Here, a whole factor brings the rate within its range. */
 static bool choose_format(struct player *player, struct error *error)
 {
-	const struct sound_file *file = &player->file;
+	const struct sound_file *file = &player->input.file;
 	unsigned int up = DIV_ROUND_UP(CLIP_MIN_RATE_HZ, MAX(file->rate_hz, 1));
 	unsigned int down = DIV_ROUND_UP(file->rate_hz, CLIP_MAX_RATE_HZ);
 
@@ -47,22 +46,6 @@ static bool choose_format(struct player *player, struct error *error)
 						    .capacity_frames = PIECE_FRAMES });
 	return (player->samples && (player->resampler || up == down)) ||
 	       fail(error, "out of memory");
-}
-
-/* Channels beyond the first two go to both ears, and all are lowered so that the sum fits. */
-static void mix_down(float *samples, size_t frames, unsigned int channels)
-{
-	for (size_t i = 0; i < frames * channels; i++)
-		samples[i] = isfinite(samples[i]) ? samples[i] : 0;
-	for (size_t i = 0; channels > 2 && i < frames; i++) {
-		const float *frame = samples + i * channels;
-		float left = frame[0], right = frame[1], rest = 0;
-
-		for (unsigned int channel = 2; channel < channels; channel++)
-			rest += frame[channel] / 2;
-		samples[2 * i] = (left + rest) * 2 / (float)channels;
-		samples[2 * i + 1] = (right + rest) * 2 / (float)channels;
-	}
 }
 
 static bool send_frames(const struct player *player, size_t frames)
@@ -108,9 +91,9 @@ static int send_file(struct player *player)
 	/* The headset takes the frames only as fast as they sound. */
 	setsockopt(fileno(player->connection), SOL_SOCKET, SO_SNDTIMEO, &(struct timeval){ 0 },
 		   sizeof(struct timeval));
-	while ((frames = sound_file_read(&player->file, player->samples, PIECE_FRAMES, &error)) >
+	while ((frames = sound_input_read(&player->input, player->samples, PIECE_FRAMES, &error)) >
 	       0) {
-		mix_down(player->samples, frames, player->file.channels);
+		sound_input_mix_down(&player->input, player->samples, frames);
 		if (!convert_and_send(player, player->samples, frames))
 			break;
 	}
@@ -160,12 +143,12 @@ static int play(const struct arguments *arguments)
 
 	if (!command_check_side("to", arguments->options[OPTION_TO]))
 		return EXIT_USAGE;
-	if (sound_file_open(&player.file, arguments->words[0], &error) &&
+	if (sound_input_open(&player.input, arguments->words[0], &error) &&
 	    choose_format(&player, &error))
 		status = play_file(&player, arguments->options[OPTION_TO]);
 	else
 		log_error("%s", error.text);
-	sound_file_close(&player.file);
+	sound_input_close(&player.input);
 	resampler_free(player.resampler);
 	free(player.samples);
 	return status;

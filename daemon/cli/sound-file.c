@@ -6,7 +6,6 @@
 #include <limits.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "support/bytes.h"
@@ -15,7 +14,8 @@
 /* The length that programs put in a WAV header when they cannot know the real one. */
 #define ENDLESS_BYTES 0x7ffff000u
 
-static bool open_file(struct sound_file *file, const char *path, int flags, struct error *error)
+bool sound_file_open_descriptor(struct sound_file *file, const char *path, int flags,
+				struct error *error)
 {
 	bool is_standard = !strcmp(path, "-"), reads = flags == O_RDONLY;
 
@@ -26,32 +26,6 @@ static bool open_file(struct sound_file *file, const char *path, int flags, stru
 		return fail(error, "%s: %s", file->name, strerror(errno));
 	return !isatty(file->fd) ||
 	       fail(error, "%s is a terminal; use a file or a pipe", file->name);
-}
-
-bool sound_file_open(struct sound_file *file, const char *path, struct error *error)
-{
-	SF_INFO info = { 0 };
-	struct stat status;
-
-	if (!open_file(file, path, O_RDONLY, error))
-		return false;
-	if (!fstat(file->fd, &status) && S_ISDIR(status.st_mode))
-		return fail(error, "%s: %s", file->name, strerror(EISDIR));
-	file->handle = sf_open_fd(file->fd, SFM_READ, &info, false);
-	file->rate_hz = info.samplerate;
-	file->channels = info.channels;
-	return file->handle || fail(error, "%s: is no sound file that can be read: %s", file->name,
-				    sf_strerror(NULL));
-}
-
-long sound_file_read(struct sound_file *file, float *samples, size_t frames, struct error *error)
-{
-	sf_count_t got = sf_readf_float(file->handle, samples, (sf_count_t)frames);
-
-	if (got || !sf_error(file->handle))
-		return (long)got;
-	error_set(error, "%s: %s", file->name, sf_strerror(file->handle));
-	return -1;
 }
 
 static bool stream_write(const struct sound_file *file, const uint8_t *bytes, size_t length,
@@ -105,7 +79,7 @@ bool sound_file_create(struct sound_file *file, const char *path, struct error *
 			 .channels = (int)file->channels,
 			 .format = file->sample_bytes == 2 ? SF_FORMAT_PCM_16 : SF_FORMAT_PCM_24 };
 
-	if (!open_file(file, path, O_WRONLY | O_CREAT | O_TRUNC, error))
+	if (!sound_file_open_descriptor(file, path, O_WRONLY | O_CREAT | O_TRUNC, error))
 		return false;
 	/* After the shell's >>, a write goes to the end of the file wherever it was aimed. */
 	file->is_stream = lseek(file->fd, 0, SEEK_CUR) != 0 || fcntl(file->fd, F_GETFL) & O_APPEND;

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* Sound files, through libsndfile. "-" is standard input or output. */
+/* An open sound file, and the writing of one. "-" is standard input or output. */
 #ifndef CLI_SOUND_FILE_H
 #define CLI_SOUND_FILE_H
 
@@ -17,10 +17,9 @@ struct sound_file {
 	uint64_t written_bytes;
 };
 
-bool sound_file_open(struct sound_file *file, const char *path, struct error *error);
-
-/* Returns the frames read: 0 at the end, and less than that after a fault. */
-long sound_file_read(struct sound_file *file, float *samples, size_t frames, struct error *error);
+/* Sets only the name and the descriptor, for reading or writing as open() has the flags. */
+bool sound_file_open_descriptor(struct sound_file *file, const char *path, int flags,
+				struct error *error);
 
 /*
  * Writes WAV at the rate, channels and sample size that the caller has set. The file is whole after
