@@ -19,6 +19,8 @@ daemon_deps = [
   libev,
   dependency('libmpg123'),
   dependency('sndfile'),
+  # Only its header: the library is loaded while a SOFA file is read.
+  dependency('libmysofa').partial_dependency(compile_args: true, includes: true),
 ]
 
 daemon_sources = gadget_sources + files(
@@ -34,6 +36,7 @@ daemon_sources = gadget_sources + files(
   'alsa/relay.c',
   'board-facts.c',
   'buttons/buttons.c',
+  'buttons/cues.c',
   'buttons/hid-port.c',
   'buttons/inputs.c',
   'buttons/leds.c',
@@ -65,6 +68,10 @@ daemon_sources = gadget_sources + files(
   'cli/wiring.c',
   'log.c',
   'problems.c',
+  'responses/files.c',
+  'responses/load.c',
+  'responses/recipe.c',
+  'rnnoise.c',
   'stage-host.c',
   'service/audio-status.c',
   'service/audio-thread.c',

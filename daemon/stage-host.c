@@ -5,6 +5,7 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 
+#include "daemon/rnnoise.h"
 #include "daemon/voice-choice.h"
 #include "support/macros.h"
 #include "support/thread.h"
@@ -75,4 +76,5 @@ static const struct voice_library *voice_library(enum voice_choice choice)
 }
 
 const struct stage_host stage_host = { .voice_library = voice_library,
-				       .start_worker = start_worker };
+				       .start_worker = start_worker,
+				       .neural_library = &voice_rnnoise };

@@ -121,7 +121,7 @@ struct buttons_config {
 	struct bindings keys;
 	struct text_list devices; /* Patterns for the input devices' names; none means any. */
 	unsigned int long_press_ms, double_press_ms;
-	bool wind;
+	bool wind, cues;
 	enum hook_mode hook;
 	enum volume_mode volume;
 	double volume_step_db;

@@ -7,6 +7,7 @@
 #define MIN_RATE_HZ 8000
 #define MAX_RATE_HZ 192000
 #define TEXT_BYTES 127 /* ConfigFS takes strings of 126 bytes. */
+#define PATH_BYTES 256
 
 struct number_list {
 	unsigned int count, items[MAX_CHANNELS];

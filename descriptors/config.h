@@ -16,6 +16,7 @@
 
 #define MAX_SLOTS 32
 #define MAX_MIXER_SETTINGS 48
+#define SURROUND_CHANNELS 8
 #define UNSET (~0u)
 
 /* Sound servers on Linux look for controls of these names. */
@@ -73,6 +74,11 @@ enum voice_choice {
 	VOICE_CHOICE_WEBRTC,
 	VOICE_CHOICE_SPEEX
 };
+enum noise_suppression {
+	SUPPRESSION_NONE,
+	SUPPRESSION_OF_STEADY_NOISE,
+	SUPPRESSION_NEURAL
+};
 enum network {
 	NETWORK_NONE,
 	NETWORK_ECM,
@@ -128,8 +134,9 @@ struct inputs_config {
 /* What a preset leaves out is the speaker's own. */
 struct preset_config {
 	char name[CHOICE_BYTES];
-	bool has_eq;
+	bool has_eq, has_convolution;
 	struct eq_config eq;
+	char convolution[PATH_BYTES];
 	unsigned int crossfeed; /* False, true or UNSET. */
 };
 
@@ -140,6 +147,16 @@ struct presets_config {
 		uint8_t preset;
 		char control[CONTROL_NAME_BYTES], value[CHOICE_BYTES];
 	} settings[MAX_PRESET_SETTINGS];
+};
+
+struct compressor_config {
+	bool present;
+	double threshold_db, ratio;
+};
+
+struct surround_config {
+	bool present;
+	char file[PATH_BYTES]; /* Empty for libmysofa's own. */
 };
 
 struct stream_config {
@@ -166,11 +183,15 @@ struct stream_config {
 	bool feedback_per_packet;
 	bool eq_headroom, effects_headroom;
 	char preset[TEXT_BYTES];
+	char convolution[PATH_BYTES]; /* Empty for none. */
+	struct surround_config surround;
 
 	/* The microphone's alone. */
 	double high_pass_hz; /* NAN is "auto", and 0 is none. */
 	double gate_db; /* NAN is none. */
-	bool echo_cancellation, noise_suppression, beam;
+	bool echo_cancellation, beam;
+	enum noise_suppression noise_suppression;
+	struct compressor_config compressor;
 	enum voice_choice voice_library;
 	unsigned int echo_tail_ms, reference_slot;
 	struct array_config array;
@@ -245,6 +266,8 @@ struct config {
 	char socket_group[TEXT_BYTES], state_directory[TEXT_BYTES];
 	struct warn_for_config warn_for;
 	struct control_table controls; /* Derived from the rest, once that has passed its checks. */
+	/* What its filters' files hold. It is borrowed, and NULL until the daemon has loaded it. */
+	struct responses *responses;
 };
 
 static inline const char *stream_name(enum stream_id stream)
@@ -279,10 +302,16 @@ static inline const char *direction_name(enum direction direction)
 	return direction == CAPTURE ? "capture" : "playback";
 }
 
+/* Those that its stages work on. Virtual surround makes two of the host's eight. */
+static inline unsigned int stream_own_channels(const struct stream_config *stream)
+{
+	return stream->surround.present ? EARS : stream->channels;
+}
+
 /* How many of the codec's slots it takes. A beam makes one channel of all the array's. */
 static inline unsigned int stream_source_count(const struct stream_config *stream)
 {
-	return stream->beam ? array_microphone_count(&stream->array) : stream->channels;
+	return stream->beam ? array_microphone_count(&stream->array) : stream_own_channels(stream);
 }
 
 /* What the host may read of an array. It has no use for that behind a beam. */
@@ -295,6 +324,13 @@ static inline size_t stream_write_geometry(uint8_t bytes[ARRAY_GEOMETRY_MAX_BYTE
 static inline bool stream_processes_voice(const struct stream_config *stream)
 {
 	return stream->present && (stream->echo_cancellation || stream->noise_suppression);
+}
+
+/* Whether it needs WebRTC or speexdsp. */
+static inline bool stream_needs_voice_library(const struct stream_config *stream)
+{
+	return stream->present && (stream->echo_cancellation ||
+				   stream->noise_suppression == SUPPRESSION_OF_STEADY_NOISE);
 }
 
 static inline unsigned int number_list_max(const struct number_list *list)
@@ -333,6 +369,32 @@ static inline const struct eq_config *config_eq(const struct config *config, uns
 {
 	return config->presets.items[preset].has_eq ? &config->presets.items[preset].eq :
 						      &config->streams[SPEAKER].eq;
+}
+
+/* The `convolution` key that holds for the preset. */
+static inline const char *config_convolution(const struct config *config, unsigned int preset)
+{
+	return config->presets.items[preset].has_convolution ?
+		       config->presets.items[preset].convolution :
+		       config->streams[SPEAKER].convolution;
+}
+
+static inline bool config_convolves(const struct config *config)
+{
+	const struct stream_config *speaker = &config->streams[SPEAKER];
+	const struct stream_config *microphone = &config->streams[MICROPHONE];
+
+	for (unsigned int i = 0; speaker->present && i < config_eq_count(config); i++)
+		if (speaker->surround.present || *config_convolution(config, i) ||
+		    eq_convolves(config_eq(config, i)))
+			return true;
+	return microphone->present && eq_convolves(&microphone->eq);
+}
+
+/* A convolution's filters are made for one rate. */
+static inline bool config_follows_rate(const struct config *config)
+{
+	return config->codec.follow_rate && !config_convolves(config);
 }
 
 static inline const char *config_codec_device(const struct config *config, enum direction direction)

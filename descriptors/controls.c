@@ -52,18 +52,23 @@ static const struct {
 				.needs =
 					"speaker.crossfeed in the configuration, as true or false, "
 					"and two channels" },
+	[FEATURE_VIRTUAL_SURROUND] = { "virtual_surround", SWITCH, true, .units = OF(SPEAKER),
+				       .needs = "speaker.virtual_surround" TO_BE_TRUE },
 	[FEATURE_PRESET] = { "preset", QUANTITY_CHOICE, .step = 1, .units = OF(SPEAKER),
 			     .needs = "\"presets\" in the configuration" },
 	[FEATURE_ECHO_CANCELLATION] = { "echo_cancellation", SWITCH, true, .units = OF(MICROPHONE),
 					.needs = "microphone.echo_cancellation" TO_BE_TRUE },
 	[FEATURE_NOISE_SUPPRESSION] = { "noise_suppression", SWITCH, .units = OF(MICROPHONE),
 					.needs = "microphone.noise_suppression" TO_BE_TRUE },
+	[FEATURE_COMPRESSOR] = { "compressor", SWITCH, true, .units = OF(MICROPHONE),
+				 .needs = "microphone.compressor" TO_BE_TRUE },
 	[FEATURE_DIRECTION] = { "direction", QUANTITY_DEGREES, -180 * CONTROL_SCALE,
 				180 * CONTROL_SCALE, CONTROL_SCALE, .read_only = true,
 				.units = OF(MICROPHONE), .needs = "microphone.beam" TO_BE_TRUE },
 	[FEATURE_POWER] = { NULL, QUANTITY_CHOICE, POWER_FULL, POWER_LOWEST, 1 },
 	[FEATURE_OVERRIDE] = { NULL, QUANTITY_CHOICE, OVERRIDE_NONE, OVERRIDE_OPEN, 1 },
 	[FEATURE_RINGING] = { NULL, SWITCH },
+	[FEATURE_CUE] = { NULL, QUANTITY_CHOICE, 0, UINT8_MAX, 1 },
 	[FEATURE_CLOCK_VALID] = { NULL, SWITCH, true, .read_only = true },
 	[FEATURE_LIVE] = { NULL, SWITCH, .read_only = true },
 	FOR_EACH_EFFECT(EFFECT_ROW)
@@ -184,8 +189,8 @@ static void add_switches(struct control_table *table, const struct config *confi
 				      (id == SPEAKER && feature == FEATURE_CROSSFEED &&
 				       a_preset_has_crossfeed(&config->presets));
 
-		if (is_named && stream->channels >= features[feature].min_channels &&
-		    stream->channels <= features[feature].max_channels)
+		if (is_named && stream_own_channels(stream) >= features[feature].min_channels &&
+		    stream_own_channels(stream) <= features[feature].max_channels)
 			add(table, stream_unit(id), feature, 0, NULL)->initial =
 				stream->switches[feature] == true;
 	}
@@ -213,7 +218,9 @@ static void add_voice(struct control_table *table, const struct stream_config *m
 		add(table, UNIT_MICROPHONE, FEATURE_ECHO_CANCELLATION, 0, NULL);
 	if (stream_processes_voice(microphone))
 		add(table, UNIT_MICROPHONE, FEATURE_NOISE_SUPPRESSION, 0, NULL)->initial =
-			microphone->noise_suppression;
+			microphone->noise_suppression != SUPPRESSION_NONE;
+	if (microphone->compressor.present)
+		add(table, UNIT_MICROPHONE, FEATURE_COMPRESSOR, 0, NULL);
 	if (microphone->beam)
 		add(table, UNIT_MICROPHONE, FEATURE_DIRECTION, 0, NULL);
 }
@@ -268,6 +275,8 @@ void control_table_build(struct control_table *table, const struct config *confi
 			add_voice(table, &config->streams[unit]);
 		if (unit_is_stream(unit) && config->streams[unit].jack[0])
 			add(table, unit, FEATURE_JACK, 0, NULL);
+		if (unit == UNIT_SPEAKER && config->streams[unit].surround.present)
+			add(table, unit, FEATURE_VIRTUAL_SURROUND, 0, NULL);
 		if (unit == UNIT_CHAT)
 			add(table, unit, FEATURE_BALANCE, 0, NULL);
 	}
@@ -281,6 +290,7 @@ void control_table_build(struct control_table *table, const struct config *confi
 	add(table, UNIT_MICROPHONE, FEATURE_OVERRIDE, 0, NULL);
 	add(table, UNIT_MICROPHONE, FEATURE_LIVE, 0, NULL);
 	add(table, UNIT_SPEAKER, FEATURE_RINGING, 0, NULL);
+	add(table, UNIT_SPEAKER, FEATURE_CUE, 0, NULL);
 }
 
 const struct control *control_find(const struct control_table *table, enum unit unit,

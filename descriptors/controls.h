@@ -16,7 +16,7 @@ struct volume_config;
 
 /* Numbers with a unit, such as decibels, are counted in 256ths, as the class counts volume. */
 #define CONTROL_SCALE 256
-#define MAX_CONTROLS 72
+#define MAX_CONTROLS 76
 #define CONTROL_BANDS 10 /* Octaves from 31.5 Hz to 16 kHz: the class's bands 15, 18, ... 42. */
 #define MAX_DELAY_MS 250
 #define MAX_CHOICES 4 /* Of the selector. */
@@ -60,15 +60,18 @@ enum feature {
 	FEATURE_BALANCE, /* Between the speaker's stream and the chat's. */
 	FEATURE_MONO,
 	FEATURE_CROSSFEED,
+	FEATURE_VIRTUAL_SURROUND,
 	FEATURE_PRESET,
 	FEATURE_ECHO_CANCELLATION,
 	FEATURE_NOISE_SUPPRESSION,
+	FEATURE_COMPRESSOR,
 	FEATURE_DIRECTION, /* Where the beam points. */
 
 	/* These have no name, and no user sets them. */
 	FEATURE_POWER, /* The state of BADD's power domain. */
 	FEATURE_OVERRIDE, /* An enum mute_override. */
 	FEATURE_RINGING,
+	FEATURE_CUE, /* A cue's number. See dsp/cue.h. */
 	FEATURE_CLOCK_VALID,
 	FEATURE_LIVE, /* Someone records the microphone, and it is not muted. */
 	FEATURE_COUNT

@@ -66,9 +66,18 @@ interface Filter {
   q: number;
 }
 
+/** A GraphicEQ line. Each point is a frequency and a gain. */
+interface Curve {
+  channel: Ear;
+  points: [number, number][];
+}
+
 interface Equalizer {
   preamp_db: Record<Ear, number>;
   filters: Filter[];
+  curves?: Curve[];
+  /** Of its Convolution lines. */
+  files?: Partial<Record<Ear, string>>;
 }
 
 interface Edit {

@@ -12,7 +12,7 @@
  * @property {Place} [place]
  * @property {Record<string, string>} [choices]
  * @property {number} [suggested] The number to begin with, for a key that also takes words.
- * @property {boolean} [delays] Its key adds delay even while the control of that name is off.
+ * @property {boolean} [delays] Its key adds delay, or channels, even while its control is off.
  */
 
 /** @type {Record<string, string>} */
@@ -28,6 +28,11 @@ const WORDS = {
     label: "Crossfeed",
     hint: "Each ear hears a little of the other side, as it would from loudspeakers.",
   },
+  "speaker.virtual_surround": {
+    label: "Virtual surround",
+    hint: "Your computer sees 7.1, and you hear each channel from its direction.",
+    delays: true,
+  },
   "speaker.name": { label: "Name of the output", hint: "", place: "advanced" },
   "microphone.volume": { label: "Microphone level" },
   "microphone.name": { label: "Name of the microphone", hint: "", place: "advanced" },
@@ -35,13 +40,18 @@ const WORDS = {
   "microphone.direction": { label: "Direction of the talker" },
   "microphone.noise_suppression": {
     label: "Noise suppression",
-    hint: "Lowers steady noise, such as a fan’s.",
+    hint: "Lowers the noise around your voice.",
+    choices: { true: "Steady noise, such as a fan’s", neural: "Typing too (neural)" },
     delays: true,
   },
   "microphone.echo_cancellation": {
     label: "Echo cancellation",
     hint: "Keeps the others from hearing themselves through your loudspeaker.",
     delays: true,
+  },
+  "microphone.compressor": {
+    label: "Compressor",
+    hint: "Turns loud speech down, so that your voice is more even.",
   },
   "microphone.high_pass_hz": {
     label: "Rumble filter",
@@ -74,6 +84,10 @@ const WORDS = {
   "sidetone.always": { label: "Hear yourself outside calls too", hint: "" },
   "auxiliary.volume": { label: "Line input" },
   "auxiliary.mute": { label: "Mute the line input" },
+  "buttons.cues": {
+    label: "Button sounds",
+    hint: "A short note in your ears when a button mutes, unmutes or changes the preset.",
+  },
   "device.product": { label: "Name", hint: "As your computer lists it.", place: "names" },
   "device.manufacturer": { label: "Maker", hint: "", place: "names" },
   class: {
@@ -139,7 +153,8 @@ function wordsFor(name) {
 
 /** One of the words that a key takes. @param {string} key @param {Value} choice */
 function choiceLabel(key, choice) {
-  if (typeof choice === "boolean") return choice ? "On" : "Off";
+  if (typeof choice === "boolean")
+    return lookUp(wordsFor(key).choices, String(choice)) ?? (choice ? "On" : "Off");
   if (typeof choice === "number")
     return key.endsWith(".rates") ? formatNumber(choice / 1000, "kHz") : String(choice);
   if (choice === "auto") return "Automatic";

@@ -118,6 +118,16 @@ bool path_beside(char *path, size_t size, const char *file, const char *name)
 				name) < size;
 }
 
+bool path_whole_beside(char *path, size_t size, const char *file, const char *name)
+{
+	char relative[PATH_MAX], folder[PATH_MAX] = "";
+
+	return path_beside(relative, sizeof(relative), file, name) &&
+	       (*relative == '/' || getcwd(folder, sizeof(folder))) &&
+	       (size_t)snprintf(path, size, "%s%s%s", folder, strlen(folder) > 1 ? "/" : "",
+				relative) < size;
+}
+
 bool directory_make(const char *path)
 {
 	char partial[PATH_MAX];

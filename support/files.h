@@ -29,6 +29,9 @@ const char *file_read_machine_id(char id[MACHINE_ID_BYTES]);
 /* Takes `name` as relative to the folder that `file` is in. False if the path does not fit. */
 bool path_beside(char *path, size_t size, const char *file, const char *name);
 
+/* The same, as a path that starts with /. */
+bool path_whole_beside(char *path, size_t size, const char *file, const char *name);
+
 /* Like mkdir -p. */
 bool directory_make(const char *path);
 

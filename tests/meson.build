@@ -18,6 +18,7 @@ core_tests = [
   'daemon/dsp/filter/cascade',
   'daemon/dsp/beam/beam',
   'daemon/dsp/concealer',
+  'daemon/dsp/convolution/convolver',
   'daemon/dsp/clock/drift',
   'daemon/dsp/gain',
   'daemon/dsp/limiter',
@@ -37,6 +38,7 @@ core_tests = [
   'daemon/engine/microphone',
   'daemon/setup/boot-text',
   'daemon/setup/json-edit',
+  'daemon/stages/compressor',
   'daemon/stages/effects-changes',
   'daemon/stages/effects-response',
   'daemon/stages/gate',
@@ -75,6 +77,8 @@ daemon_tests = [
   'daemon/cli/sound-input',
   'daemon/cli/wiring',
   'daemon/problems',
+  'daemon/responses/load',
+  'daemon/rnnoise',
   'daemon/service/disk',
   'daemon/service/dropouts',
   'daemon/service/rt-thread',
@@ -141,7 +145,7 @@ if cmocka.found()
       c_args: unit_args, dependencies: unit_deps + daemon_deps, implicit_include_directories: false)
     # The sanitizers cost 4 and 15 times as much, so the stage long-calls has the rest of the seeds.
     seeds = { 'none': '80', 'thread': '8' }.get(get_option('b_sanitize'), '24')
-    foreach name : ['codec', 'editing', 'intent', 'promises', 'reload', 'state', 'tunnel']
+    foreach name : ['codec', 'cues', 'editing', 'intent', 'promises', 'reload', 'state', 'tunnel']
       program = executable('test-' + name, 'daemon/service/test-@0@.c'.format(name),
                            c_args: unit_args, link_whole: fake_board, link_with: unit_lib,
                            dependencies: unit_deps + [daemon_dep],

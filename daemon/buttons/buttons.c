@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "daemon/buttons/cues.h"
 #include "daemon/buttons/inputs.h"
 #include "daemon/buttons/leds.h"
 #include "support/clock.h"
@@ -23,10 +24,12 @@ struct buttons {
 	struct hid_port *port;
 	struct inputs *inputs;
 	struct leds leds;
+	struct cues cues;
 	ev_timer relight;
 	ev_timer deadline;
 	unsigned int call, lit; /* As last shown. */
 	bool latched[MAX_CONTROLS]; /* As last applied. */
+	bool is_resuming; /* A switch is being found as it stands, and nobody has moved it. */
 };
 
 static bool are_present(const struct buttons *buttons)
@@ -85,9 +88,12 @@ static void follow_latches(struct buttons *buttons)
 		bool was_latched = buttons->latched[control->id];
 
 		buttons->latched[control->id] = is_latched(buttons, control);
-		if (was_latched != buttons->latched[control->id])
-			values_set(buttons->context->values, control, ALL_CHANNELS, !was_latched,
-				   ORIGIN_BUTTON);
+		if (was_latched == buttons->latched[control->id])
+			continue;
+		if (!buttons->is_resuming)
+			cues_expect(&buttons->cues);
+		values_set(buttons->context->values, control, ALL_CHANNELS, !was_latched,
+			   ORIGIN_BUTTON);
 	}
 }
 
@@ -154,7 +160,11 @@ static void on_touched(struct keypad_driver *driver)
 
 	if (buttons->port)
 		hid_port_flush(buttons->port);
+	/* If the host overrules a press, the wearer must hear that too. */
+	if (mute_is_pending(&driver->keypad.mute))
+		cues_expect(&buttons->cues);
 	update_controls(buttons);
+	cues_follow(&buttons->cues);
 	show_call(buttons);
 	ev_timer_stop(driver->loop, &buttons->deadline);
 	if (deadline_s != NEVER_S)
@@ -173,11 +183,14 @@ static void on_deadline(struct ev_loop *loop, ev_timer *timer, int events)
 static void on_pressed(struct keypad_owner *owner, enum button button, enum route route)
 {
 	static const char *const routes[] = { "dropped", "host", "local" };
+	struct buttons *buttons = container_of(owner, struct buttons, owner);
 	struct json_object *event = protocol_event("button");
 
+	if (button == BUTTON_MUTE)
+		cues_expect(&buttons->cues);
 	json_object_object_add(event, "button", json_object_new_string(button_names[button]));
 	json_object_object_add(event, "route", json_object_new_string(routes[route]));
-	context_publish(container_of(owner, struct buttons, owner)->context, event);
+	context_publish(buttons->context, event);
 }
 
 static void on_volume_step(struct keypad_owner *owner, int direction)
@@ -194,7 +207,8 @@ static void on_volume_step(struct keypad_owner *owner, int direction)
 /* The configuration's checks have found both the control and the order. */
 static bool on_action(struct keypad_owner *owner, const struct action *action)
 {
-	struct control_values *values = container_of(owner, struct buttons, owner)->context->values;
+	struct buttons *buttons = container_of(owner, struct buttons, owner);
+	struct control_values *values = buttons->context->values;
 	const struct control *control = control_named(values->table, action->control);
 	struct control_order order;
 	struct error unused;
@@ -202,6 +216,7 @@ static bool on_action(struct keypad_owner *owner, const struct action *action)
 	control_read_order(control, action->to, &order, &unused);
 	if (order.kind == ORDER_STEPS)
 		order.value *= (int32_t)action->steps;
+	cues_expect(&buttons->cues);
 	values_apply(values, control, &order, ORIGIN_BUTTON);
 	return order.kind == ORDER_STEPS && control->quantity > QUANTITY_CHOICE;
 }
@@ -220,6 +235,8 @@ static void on_written(struct control_listener *listener, const struct control_w
 
 	if (write->control->feature == FEATURE_LIVE)
 		show_leds(buttons, false);
+	if (write->control->feature == FEATURE_PRESET && write->origin != ORIGIN_BUTTON)
+		cues_follow(&buttons->cues);
 	if (write->control != buttons->mute || write->overruled)
 		return;
 	/* Whoever sets it again has made it theirs, and an app's LED no longer undoes it. */
@@ -327,8 +344,11 @@ void buttons_resume(struct buttons *buttons)
 	memset(buttons->latched, 0, sizeof(buttons->latched));
 	keypad_configure(&buttons->driver.keypad, config);
 	values_listen(buttons->context->values, &buttons->listener);
+	buttons->is_resuming = true;
+	cues_follow(&buttons->cues);
 	inputs_start(buttons->inputs);
 	on_touched(&buttons->driver);
+	buttons->is_resuming = false;
 	show_leds(buttons, true);
 }
 
@@ -354,6 +374,7 @@ struct buttons *buttons_new(const struct context *context, const struct wishes *
 	}
 	ev_init(&buttons->deadline, on_deadline);
 	ev_init(&buttons->relight, on_relight);
+	cues_init(&buttons->cues, context);
 	keypad_init(&buttons->driver.keypad, context->config, &buttons->owner);
 	buttons_resume(buttons);
 	return buttons;
@@ -365,6 +386,7 @@ void buttons_free(struct buttons *buttons)
 		return;
 	inputs_stop(buttons->inputs);
 	buttons_pause(buttons);
+	cues_release(&buttons->cues);
 	leds_show(&buttons->leds, 0);
 	free(buttons->inputs);
 	free(buttons);

@@ -7,6 +7,8 @@
 
 #include "daemon/cli/commands.h"
 #include "daemon/cli/plot.h"
+#include "daemon/responses/load.h"
+#include "daemon/rnnoise.h"
 #include "daemon/service/state.h"
 #include "daemon/stages/order.h"
 #include "daemon/dsp/filter/parametric.h"
@@ -27,7 +29,11 @@ bool command_check_build(const struct config *config, const char *path, struct e
 			    "%s: crossfeed: leave the key out, as this program was built without "
 			    "libbs2b",
 			    path);
-	if (!stream_processes_voice(microphone))
+	if (microphone->present && microphone->noise_suppression == SUPPRESSION_NEURAL &&
+	    !rnnoise_is_installed(&why))
+		return fail(error, "%s: microphone.noise_suppression: %s, or use true", path,
+			    why.text);
+	if (!stream_needs_voice_library(microphone))
 		return true;
 	library = voice_choose_library(microphone->voice_library, &why);
 	if (library && why.text[0])
@@ -89,20 +95,17 @@ enum {
 static void tell_of_headroom(const struct config *config)
 {
 	const struct stream_config *speaker = &config->streams[SPEAKER];
-	const struct parametric_params params = {
-		.channels = speaker->channels,
-		.rate_hz = config->codec.rate_hz,
-		.headroom = speaker->eq_headroom,
-	};
 
 	for (unsigned int i = 0; speaker->present && i < config_eq_count(config); i++) {
 		const char *preset = config->presets.items[i].name;
+		const struct parametric_params params = parametric_params_of(config, SPEAKER, i);
 		double headroom_db = parametric_headroom_db(config_eq(config, i), &params);
 
 		if (headroom_db >= 0.05)
-			log_info("%s%s: the equaliser boosts by %.1f dB, so the sound is lowered "
+			log_info("%s%s: the %s boosts by %.1f dB, so the sound is lowered "
 				 "by as much; speaker.eq_headroom turns that off",
-				 *preset ? "presets." : "speaker", preset, headroom_db);
+				 *preset ? "presets." : "speaker", preset,
+				 params.response ? "convolution" : "equaliser", headroom_db);
 	}
 }
 
@@ -126,14 +129,24 @@ static int check(const struct arguments *arguments)
 {
 	const char *plot = arguments->options[OPTION_PLOT];
 	struct config config;
+	struct error error;
+	bool is_saved;
 
 	if (!command_load_config(&config, arguments, 0))
 		return EXIT_USAGE;
+	if (!responses_load(&config, &(struct loading){ 0 }, &error)) {
+		log_error("%s", error.text);
+		return EXIT_USAGE;
+	}
 	config_print(&config, stdout);
 	fflush(stdout);
 	config_advise(&config, &log_warnings);
 	tell_of_headroom(&config);
-	return !plot || save_plot(&config, plot) ? EXIT_SUCCESS : EXIT_FAILURE;
+	if (config.responses && config.responses->problem)
+		log_warning("%s", config.responses->problem);
+	is_saved = !plot || save_plot(&config, plot);
+	responses_free(config.responses);
+	return is_saved ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
 const struct command command_check = {
@@ -144,7 +157,7 @@ const struct command command_check = {
 		   "about particular hosts and boards go to standard error. CONFIG is a file, a\n"
 		   "profile's name, or - for standard input.\n"
 		   "It defaults to " CONFIG_DEFAULT_PATH ".\n\n"
-		   "  --plot FILE.svg  also draws the response of each parametric equaliser\n",
+		   "  --plot FILE.svg  also draws the response of each equaliser and filter\n",
 	.max_words = 1,
 	.options = { [OPTION_PLOT] = { "plot", true } },
 	.run = check,

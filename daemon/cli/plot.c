@@ -39,15 +39,10 @@ struct plot {
 
 static void add_traces(struct plot *plot, unsigned int preset)
 {
-	const struct stream_config *speaker = &plot->config->streams[SPEAKER];
-	const struct parametric_params params = {
-		.channels = speaker->channels,
-		.rate_hz = plot->config->codec.rate_hz,
-		.headroom = speaker->eq_headroom,
-		.bypass = speaker->eq_bypass,
-	};
+	const struct parametric_params params = parametric_params_of(plot->config, SPEAKER, preset);
 	const struct eq_config *eq = config_eq(plot->config, preset);
-	const unsigned int ears = eq_ears_differ(eq) ? MIN(speaker->channels, EARS) : 1;
+	const unsigned int ears =
+		parametric_ears_differ(eq, &params) ? MIN(params.channels, EARS) : 1;
 
 	for (unsigned int ear = 0; ear < ears; ear++) {
 		struct trace *trace = &plot->traces[plot->count++];
@@ -65,9 +60,7 @@ static double hz_of(const struct plot *plot, int point)
 
 static double gain_db_at(const struct plot *plot, const struct trace *trace, int point)
 {
-	return trace->curve.gain_db +
-	       filters_gain_db(trace->curve.filters, trace->curve.count,
-			       tan(M_PI * hz_of(plot, point) / plot->config->codec.rate_hz));
+	return parametric_gain_db(&trace->curve, hz_of(plot, point), plot->config->codec.rate_hz);
 }
 
 static void choose_scale(struct plot *plot)
@@ -132,12 +125,13 @@ static void print_escaped(const char *text, FILE *to)
 	}
 }
 
-/* Presets that have the speaker's own equaliser share a line. */
+/* Presets that have the speaker's own equaliser and convolution share a line. */
 static unsigned int first_alike(const struct config *config, unsigned int preset)
 {
 	unsigned int first = 0;
 
-	while (config_eq(config, first) != config_eq(config, preset))
+	while (config_eq(config, first) != config_eq(config, preset) ||
+	       config_response(config, SPEAKER, first) != config_response(config, SPEAKER, preset))
 		first++;
 	return first;
 }
@@ -186,9 +180,10 @@ void plot_equalizers(const struct config *config, FILE *to)
 		"<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"%d\" height=\"%zu\" "
 		"viewBox=\"0 0 %d %zu\" font-family=\"sans-serif\" font-size=\"12\">\n"
 		"<rect width=\"100%%\" height=\"100%%\" fill=\"#fff\"/>\n"
-		"<text x=\"%d\" y=\"%d\" font-size=\"14\">Parametric equaliser at %g kHz, with its "
+		"<text x=\"%d\" y=\"%d\" font-size=\"14\">%s at %g kHz, with its "
 		"preamp and headroom</text>\n",
 		WIDTH + 2 * LEFT, height, WIDTH + 2 * LEFT, height, LEFT, TOP - 14,
+		config_convolves(config) ? "Equaliser and convolution" : "Parametric equaliser",
 		config->codec.rate_hz / 1000.0);
 	draw_axes(&plot);
 	for (size_t i = 0; i < plot.count; i++)

@@ -13,6 +13,7 @@
 #include "daemon/cli/commands.h"
 #include "daemon/control/protocol.h"
 #include "daemon/log.h"
+#include "daemon/responses/load.h"
 #include "daemon/service/headset.h"
 #include "daemon/service/last-good.h"
 #include "daemon/service/memory.h"
@@ -178,14 +179,17 @@ static int run(const struct arguments *arguments)
 
 	file.merged = if_built_for(config_read_named(&config, file.path, &error), &config,
 				   file.path, &error);
-	if (!file.merged && !fall_back(&file, &config, &error)) {
+	if (!(file.merged && responses_load(&config, &(struct loading){ 0 }, &error)) &&
+	    !fall_back(&file, &config, &error)) {
 		log_error("%s", error.text);
+		json_object_put(file.merged);
 		return EXIT_USAGE;
 	}
 	if (gadget_prepare_system(&error) && claim_instance(&error)) {
 		prepare_process(&config);
 		served = serve(&config, &file, &error);
 	}
+	responses_free(config.responses);
 	json_object_put(file.merged);
 	if (!served)
 		log_error("%s", error.text);

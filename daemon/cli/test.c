@@ -9,6 +9,7 @@
 #include "daemon/cli/commands.h"
 #include "daemon/cli/wiring.h"
 #include "daemon/dsp/clock/drift.h"
+#include "daemon/responses/load.h"
 #include "daemon/service/audio-status.h"
 #include "daemon/service/state.h"
 #include "support/clock.h"
@@ -52,6 +53,21 @@ static bool ask_for_codec(unsigned int seconds)
 	return granted;
 }
 
+/* How much the preset's convolution takes from each ear, at the most. */
+static double convolution_db(struct config config, unsigned int preset)
+{
+	const struct response *response;
+	struct error unused;
+	double gain_db = 0;
+
+	responses_load(&config, &(struct loading){ .goes_on = true }, &unused);
+	response = config_response(&config, SPEAKER, preset);
+	for (unsigned int ear = 0; response && ear < EARS; ear++)
+		gain_db = fmin(gain_db, spectrum_level_db(response_spectrum(response, ear)));
+	responses_free(config.responses);
+	return gain_db;
+}
+
 /* The tone passes none of the headset's stages, so it is lowered by all that they would take. */
 static void choose_levels(struct test *test)
 {
@@ -64,12 +80,15 @@ static void choose_levels(struct test *test)
 	values_init(&values, config);
 	wishes_apply(&wishes, &values, NULL);
 	wishes_release(&wishes);
-	for (unsigned int channel = 0; channel < config->streams[SPEAKER].channels; channel++) {
+	for (unsigned int channel = 0; channel < stream_own_channels(&config->streams[SPEAKER]);
+	     channel++) {
 		unsigned int preset = values_get_feature(&values, UNIT_SPEAKER, FEATURE_PRESET);
 
 		gain_db = fmin(gain_db, mix_volume_db(config, &values, UNIT_SPEAKER, channel));
 		preamp_db = fmin(preamp_db, eq_preamp_db(config_eq(config, preset), channel));
 	}
+	preamp_db +=
+		convolution_db(*config, values_get_feature(&values, UNIT_SPEAKER, FEATURE_PRESET));
 	test->volumes_db[PLAYBACK] = gain_db;
 	test->volumes_db[CAPTURE] = mix_volume_db(config, &values, UNIT_MICROPHONE, ALL_CHANNELS);
 	test->heard_dbfs = fmin(TONE_DBFS + gain_db + preamp_db, config->streams[SPEAKER].limit_db);

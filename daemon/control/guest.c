@@ -8,30 +8,24 @@
 #include "daemon/dsp/filter/parametric.h"
 
 #define MICROPHONE_BOOST_DB 12 /* As much as a tone control has. */
+#define MAX_FILES ((MAIN_STREAMS + MAX_PRESETS) * (EAR_BOTH + 2) + 1)
 #define ROUNDING_DB 0.1 /* Equalisers' files give their preamp to one decimal. */
 #define LOWEST_HZ 100
 #define THIRDS_OF_OCTAVES 20
 #define DEEPEST_CUT_DB (-100)
 #define UNHEARD_GAIN 1e-3 /* A sound that was silent rises from here. */
 
-static struct parametric_params params_of(const struct config *config, enum stream_id id)
-{
-	return (struct parametric_params){
-		.channels = config->streams[id].channels,
-		.rate_hz = config->codec.rate_hz,
-		.headroom = id == SPEAKER && config->streams[id].eq_headroom,
-		.bypass = config->streams[id].eq_bypass,
-	};
-}
-
 static double highest_peak_db(const struct config *config, enum stream_id id)
 {
-	const struct parametric_params params = params_of(config, id);
-	double peak_db = parametric_peak_db(&config->streams[id].eq, &params);
+	double peak_db = -INFINITY;
 
-	for (unsigned int i = 0; id == SPEAKER && i < config->presets.count; i++)
-		if (config->presets.items[i].has_eq)
-			peak_db = fmax(peak_db, parametric_peak_db(config_eq(config, i), &params));
+	for (unsigned int i = 0; i < (id == SPEAKER ? config_eq_count(config) : 1); i++) {
+		const struct parametric_params params = parametric_params_of(config, id, i);
+
+		peak_db = fmax(peak_db, parametric_peak_db(id == SPEAKER ? config_eq(config, i) :
+									   &config->streams[id].eq,
+							   &params));
+	}
 	return peak_db;
 }
 
@@ -40,7 +34,7 @@ static bool check_boost(const struct config *accepted, const struct config *next
 {
 	double peak_db;
 
-	if (!next->streams[id].present || params_of(next, id).headroom)
+	if (!next->streams[id].present || parametric_params_of(next, id, 0).headroom)
 		return true;
 	peak_db = highest_peak_db(next, id);
 	if (peak_db <= allowed_db + ROUNDING_DB ||
@@ -83,16 +77,54 @@ bool guest_may_configure(const struct config *accepted, const struct config *nex
 	       check_boost(accepted, next, MICROPHONE, MICROPHONE_BOOST_DB, error);
 }
 
+static bool is_among(const char *const *files, const char *file)
+{
+	while (*files && strcmp(*files, file) != 0)
+		files++;
+	return *files;
+}
+
+static const char **add_files(const char **files, const struct eq_config *eq, const char *key)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(eq->files); i++)
+		*files++ = eq->files[i];
+	*files++ = key;
+	return files;
+}
+
+/* The list ends with NULL. Most of its names are empty. */
+static void list_files(const char **files, const struct config *config)
+{
+	for (enum stream_id id = 0; id < MAIN_STREAMS; id++)
+		files = add_files(files, &config->streams[id].eq, config->streams[id].convolution);
+	for (unsigned int i = 0; i < MAX_PRESETS; i++)
+		files = add_files(files, &config->presets.items[i].eq,
+				  config->presets.items[i].convolution);
+	*files++ = config->streams[SPEAKER].surround.file;
+	*files = NULL;
+}
+
+bool guest_keeps_files(const struct config *accepted, const struct config *next,
+		       struct error *error)
+{
+	const char *known[MAX_FILES + 1], *wanted[MAX_FILES + 1];
+
+	list_files(known, accepted);
+	list_files(wanted, next);
+	for (const char **file = wanted; *file; file++)
+		if (**file && !is_among(known, *file))
+			return fail(error, "%s: only root on the board may name a file", *file);
+	return true;
+}
+
 static double mean_gain_db(const struct parametric_curve *curve, unsigned int rate_hz)
 {
 	double sum_db = 0;
 
 	for (unsigned int third = 0; third < THIRDS_OF_OCTAVES; third++) {
-		const double share = fmin(LOWEST_HZ * exp2(third / 3.0) / rate_hz, 0.45);
+		const double hz = fmin(LOWEST_HZ * exp2(third / 3.0), 0.45 * rate_hz);
 
-		sum_db += fmax(curve->gain_db + filters_gain_db(curve->filters, curve->count,
-								tan(M_PI * share)),
-			       DEEPEST_CUT_DB);
+		sum_db += fmax(parametric_gain_db(curve, hz, rate_hz), DEEPEST_CUT_DB);
 	}
 	return sum_db / THIRDS_OF_OCTAVES;
 }
@@ -100,13 +132,13 @@ static double mean_gain_db(const struct parametric_curve *curve, unsigned int ra
 void guest_measure_equalizer(const struct config *config, const struct control_values *values,
 			     double levels_db[EARS])
 {
-	const struct parametric_params params = params_of(config, SPEAKER);
-	const struct eq_config *eq =
-		config_eq(config, values_get_feature(values, UNIT_SPEAKER, FEATURE_PRESET));
+	const unsigned int preset = values_get_feature(values, UNIT_SPEAKER, FEATURE_PRESET);
+	const struct parametric_params params = parametric_params_of(config, SPEAKER, preset);
+	const struct eq_config *eq = config_eq(config, preset);
 	struct parametric_curve curve;
 
 	for (unsigned int ear = 0; ear < EARS; ear++) {
-		if (!ear || eq_ears_differ(eq))
+		if (!ear || parametric_ears_differ(eq, &params))
 			parametric_design(&curve, eq, &params, ear);
 		levels_db[ear] = mean_gain_db(&curve, params.rate_hz);
 	}

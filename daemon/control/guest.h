@@ -12,6 +12,10 @@
 bool guest_may_configure(const struct config *accepted, const struct config *next,
 			 struct error *error);
 
+/* Whether `next` names only files that the owner has named. This comes before any is opened. */
+bool guest_keeps_files(const struct config *accepted, const struct config *next,
+		       struct error *error);
+
 /*
  * For the equaliser that the ears get with these values: each ear's gain in dB, averaged over the
  * octaves that decide how loud a sound is.

@@ -169,6 +169,7 @@ void mix_compute(struct mix *mix, const struct config *config, const struct cont
 	mix->ceiling = linear(-fmax(context->highest_hardware_db[PLAYBACK], 0));
 	if (is_on(values, UNIT_SPEAKER, FEATURE_RINGING) && config->buttons.ring_tone.present)
 		mix->ring_tone = linear(config->buttons.ring_tone.level_db);
+	mix->cue = values_get_feature(values, UNIT_SPEAKER, FEATURE_CUE);
 }
 
 bool mix_has_local_sound(const struct mix *mix)
@@ -176,5 +177,5 @@ bool mix_has_local_sound(const struct mix *mix)
 	for (enum monitor_kind monitor = 0; monitor < MONITORS; monitor++)
 		if (mix->monitors[monitor][0] > 0 || mix->monitors[monitor][1] > 0)
 			return true;
-	return mix->ring_tone > 0 || mix->analogue_sidetone > 0;
+	return mix->ring_tone > 0 || mix->cue || mix->analogue_sidetone > 0;
 }

@@ -31,6 +31,7 @@ struct mix {
 	bool input_is_changing; /* The microphone is silent meanwhile. */
 	float ceiling; /* Lowers the limiter's, by any gain that the codec adds after it. */
 	float ring_tone;
+	unsigned int cue; /* Its number, for as long as the codec may need to wake. */
 	float analogue_sidetone; /* For the codec's own path, which our volume does not reach. */
 	struct unit_settings settings[DIRECTIONS];
 };

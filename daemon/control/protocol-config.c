@@ -79,6 +79,39 @@ static struct json_object *describe_filter(const struct eq_filter *filter, unsig
 	return object;
 }
 
+static struct json_object *describe_curves(const struct eq_config *eq)
+{
+	struct json_object *curves = json_object_new_array();
+
+	for (const struct eq_curve *curve = eq->curves; curve < eq->curves + eq->curve_count;
+	     curve++) {
+		struct json_object *object = json_object_new_object(),
+				   *points = json_object_new_array();
+
+		for (unsigned int i = curve->first; i < curve->first + curve->count; i++) {
+			struct json_object *pair = json_object_new_array();
+
+			json_object_array_add(pair, protocol_number(eq->points[i].frequency_hz, 3));
+			json_object_array_add(pair, protocol_number(eq->points[i].gain_db, 3));
+			json_object_array_add(points, pair);
+		}
+		protocol_put_text(object, "channel", ear_names[curve->ear]);
+		json_object_object_add(object, "points", points);
+		json_object_array_add(curves, object);
+	}
+	return curves;
+}
+
+static struct json_object *describe_files(const struct eq_config *eq)
+{
+	struct json_object *files = json_object_new_object();
+
+	for (size_t ear = 0; ear < ARRAY_SIZE(eq->files); ear++)
+		if (eq->files[ear][0])
+			protocol_put_text(files, ear_names[ear], eq->files[ear]);
+	return files;
+}
+
 static struct json_object *describe_equalizer(const struct eq_config *eq, unsigned int rate_hz)
 {
 	const struct parametric_params params = { .channels = EARS, .rate_hz = rate_hz };
@@ -95,6 +128,8 @@ static struct json_object *describe_equalizer(const struct eq_config *eq, unsign
 	json_object_object_add(object, "filters", filters);
 	protocol_put_number(object, "peak_db", true, parametric_peak_db(eq, &params), 2);
 	protocol_put_number(object, "rate", true, rate_hz, 0);
+	json_object_object_add(object, "curves", describe_curves(eq));
+	json_object_object_add(object, "files", describe_files(eq));
 	return object;
 }
 

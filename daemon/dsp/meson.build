@@ -1,5 +1,6 @@
 dsp_sources = files(
   'concealer.c',
+  'cue.c',
   'limiter.c',
   'ring-tone.c',
   'beam/beam.c',
@@ -8,6 +9,11 @@ dsp_sources = files(
   'clock/drift.c',
   'clock/pacer.c',
   'clock/timebase.c',
+  'convolution/graphic.c',
+  'convolution/head.c',
+  'convolution/response.c',
+  'convolution/spectrum.c',
+  'convolution/taps.c',
   'filter/biquad-series.c',
   'filter/biquad.c',
   'filter/cascade.c',
@@ -67,13 +73,16 @@ foreach name, flags : dsp_kernel_flags
                                 override_options: ['b_lto=false'])
 endforeach
 
+kissfft = dependency('kissfft-float', include_type: 'system')
+
 # These loops see every sample. Without the promise of no NaN, GCC clamps by comparing and blending.
-dsp_blocks = static_library('dsp-blocks', 'gain.c', 'meter.c', 'samples.c',
+dsp_blocks = static_library('dsp-blocks', 'convolution/convolver.c', 'gain.c', 'meter.c',
+                            'samples.c', dependencies: kissfft,
                             c_args: vectorise + ['-funroll-loops', '-ffinite-math-only',
                                                  '-fno-signed-zeros'],
                             include_directories: root)
 
-dsp_deps = [libm, speexdsp, descriptors_dep]
+dsp_deps = [kissfft, libm, speexdsp, descriptors_dep]
 dsp_lib = static_library('dsp', dsp_sources, include_directories: root,
                          link_whole: dsp_kernels + [dsp_blocks], dependencies: dsp_deps)
 dsp_dep = declare_dependency(link_with: dsp_lib, include_directories: root, dependencies: dsp_deps)

@@ -6,7 +6,9 @@
 #include "support/macros.h"
 
 #define DEEPEST_DIP_DB 120
-#define FOR_EACH_CHAIN(i, chains) for (size_t i = 0; (i) < EAR_CHAINS && (chains)[i]; (i)++)
+#define FOR_EACH_CHAIN(i, chains)                   \
+	for (size_t i = 0; (i) < EAR_CHAINS; (i)++) \
+		if ((chains)[i])
 
 /* Filters turn phases, which can double the peaks of music that was limited to full scale. */
 #define PHASE_ALLOWANCE 2

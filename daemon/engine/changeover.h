@@ -9,8 +9,13 @@
 
 #include "daemon/stages/chain.h"
 
-/* The speaker's chain and the chat's. The second may be NULL. */
-#define EAR_CHAINS 2
+/* All but the first may be NULL. */
+enum {
+	SPEAKER_CHAIN,
+	CHAT_CHAIN,
+	SURROUND_CHAIN,
+	EAR_CHAINS
+};
 
 /* As in struct mix. */
 struct ear_gains {

@@ -47,8 +47,9 @@ struct clip_stream *clip_stream_new(const struct config *config, struct clip *cl
 	const struct clip_format *format = &clip->format;
 	size_t capacity = capacity_frames(config->latency, device->rate_hz);
 	const struct resampler_params params = {
-		.channels = MIN(format->channels,
-				config->streams[direction_stream(format->direction)].channels),
+		.channels = MIN(
+			format->channels,
+			stream_own_channels(&config->streams[direction_stream(format->direction)])),
 		.in_rate_hz = format->records ? device->rate_hz : format->rate_hz,
 		.out_rate_hz = format->records ? format->rate_hz : device->rate_hz,
 		.capacity_frames = format->records ? capacity : PIECE_FRAMES,

@@ -248,7 +248,7 @@ bool engine_set_device(struct engine *engine, const struct config *config, enum 
 		return false;
 	}
 	for (enum stream_id id = 0; id < STREAMS; id++)
-		engine->channels[id] = config->streams[id].channels;
+		engine->channels[id] = stream_own_channels(&config->streams[id]);
 	install(engine, &parts, swap_parts);
 	return true;
 }

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "daemon/dsp/cue.h"
 #include "daemon/dsp/gain.h"
 #include "daemon/dsp/limiter.h"
 #include "daemon/dsp/ring-tone.h"
@@ -18,11 +19,6 @@
 /* The waveform between the samples of loud music, which resampling finds, is up to 3 dB higher. */
 #define RESAMPLING_ALLOWANCE 1.5f
 
-enum {
-	SPEAKER_CHAIN,
-	CHAT_CHAIN
-};
-
 /* What survives a reload. */
 struct sound {
 	struct changeover changeover;
@@ -32,8 +28,10 @@ struct sound {
 	 * Each holds a chain's output to what was asked of it. Only the volume comes after that, so
 	 * the ear's ceiling follows the volume, in each channel and through every ramp.
 	 */
-	struct limiter guards[EAR_CHAINS];
+	struct limiter guards[CHAT_CHAIN + 1];
 	struct ring_tone ring_tone;
+	struct cue cue;
+	bool has_surround; /* The last block came through that chain. */
 	struct limiter limiter;
 	struct meter meter, chat_meter;
 	struct decay decay, chat_decay, corrected_chat_decay;
@@ -87,7 +85,14 @@ static bool add_chains(struct playback *playback, const struct config *config,
 			.samples = calloc(setup.capacity_frames * setup.channels, sizeof(float)),
 			.channels = chat->channels,
 		};
-	playback->block = calloc(playback->capacity_frames * playback->channels, sizeof(float));
+	setup.channels = config->streams[SPEAKER].channels;
+	if (config->streams[SPEAKER].surround.present) {
+		playback->chains[SURROUND_CHAIN] =
+			chain_new(surround_stages, setup, old ? old->chains[SURROUND_CHAIN] : NULL);
+		if (!playback->chains[SURROUND_CHAIN])
+			return false;
+	}
+	playback->block = calloc(playback->capacity_frames * setup.channels, sizeof(float));
 	playback->encoded = calloc(playback->capacity_frames, device_frame_bytes(playback->device));
 	return playback->block && playback->encoded && (playback->chat.samples || !chat->present);
 }
@@ -110,14 +115,15 @@ struct playback *playback_new(const struct config *config, const struct device_c
 			    .channels = device->channels,
 			    .slots = playback->slots.items,
 			    .slot_count = speaker->slots.count },
-		.channels = speaker->channels,
+		.channels = stream_own_channels(speaker),
 		.slack_s = config->latency.slack_ms * 1e-3,
 		.clips = clips,
 		.sound.target_s = (config->latency.slack_ms + config->latency.block_ms) * 1e-3,
 		.sound.ring_tone = { .rate_hz = device->rate_hz },
+		.sound.cue = { .rate_hz = device->rate_hz },
 		.capacity_frames = capacity_frames(config->latency, device->rate_hz),
 	};
-	limiter_init(&playback->sound.limiter, speaker->channels, device->rate_hz,
+	limiter_init(&playback->sound.limiter, playback->channels, device->rate_hz,
 		     speaker->limit_db);
 	playback->ceiling = playback->sound.limiter.ceiling;
 	if (add_chains(playback, config, host, old))
@@ -141,8 +147,10 @@ void playback_free(struct playback *playback)
 void playback_adopt(struct playback *playback, struct playback *old)
 {
 	SWAP(playback->sound, old->sound);
-	for (int i = 0; i < EAR_CHAINS && playback->chains[i]; i++)
-		chain_adopt(playback->chains[i], old->chains[i]);
+	playback->sound.has_surround &= playback->chains[SURROUND_CHAIN] != NULL;
+	for (int i = 0; i < EAR_CHAINS; i++)
+		if (playback->chains[i] && old->chains[i])
+			chain_adopt(playback->chains[i], old->chains[i]);
 }
 
 static bool chat_sounds(const struct playback *playback)
@@ -179,6 +187,8 @@ static void advance_changeover(struct playback *playback, size_t frames)
 	/* A chain that has no audio would never arrive. */
 	if (playback->chains[CHAT_CHAIN] && !chat_sounds(playback))
 		chain_reset(playback->chains[CHAT_CHAIN]);
+	if (playback->chains[SURROUND_CHAIN] && !playback->sound.has_surround)
+		chain_reset(playback->chains[SURROUND_CHAIN]);
 	changeover_advance(changeover, playback->chains, frames);
 	follow_changeover(playback, changeover->ramp_frames);
 }
@@ -194,6 +204,7 @@ void playback_set_mix(struct playback *playback, const struct mix *mix, double r
 	changeover_begin(&playback->sound.changeover, mix, playback->ceiling,
 			 NEAREST(ramp_s * playback->device->rate_hz));
 	advance_changeover(playback, 0);
+	cue_set(&playback->sound.cue, mix->cue);
 }
 
 void playback_set_duplex(struct playback *playback, struct duplex *duplex)
@@ -227,14 +238,18 @@ float playback_limiter_gain(const struct playback *playback)
 double playback_delay_s(const struct playback *playback, enum stream_id id)
 {
 	const struct chain *chain = playback->chains[id == CHAT ? CHAT_CHAIN : SPEAKER_CHAIN];
+	size_t frames = chain ? chain_delay_frames(chain) : 0;
 
-	return chain ? (double)chain_delay_frames(chain) * playback->clock->frame_s : 0;
+	if (id == SPEAKER && playback->sound.has_surround)
+		frames += chain_delay_frames(playback->chains[SURROUND_CHAIN]);
+	return (double)frames * playback->clock->frame_s;
 }
 
 bool playback_has_local_sound(const struct playback *playback)
 {
 	return duplex_is_audible(playback->duplex) || ring_tone_is_on(&playback->sound.ring_tone) ||
-	       chat_sounds(playback) || playback->clips->any[PLAYBACK] ||
+	       cue_is_on(&playback->sound.cue) || chat_sounds(playback) ||
+	       playback->clips->any[PLAYBACK] ||
 	       playback->sound.changeover.phase != CHANGEOVER_DONE;
 }
 
@@ -382,6 +397,12 @@ static bool process(struct playback *playback, size_t frames)
 		ring_tone_mix(&sound->ring_tone, ours.samples, frames, ours.channels);
 		changed = true;
 	}
+	/* A change of preset may dip the sound, so its cue waits for the end of that. */
+	if (cue_is_on(&sound->cue)) {
+		cue_mix(&sound->cue, ours.samples, frames, ours.channels,
+			sound->changeover.phase == CHANGEOVER_DONE);
+		changed = true;
+	}
 	if (state != STAGE_IDLE) {
 		chain_process(playback->chains[SPEAKER_CHAIN],
 			      &(struct stage_block){ .samples = ours.samples, .frames = frames });
@@ -453,6 +474,14 @@ static size_t frames_to_write(struct playback *playback, double wanted_s)
 	return playback->capacity_frames;
 }
 
+static void fold_surround(struct playback *playback, size_t frames)
+{
+	if (!playback->sound.has_surround)
+		chain_reset(playback->chains[SURROUND_CHAIN]);
+	chain_process(playback->chains[SURROUND_CHAIN],
+		      &(struct stage_block){ .samples = playback->block, .frames = frames });
+}
+
 void playback_play(struct playback *playback, const struct fifo *source, unsigned int channels,
 		   const int32_t *exact, size_t frames)
 {
@@ -461,13 +490,14 @@ void playback_play(struct playback *playback, const struct fifo *source, unsigne
 
 	if (!got)
 		return;
-	if (channels < playback->channels) {
+	if (channels < playback->channels)
 		widen(playback->block, got, channels, playback->channels);
-		exact = NULL;
-	}
+	else if (channels > playback->channels)
+		fold_surround(playback, got);
+	playback->sound.has_surround = channels > playback->channels;
 	decay_hold(&playback->sound.decay, playback->block + (got - 1) * playback->channels,
 		   playback->channels, decay_frames(playback->device->rate_hz));
-	render(playback, got, got == frames ? exact : NULL);
+	render(playback, got, got == frames && channels == playback->channels ? exact : NULL);
 }
 
 /* The ring has run out, and has been playing silence. Nothing from before is carried on. */
@@ -486,6 +516,7 @@ void playback_fill(struct playback *playback, double level_s)
 	int64_t frames, most;
 	double wanted_s;
 
+	playback->sound.has_surround = false;
 	if (playback_is_dry(playback))
 		restart(playback, MIN(level_s, playback->slack_s));
 	wanted_s = level_s - playback_level_s(playback);

@@ -82,10 +82,10 @@ static void put_voice(struct json_object *object, const struct microphone_status
 		values_get_feature(context->values, UNIT_MICROPHONE, FEATURE_NOISE_SUPPRESSION);
 
 	protocol_put_text(object, "voice_processing",
-			  !stream_processes_voice(config) ? NULL :
-			  !is_on			  ? "off" :
-			  status->voice_bypassed	  ? "bypassed" :
-							    "on");
+			  !stream_processes_voice(config)		    ? NULL :
+			  !is_on					    ? "off" :
+			  status->voice_bypassed || status->neural_bypassed ? "bypassed" :
+									      "on");
 	protocol_put_text(object, "voice_library", status->voice_library);
 	protocol_put_number(object, "direction_deg", status->has_beam, status->azimuth_deg, 0);
 }
@@ -224,6 +224,11 @@ void audio_status_raise_problems(const struct engine_status *status, struct prob
 			       "this processor cannot keep up with voice processing, so the voice "
 			       "passes unprocessed; set microphone.voice_library to \"speex\" and "
 			       "codec.rate to 16000, or turn it off");
+	else if (status->microphone.neural_bypassed)
+		problems_raise(
+			problems, PROBLEM_VOICE,
+			"this processor cannot keep up with neural noise suppression, so the "
+			"noise passes; set microphone.noise_suppression to true");
 	else
 		problems_clear(problems, PROBLEM_VOICE);
 }

@@ -63,7 +63,7 @@ static void follow_needs(struct audio *audio)
 		is_recorded |=
 			*clip && (*clip)->format.records && (*clip)->format.direction == CAPTURE;
 	}
-	if (audio->ports[SPEAKER] && audio->context->config->codec.follow_rate)
+	if (audio->ports[SPEAKER] && config_follows_rate(audio->context->config))
 		supervisor_set_rate(audio->supervisor, audio->ports[SPEAKER]->format.rate_hz);
 	demand_set_needs(&audio->demand, has_local_sound, host_powers);
 	set_reading(audio, UNIT_MICROPHONE, FEATURE_LIVE,

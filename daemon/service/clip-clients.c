@@ -171,7 +171,7 @@ bool clip_clients_admit(const struct clip_clients *clients, struct clip_format *
 		return fail(error, "%d sounds are playing or being recorded already", MAX_CLIPS);
 	if (format->records) {
 		format->rate_hz = context->config->codec.rate_hz;
-		format->channels = stream->channels;
+		format->channels = stream_own_channels(stream);
 		protocol_put_number(reply, "rate", true, format->rate_hz, 0);
 		protocol_put_number(reply, "channels", true, format->channels, 0);
 		protocol_put_number(reply, "bits", true, number_list_max(&stream->bits), 0);

@@ -5,6 +5,7 @@
 
 #include "daemon/board-facts.h"
 #include "daemon/log.h"
+#include "daemon/responses/load.h"
 #include "daemon/service/audio-status.h"
 #include "daemon/service/last-good.h"
 #include "daemon/service/memory.h"
@@ -265,13 +266,18 @@ static bool start_parts(struct headset *headset, const struct config_judge *judg
 			struct error *error)
 {
 	struct config *config = headset->parts.config;
+	struct responses *old = config->responses;
 	struct error left_out;
+	bool is_loaded;
 
 	edited_settle(&headset->edited, config, judge, &left_out);
 	if (left_out.text[0])
 		problems_raise(headset->context.problems, PROBLEM_EDITS, "%s", left_out.text);
 	memory_touch_code(config);
-	return parts_start(&headset->parts, error);
+	/* Only a running headset can be mended from the computer. */
+	is_loaded = responses_load(config, &(struct loading){ .old = old, .goes_on = true }, error);
+	responses_free(old);
+	return is_loaded && parts_start(&headset->parts, error);
 }
 
 /* Accepts only what needs the same gadget and the same codec as the file alone. */
@@ -411,6 +417,8 @@ void headset_free(struct headset *headset)
 	reload_free(headset->reload);
 	tunnel_release(&headset->tunnel);
 	server_free(headset->server);
+	responses_free(headset->parts.config->responses);
+	headset->parts.config->responses = NULL;
 	edited_release(&headset->edited);
 	problems_free(headset->context.problems);
 	free(headset);

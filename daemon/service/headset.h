@@ -9,7 +9,7 @@ struct headset;
 
 /*
  * `config` was read from `file`, and gets the saved edits. It and `source` outlive the headset, and
- * a reload changes it.
+ * a reload changes it. The headset takes over any responses that it has.
  */
 struct headset *headset_new(struct ev_loop *loop, struct config *config, struct json_object *file,
 			    const struct config_source *source, const char *socket_path,

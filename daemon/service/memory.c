@@ -23,7 +23,8 @@ static void touch(char *start, size_t bytes, int advice)
 
 static bool is_mathematics(const char *name)
 {
-	return strstr(name, "/libm.") || strstr(name, "/libspeexdsp.");
+	return strstr(name, "/libm.") || strstr(name, "/libspeexdsp.") ||
+	       strstr(name, "/libkissfft");
 }
 
 /* Only these features call those libraries on the threads that move audio. */
@@ -32,7 +33,8 @@ static bool needs_mathematics(const struct config *config)
 	const struct stream_config *microphone = &config->streams[MICROPHONE];
 
 	return config->streams[SPEAKER].effects || microphone->effects || microphone->beam ||
-	       stream_processes_voice(microphone) ||
+	       stream_processes_voice(microphone) || microphone->compressor.present ||
+	       config_convolves(config) ||
 	       (config->buttons.present && config->buttons.ring_tone.present);
 }
 

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "daemon/control/guest.h"
+#include "daemon/dsp/convolution/response.h"
 
 static void on_heard_changed(struct intent_owner *owner)
 {
@@ -12,6 +13,16 @@ static void on_heard_changed(struct intent_owner *owner)
 
 	if (audio)
 		audio_follow_controls(audio);
+}
+
+void parts_report_filters(const struct headset_parts *parts)
+{
+	const struct responses *responses = parts->config->responses;
+
+	if (responses && responses->problem)
+		problems_raise(parts->context->problems, PROBLEM_FILTER, "%s", responses->problem);
+	else
+		problems_clear(parts->context->problems, PROBLEM_FILTER);
 }
 
 static bool start_jacks(struct headset_parts *parts, struct error *error)
@@ -64,6 +75,7 @@ bool parts_start(struct headset_parts *parts, struct error *error)
 	if (!parts->audio || !start_jacks(parts, error) || !plug(parts, error))
 		return false;
 	intent_confirm(parts->intent);
+	parts_report_filters(parts);
 	return true;
 }
 

@@ -27,6 +27,9 @@ struct headset_parts {
 bool parts_start(struct headset_parts *parts, struct error *error);
 void parts_stop(struct headset_parts *parts);
 
+/* Raises or clears the problem of a filter that the present configuration runs without. */
+void parts_report_filters(const struct headset_parts *parts);
+
 enum change_cause {
 	CHANGE_OF_FILE,
 	CHANGE_BY_ROOT, /* An edit. */

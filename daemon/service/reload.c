@@ -6,6 +6,7 @@
 
 #include "daemon/control/guest.h"
 #include "daemon/control/protocol-config.h"
+#include "daemon/responses/load.h"
 #include "daemon/service/codec-check.h"
 #include "gadget-config/file/config-file.h"
 #include "daemon/service/memory.h"
@@ -33,6 +34,7 @@ struct reload {
 
 	/* While one is under way. */
 	struct config *next;
+	struct responses *old_responses, *new_responses;
 	struct edited draft;
 	struct error left_out;
 	struct reload_outcome outcome;
@@ -76,6 +78,7 @@ static void commit(struct reload *reload)
 	if (cause_of(reload) != CHANGE_OF_FILE)
 		reload->outcome.keys = edited_changed_keys(reload->edited, &reload->draft);
 	SWAP(*reload->edited, reload->draft);
+	parts_report_filters(reload->parts);
 	intent_keep_edits(reload->parts->intent, reload->edited);
 	if (reload->left_out.text[0])
 		problems_raise(problems, PROBLEM_EDITS, "%s", reload->left_out.text);
@@ -89,6 +92,16 @@ static void commit(struct reload *reload)
 			edited_first_unused(reload->edited));
 }
 
+/* Of the two configurations' responses, those that the parts have not ended up with. */
+static void free_spare_responses(struct reload *reload)
+{
+	const bool is_taken = reload->parts->config->responses == reload->new_responses;
+
+	if (reload->old_responses != reload->new_responses)
+		responses_free(is_taken ? reload->old_responses : reload->new_responses);
+	reload->old_responses = reload->new_responses = NULL;
+}
+
 static void end(struct reload *reload, enum reload_result result)
 {
 	struct order *order = order_of(reload, reload->begun);
@@ -97,6 +110,7 @@ static void end(struct reload *reload, enum reload_result result)
 	json_object_put(order->edit);
 	order->edit = NULL;
 	edited_release(&reload->draft);
+	free_spare_responses(reload);
 	free(reload->next);
 	reload->next = NULL;
 	if (reload->requested != reload->begun && result != RELOAD_FAILED)
@@ -193,17 +207,20 @@ static bool read_file(struct reload *reload, struct error *error)
 }
 
 /* What runs now, and what the file alone would give, have both been accepted by the owner. */
-static bool suits_guest(const struct reload *reload, struct error *error)
+static bool suits_guest(const struct reload *reload,
+			bool (*rule)(const struct config *accepted, const struct config *next,
+				     struct error *error),
+			struct error *error)
 {
 	struct config *file;
 	struct error unused;
 	bool suits;
 
-	if (guest_may_configure(reload->parts->config, reload->next, error))
+	if (rule(reload->parts->config, reload->next, error))
 		return true;
 	file = malloc(sizeof(*file));
 	suits = file && config_from_json(file, reload->edited->file, &unused) &&
-		guest_may_configure(file, reload->next, &unused);
+		rule(file, reload->next, &unused);
 	free(file);
 	return suits;
 }
@@ -219,7 +236,7 @@ static bool read_edit(struct reload *reload, const struct order *order, struct e
 	return edited_change(&reload->draft, reload->edited, order->edit, is_guest, reload->next,
 			     error) &&
 	       (!judge || judge->accepts(judge, reload->next, error)) &&
-	       (!is_guest || suits_guest(reload, error));
+	       (!is_guest || suits_guest(reload, guest_keeps_files, error));
 }
 
 static void change_equalizers(struct reload *reload)
@@ -234,27 +251,32 @@ static void change_equalizers(struct reload *reload)
 	end(reload, result);
 }
 
-static void begin(struct ev_loop *loop, ev_timer *timer, int events)
+static void load_responses(void *context)
+{
+	struct reload *reload = context;
+	const struct loading loading = { .old = reload->old_responses,
+					 .trusts_names = reload->outcome.was_edit };
+
+	reload->change.worked = responses_load(reload->next, &loading, &reload->change.error);
+	reload->new_responses = reload->next->responses;
+}
+
+static void on_loaded(void *context)
 {
 	static const struct job checking = { .work = check, .done = on_checked };
-	struct reload *reload = container_of(timer, struct reload, timer);
-	const struct order *order = order_of(reload, ++reload->begun);
+	struct reload *reload = context;
+	const struct order *order = order_of(reload, reload->begun);
 	const bool is_dry = json_object_get_boolean(json_object_object_get(order->edit, "dry_run"));
 	const struct config *present = reload->parts->config;
 	struct codec_change *change = &reload->change;
 
-	(void)loop, (void)events;
-	reload->next = malloc(sizeof(*reload->next));
-	*change = (struct codec_change){ .next = reload->next };
-	reload->outcome = (struct reload_outcome){ .number = reload->begun,
-						   .error = &change->error,
-						   .was_edit = order->edit,
-						   .client = order->client };
-	reload->left_out.text[0] = '\0';
-	error_set(&change->error, "out of memory");
-	if (!reload->next || !(order->edit ? read_edit(reload, order, &change->error) :
-					     read_file(reload, &change->error)))
+	if (reload->is_cancelled)
+		return;
+	if (!change->worked || (cause_of(reload) == CHANGE_BY_GUEST &&
+				!suits_guest(reload, guest_may_configure, &change->error)))
 		return end(reload, RELOAD_REFUSED);
+	if (!is_dry)
+		memory_touch_code(reload->next);
 	if (order->edit && !is_dry && config_differs_only_in_equalizers(present, reload->next))
 		return change_equalizers(reload);
 	change->extent =
@@ -264,9 +286,34 @@ static void begin(struct ev_loop *loop, ev_timer *timer, int events)
 			protocol_dry_run_reply(present, reload->next, change->extent);
 		return end(reload, RELOAD_APPLIED);
 	}
-	memory_touch_code(reload->next);
 	supervisor_cards(audio_of(reload)->supervisor, change->cards);
 	worker_start(reload->worker, &checking);
+}
+
+static void begin(struct ev_loop *loop, ev_timer *timer, int events)
+{
+	static const struct job loading = { .work = load_responses, .done = on_loaded };
+	struct reload *reload = container_of(timer, struct reload, timer);
+	const struct order *order = order_of(reload, ++reload->begun);
+	struct codec_change *change = &reload->change;
+
+	(void)loop, (void)events;
+	reload->next = malloc(sizeof(*reload->next));
+	*change = (struct codec_change){ .next = reload->next, .worked = true };
+	reload->outcome = (struct reload_outcome){ .number = reload->begun,
+						   .error = &change->error,
+						   .was_edit = order->edit,
+						   .client = order->client };
+	reload->left_out.text[0] = '\0';
+	error_set(&change->error, "out of memory");
+	if (!reload->next || !(order->edit ? read_edit(reload, order, &change->error) :
+					     read_file(reload, &change->error)))
+		return end(reload, RELOAD_REFUSED);
+	reload->old_responses = reload->parts->config->responses;
+	if (config_convolves(reload->next))
+		worker_start(reload->worker, &loading);
+	else
+		on_loaded(reload);
 }
 
 unsigned int reload_request(struct reload *reload, struct json_object *edit,
@@ -324,6 +371,7 @@ void reload_free(struct reload *reload)
 		json_object_put(reload->orders[i].edit);
 	json_object_put(reload->outcome.keys);
 	edited_release(&reload->draft);
+	free_spare_responses(reload);
 	free(reload->next);
 	free(reload);
 }

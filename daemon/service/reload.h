@@ -3,6 +3,7 @@
  * A reload, as a transaction. The old configuration serves the host and the keys through every slow
  * step, and a failure at any of them leaves all as it was.
  *
+ *   load    Any filters' files are read, and made ready to run.
  *   check   The file, the devices and each mixer value are tried. Nothing is heard or written.
  *   fade    If the codec has to be touched, both directions fall silent.
  *   codec   It is opened and its mixer is set for the new file, with a note of what was there.

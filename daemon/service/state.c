@@ -11,7 +11,7 @@
 #include "daemon/service/worker.h"
 
 #define RECOVERY_PATH RUNTIME_DIRECTORY "/recovery.json"
-#define PATH_BYTES (TEXT_BYTES + sizeof("/state.json"))
+#define STATE_PATH_BYTES (TEXT_BYTES + sizeof("/state.json"))
 
 /* A turn of a knob is one write. It is no longer, since a headset is switched off by its plug. */
 #define SETTLE_S 2.0
@@ -20,13 +20,13 @@
 struct state {
 	const struct context *context;
 	struct wishes *wishes;
-	char path[PATH_BYTES];
+	char path[STATE_PATH_BYTES];
 	bool is_unsaved; /* Something has changed since the last write began, or that has failed. */
 	ev_timer timer;
 	struct worker *worker;
 
 	/* The worker's, while it is busy. */
-	char written_path[PATH_BYTES], *text;
+	char written_path[STATE_PATH_BYTES], *text;
 	int cause;
 };
 
@@ -59,9 +59,9 @@ static struct json_object *read_document(const char *path, struct error *reason)
 	return document;
 }
 
-static void name_path(char path[PATH_BYTES], const struct config *config)
+static void name_path(char path[STATE_PATH_BYTES], const struct config *config)
 {
-	snprintf(path, PATH_BYTES, "%s/state.json", config->state_directory);
+	snprintf(path, STATE_PATH_BYTES, "%s/state.json", config->state_directory);
 }
 
 static struct json_object *read_saved(const char *path)
@@ -99,7 +99,7 @@ static void recover(struct wishes *wishes, struct json_object *saved, struct err
 
 void state_peek(const struct config *config, struct wishes *wishes)
 {
-	char path[PATH_BYTES];
+	char path[STATE_PATH_BYTES];
 	struct error unused;
 
 	name_path(path, config);
@@ -167,7 +167,7 @@ static void start_saving(struct state *state)
 	if (!state->is_unsaved || worker_is_busy(state->worker))
 		return;
 	state->is_unsaved = false;
-	memcpy(state->written_path, state->path, PATH_BYTES);
+	memcpy(state->written_path, state->path, STATE_PATH_BYTES);
 	state->text = strdup(json_object_to_json_string_ext(
 		state->wishes->saved, JSON_C_TO_STRING_PRETTY | JSON_C_TO_STRING_SPACED));
 	worker_start(state->worker, &saving);
@@ -195,12 +195,12 @@ void state_follow(struct state *state)
 
 void state_move(struct state *state)
 {
-	char path[PATH_BYTES];
+	char path[STATE_PATH_BYTES];
 
 	name_path(path, state->context->config);
 	if (!strcmp(path, state->path))
 		return;
-	memcpy(state->path, path, PATH_BYTES);
+	memcpy(state->path, path, STATE_PATH_BYTES);
 	wishes_move(state->wishes, read_saved(path));
 }
 

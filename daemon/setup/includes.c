@@ -6,6 +6,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "daemon/setup/filter-files.h"
 #include "gadget-config/file/config-file.h"
 #include "gadget-config/file/embedded.h"
 #include "gadget-config/file/json-text.h"
@@ -257,13 +258,17 @@ bool includes_copy_files(const struct includes *includes, struct changes *change
 	for (size_t i = 0; i < includes->count; i++) {
 		const struct include *include = includes->items[i];
 		char path[2 * PATH_MAX];
+		int filters;
 
+		if (!include->text)
+			continue;
 		snprintf(path, sizeof(path), CONFIG_FOLDER "%s", include->name);
-		if (include->text &&
-		    !(names_other_files(include) ?
-			      copy_merged(include, path, changes, includes->error) :
-			      changes_write(changes, path, include->text, include->length, "",
-					    includes->error)))
+		filters = filter_files_copy(include->layers.own, include->name, changes,
+					    includes->error);
+		if (filters < 0 || !(filters || names_other_files(include) ?
+					     copy_merged(include, path, changes, includes->error) :
+					     changes_write(changes, path, include->text,
+							   include->length, "", includes->error)))
 			return false;
 	}
 	return true;

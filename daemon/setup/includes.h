@@ -8,8 +8,6 @@
 #include "daemon/setup/changes.h"
 #include "gadget-config/file/layers.h"
 
-#define CONFIG_FOLDER "/etc/usb-headset/"
-
 struct include {
 	char name[PATH_MAX]; /* As gadget.json has it. */
 	char path[PATH_MAX]; /* Where a file is now. */

@@ -3,6 +3,7 @@ setup_sources = files(
   'config-txt.c',
   'configuration.c',
   'editor.c',
+  'filter-files.c',
   'gadget-modules.c',
   'includes.c',
   'json-edit.c',

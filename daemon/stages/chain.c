@@ -28,6 +28,8 @@ struct chain {
 
 static bool is_wanted(const struct stage_type *type, const struct stage_setup *setup)
 {
+	if (type->is_wanted && !type->is_wanted(setup))
+		return false;
 	for (enum feature feature = 0; feature < FEATURE_COUNT; feature++)
 		if (type->controls & STAGE_CONTROL(feature) &&
 		    control_find(&setup->config->controls, direction_unit(setup->direction),

@@ -2,6 +2,9 @@ stages_sources = files(
   'agc.c',
   'beam.c',
   'chain.c',
+  'compressor.c',
+  'convolution.c',
+  'convolvers.c',
   'crossfeed.c',
   'delay.c',
   'gate.c',
@@ -9,6 +12,7 @@ stages_sources = files(
   'mono.c',
   'parametric.c',
   'splice.c',
+  'surround.c',
   'tone.c',
   'voice.c',
 )

@@ -41,11 +41,6 @@ static void *parametric_make(const struct stage_setup *setup)
 	const struct config *config = setup->config;
 	const struct control *preset = control_find(
 		&config->controls, direction_unit(setup->direction), FEATURE_PRESET, 0);
-	const struct parametric_params params = { .channels = setup->channels,
-						  .rate_hz = setup->rate_hz,
-						  .headroom = setup->direction == PLAYBACK &&
-							      stage_keys(setup)->eq_headroom,
-						  .bypass = stage_keys(setup)->eq_bypass };
 	const unsigned int count = preset ? config->presets.count : 1;
 	struct parametric *parametric =
 		calloc(1, sizeof(*parametric) + count * sizeof(struct choice));
@@ -59,6 +54,11 @@ static void *parametric_make(const struct stage_setup *setup)
 	parametric->wanted = parametric->heard = parametric->fading =
 		&parametric->choices[parametric->usual].filters;
 	for (unsigned int i = 0; i < count; i++) {
+		struct parametric_params params =
+			parametric_params_of(config, direction_stream(setup->direction), i);
+
+		params.channels = setup->channels;
+		params.rate_hz = setup->rate_hz;
 		memcpy(parametric->choices[i].preset, config->presets.items[i].name, CHOICE_BYTES);
 		if (!parametric_build(&parametric->choices[i].filters,
 				      preset ? config_eq(config, i) : &stage_keys(setup)->eq,

@@ -18,11 +18,12 @@ struct stage_worker {
 	void (*stop)(struct stage_worker *worker);
 };
 
-/* What a stage needs from the operating system. Both return NULL on failure. */
+/* What a stage needs from the operating system. The functions return NULL on failure. */
 struct stage_host {
 	const struct voice_library *(*voice_library)(enum voice_choice choice);
 	struct stage_worker *(*start_worker)(const char *name, void (*work)(void *),
 					     void *argument);
+	const struct voice_library *neural_library;
 };
 
 /* What a stage is made from. It keeps no pointer to any of this. */
@@ -58,13 +59,13 @@ enum stage_state {
 struct microphone_status {
 	float limiter_gain;
 	const char *voice_library; /* NULL without voice processing. */
-	bool voice_bypassed; /* It cannot keep up. */
+	bool voice_bypassed, neural_bypassed; /* It cannot keep up. */
 	bool has_beam;
 	int azimuth_deg;
 };
 
 /*
- * Only `make`, `free` and `process` must be given. The first three functions run on the
+ * Only `make`, `free` and `process` must be given. The functions up to `suits` run on the
  * control thread. The others run on the audio thread, and never allocate, lock or log.
  */
 struct stage_type {
@@ -72,6 +73,8 @@ struct stage_type {
 	uint64_t controls;
 	unsigned int output_channels; /* If they differ from its input's. */
 
+	/* For a stage that the controls alone do not decide on. It is asked besides. */
+	bool (*is_wanted)(const struct stage_setup *setup);
 	void *(*make)(const struct stage_setup *setup); /* NULL if memory is short. */
 	void (*free)(void *stage);
 

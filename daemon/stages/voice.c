@@ -6,6 +6,9 @@
  *
  * If the worker falls behind, it steps aside: the voice passes unprocessed, with the same delay,
  * and the worker rests, for longer each time. It is heard again once it has kept up for a while.
+ *
+ * Neural suppression is a second stage of the same kind, so that the echo canceller goes on even if
+ * that steps aside.
  */
 #include <stdatomic.h>
 #include <stdlib.h>
@@ -18,6 +21,7 @@
 
 #define ALLOWED_MS 10 /* For one block of work, so that any load below a whole core is in time. */
 #define SMEAR_MS 12 /* A library's windows spread a sound so far beyond its place. */
+#define NEURAL_SMEAR_MS 36 /* Its window, and the longest period that its pitch filter repeats. */
 #define TRIAL_MS 300
 #define FIRST_REST_MS 100
 #define LONGEST_REST_MS 30000
@@ -31,6 +35,7 @@ struct voice_worker {
 	struct voice *voice;
 	float *samples, *reference;
 	size_t channels, mask, lag_frames;
+	size_t patient_lag_frames; /* What the lag becomes once the worker has fallen behind. */
 	atomic_size_t given, done;
 	atomic_uint jobs;
 	struct stage_worker *thread;
@@ -38,7 +43,7 @@ struct voice_worker {
 	/* The audio thread's alone. */
 	unsigned int rate_hz;
 	float *unprocessed; /* A ring of the same size. */
-	size_t position, stale_frames;
+	size_t position, smear_frames, stale_frames;
 	bool is_warming, is_stale;
 	size_t rest_frames, trial_frames, next_rest_frames; /* Those still to come. */
 	/* Between what was last heard and what the other way would have given. */
@@ -85,7 +90,7 @@ static size_t delay_frames(const void *stage)
 	return worker->lag_frames + voice_delay_frames(worker->voice);
 }
 
-static struct voice_params params_of(const struct stage_setup *setup)
+static struct voice_params usual_params(const struct stage_setup *setup)
 {
 	const struct stream_config *keys = stage_keys(setup);
 
@@ -94,15 +99,24 @@ static struct voice_params params_of(const struct stage_setup *setup)
 		.format = { .channels = setup->channels,
 			    .rate_hz = setup->rate_hz,
 			    .echo_tail_ms = keys->echo_tail_ms,
-			    .jobs = VOICE_NOISE | (keys->echo_cancellation ? VOICE_ECHO : 0) },
+			    .jobs = (keys->noise_suppression == SUPPRESSION_NEURAL ? 0 :
+										     VOICE_NOISE) |
+				    (keys->echo_cancellation ? VOICE_ECHO : 0) },
 	};
 }
 
-static bool suits(const void *stage, const struct stage_setup *setup)
+static struct voice_params neural_params(const struct stage_setup *setup)
 {
-	const struct voice_worker *worker = stage;
-	const struct voice_params params = params_of(setup);
+	return (struct voice_params){
+		.library = setup->host->neural_library,
+		.format = { .channels = setup->channels,
+			    .rate_hz = setup->rate_hz,
+			    .jobs = VOICE_NOISE },
+	};
+}
 
+static bool has_params(const struct voice_worker *worker, struct voice_params params)
+{
 	return voice_params_equal(&worker->params, &params);
 }
 
@@ -119,21 +133,27 @@ static void release(void *stage)
 	free(worker);
 }
 
-static void *make(const struct stage_setup *setup)
+static void *make(const struct stage_setup *setup, struct voice_params params, bool is_neural)
 {
+	const struct latency latency = setup->config->latency;
 	struct voice_worker *worker = calloc(1, sizeof(*worker));
 	size_t size = 1;
 
 	if (!worker)
 		return NULL;
-	worker->params = params_of(setup);
+	worker->params = params;
 	worker->channels = setup->channels;
 	worker->rate_hz = setup->rate_hz;
+	worker->smear_frames = (is_neural ? NEURAL_SMEAR_MS : SMEAR_MS) * setup->rate_hz / 1000;
 	worker->voice = voice_new(&worker->params);
 	if (worker->voice)
-		worker->lag_frames =
-			choose_lag_frames(&worker->params, worker->voice, setup->config->latency);
-	while (worker->voice && size < delay_frames(worker) + setup->capacity_frames)
+		worker->lag_frames = choose_lag_frames(&worker->params, worker->voice, latency);
+	worker->patient_lag_frames =
+		is_neural ? MAX(worker->lag_frames,
+				(size_t)((ALLOWED_MS + latency.block_ms) * setup->rate_hz / 1000)) :
+			    worker->lag_frames;
+	while (worker->voice && size < voice_delay_frames(worker->voice) +
+						worker->patient_lag_frames + setup->capacity_frames)
 		size *= 2;
 	worker->mask = size - 1;
 	worker->samples = calloc(size * worker->channels, sizeof(float));
@@ -178,6 +198,7 @@ static void step_aside(struct voice_worker *worker)
 {
 	const size_t frames_per_ms = worker->rate_hz / 1000;
 
+	worker->lag_frames = worker->patient_lag_frames;
 	worker->trial_frames = TRIAL_MS * frames_per_ms;
 	worker->rest_frames = MAX(worker->next_rest_frames, FIRST_REST_MS * frames_per_ms);
 	worker->next_rest_frames = MIN(2 * worker->rest_frames, LONGEST_REST_MS * frames_per_ms);
@@ -237,14 +258,16 @@ static void process(void *stage, struct stage_block *block)
 {
 	struct voice_worker *worker = stage;
 	const size_t channels = worker->channels, frames = block->frames;
-	const size_t given = atomic_load(&worker->given);
+	const size_t given = atomic_load(&worker->given), old_lag_frames = worker->lag_frames;
 	const bool was_stale = worker->is_stale, was_warming = worker->is_warming;
 	const bool was_bypassed = is_bypassed(worker);
 	float *samples = block->samples;
 	bool gives;
 
 	gives = keeps_up(worker, given, frames);
-	if (was_bypassed != is_bypassed(worker))
+	if (worker->lag_frames != old_lag_frames)
+		block->has_splice = true;
+	else if (was_bypassed != is_bypassed(worker))
 		hold_step(worker, given);
 	put(worker, worker->unprocessed, channels, worker->position, samples, frames);
 	if (gives) {
@@ -275,28 +298,73 @@ static void reset(void *stage)
 {
 	struct voice_worker *worker = stage;
 
-	worker->stale_frames = delay_frames(worker) + SMEAR_MS * worker->rate_hz / 1000;
+	worker->stale_frames = delay_frames(worker) + worker->smear_frames;
 	worker->is_warming = false;
 }
 
-static void describe(const void *stage, struct microphone_status *status)
+static bool wants_usual(const struct stage_setup *setup)
 {
-	const struct voice_worker *worker = stage;
-
-	status->voice_library = worker->params.library->name;
-	status->voice_bypassed = is_bypassed(worker);
+	return stream_needs_voice_library(stage_keys(setup));
 }
+
+static void *make_usual(const struct stage_setup *setup)
+{
+	return make(setup, usual_params(setup), false);
+}
+
+static bool suits_usual(const void *stage, const struct stage_setup *setup)
+{
+	return has_params(stage, usual_params(setup));
+}
+
+static void describe_usual(const void *stage, struct microphone_status *status)
+{
+	status->voice_library = ((const struct voice_worker *)stage)->params.library->name;
+	status->voice_bypassed = is_bypassed(stage);
+}
+
+static bool wants_neural(const struct stage_setup *setup)
+{
+	return stage_keys(setup)->noise_suppression == SUPPRESSION_NEURAL;
+}
+
+/* Its budget leaves only 4 ms for each 10, which a small board may not manage. */
+static void *make_neural(const struct stage_setup *setup)
+{
+	return make(setup, neural_params(setup), true);
+}
+
+static bool suits_neural(const void *stage, const struct stage_setup *setup)
+{
+	return has_params(stage, neural_params(setup));
+}
+
+static void describe_neural(const void *stage, struct microphone_status *status)
+{
+	if (!status->voice_library)
+		status->voice_library = ((const struct voice_worker *)stage)->params.library->name;
+	status->neural_bypassed = is_bypassed(stage);
+}
+
+#define WORKER_FUNCTIONS                                                                 \
+	.free = release, .adopt = adopt, .set = set, .reset = reset, .process = process, \
+	.delay_frames = delay_frames
 
 const struct stage_type voice_stage = {
 	.controls =
 		STAGE_CONTROL(FEATURE_ECHO_CANCELLATION) | STAGE_CONTROL(FEATURE_NOISE_SUPPRESSION),
-	.make = make,
-	.free = release,
-	.suits = suits,
-	.adopt = adopt,
-	.set = set,
-	.reset = reset,
-	.process = process,
-	.delay_frames = delay_frames,
-	.describe = describe,
+	.is_wanted = wants_usual,
+	.make = make_usual,
+	.suits = suits_usual,
+	.describe = describe_usual,
+	WORKER_FUNCTIONS,
+};
+
+const struct stage_type neural_stage = {
+	.controls = STAGE_CONTROL(FEATURE_NOISE_SUPPRESSION),
+	.is_wanted = wants_neural,
+	.make = make_neural,
+	.suits = suits_neural,
+	.describe = describe_neural,
+	WORKER_FUNCTIONS,
 };

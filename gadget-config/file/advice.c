@@ -146,6 +146,12 @@ static void advise_any_host(const struct model *model, const struct warnings *wa
 	if (model->config->latency.was_rounded)
 		warnings_add(warnings, "latency: is counted in whole milliseconds, so %u is used",
 			     (unsigned int)latency_ms(model->config->latency));
+	if (model->config->codec.follow_rate && !config_follows_rate(model->config))
+		warnings_add(
+			warnings,
+			"codec.follow_rate: convolution and virtual surround work at one rate, "
+			"so the codec stays at %u Hz",
+			model->config->codec.rate_hz);
 	if (model->streams[CHAT].present && model->config->transport == TRANSPORT_KERNEL)
 		warnings_add(warnings,
 			     "chat: the \"kernel\" transport has no second output, so the "

@@ -54,6 +54,8 @@ struct config_change config_compare(const struct config *before, const struct co
 	    config_speed(before) != config_speed(after) ||
 	    (transport == TRANSPORT_KERNEL && ranges_differ(before, after)))
 		found |= REPLUGS;
+	if (config_follows_rate(before) != config_follows_rate(after))
+		found |= REOPENS_CODEC;
 	return (struct config_change){
 		.gadget = found & REPLUGS,
 		.timing = found & REOPENS_STREAMS,
@@ -64,6 +66,7 @@ struct config_change config_compare(const struct config *before, const struct co
 
 void config_swap_equalizers(struct config *a, struct config *b)
 {
+	SWAP(a->responses, b->responses);
 	for (enum stream_id id = 0; id < STREAMS; id++) {
 		SWAP(a->streams[id].eq, b->streams[id].eq);
 		SWAP(a->streams[id].eq_bypass, b->streams[id].eq_bypass);
@@ -98,5 +101,5 @@ bool config_differs_only_in_equalizers(const struct config *before, const struct
 	json_object_put(old);
 	json_object_put(new);
 	free(scratch);
-	return same;
+	return same && config_follows_rate(before) == config_follows_rate(after);
 }

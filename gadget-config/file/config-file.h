@@ -8,6 +8,7 @@
 #include "descriptors/config.h"
 #include "support/error.h"
 
+#define CONFIG_FOLDER "/etc/usb-headset/"
 #define CONFIG_DEFAULT_PATH "/etc/usb-headset/gadget.json"
 #define CONFIG_STATE_DIRECTORY "/var/lib/usb-headset"
 

@@ -6,8 +6,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define MIN_HZ 1
-#define MAX_HZ 96000
 #define MIN_WIDTH 0.01f
 #define MAX_Q 100
 #define MAX_OCTAVES 10
@@ -32,12 +30,17 @@ static const struct type_name {
 	{ "hsc", FILTER_HIGH_SHELF },
 	{ "hsq", FILTER_HIGH_SHELF },
 	{ "hs", FILTER_HIGH_SHELF, true },
+	{ "lp1", FILTER_FIRST_ORDER_LOW_PASS },
 	{ "lpq", FILTER_LOW_PASS },
 	{ "lp", FILTER_LOW_PASS },
+	{ "hp1", FILTER_FIRST_ORDER_HIGH_PASS },
 	{ "hpq", FILTER_HIGH_PASS },
 	{ "hp", FILTER_HIGH_PASS },
 	{ "no", FILTER_NOTCH },
+	{ "notch", FILTER_NOTCH },
 	{ "ap", FILTER_ALL_PASS },
+	{ "all pass", FILTER_ALL_PASS },
+	{ "allpass", FILTER_ALL_PASS },
 };
 
 /* NAN for those that are not given. */
@@ -142,8 +145,8 @@ static bool read_frequency(struct eq_line *line, double *hz)
 	*hz = thousands + plain;
 	if (eq_line_word(line, "khz"))
 		*hz *= 1000;
-	else
-		eq_line_word(line, "hz");
+	else if (!eq_line_word(line, "hz"))
+		eq_line_word(line, "h z"); /* Equalizer APO's own example has this. */
 	return true;
 }
 
@@ -183,6 +186,11 @@ static bool is_shelf(enum filter_type type)
 	return type == FILTER_LOW_SHELF || type == FILTER_HIGH_SHELF;
 }
 
+static bool is_first_order(enum filter_type type)
+{
+	return type == FILTER_FIRST_ORDER_LOW_PASS || type == FILTER_FIRST_ORDER_HIGH_PASS;
+}
+
 bool eq_line_has_gain(enum filter_type type)
 {
 	return type == FILTER_PEAK || is_shelf(type);
@@ -218,7 +226,7 @@ static void slope_to_q(const struct type_name *type, struct values *values)
 		values->hz *= type->type == FILTER_LOW_SHELF ? shift : 1 / shift;
 }
 
-static bool within(struct eq_line *line, const char *name, double value, double min, double max)
+bool eq_line_within(struct eq_line *line, const char *name, double value, double min, double max)
 {
 	if (isnan(value))
 		return fail(line->error, "%s is missing", name);
@@ -232,22 +240,41 @@ static bool complete(struct eq_line *line, const struct type_name *type, struct 
 
 	if (!eq_line_has_gain(type->type))
 		values->gain_db = 0;
-	if (!within(line, "Gain", values->gain_db, -EQ_MAX_GAIN_DB, EQ_MAX_GAIN_DB))
+	if (!eq_line_within(line, "Gain", values->gain_db, -EQ_MAX_GAIN_DB, EQ_MAX_GAIN_DB))
 		return false;
 	if (widths > 1)
 		return fail(line->error, "give only one of Q, BW Oct and a slope");
 	if (is_shelf(type->type) && !isnan(values->octaves))
 		return fail(line->error, "a shelf takes a Q or a slope, and no BW Oct");
-	if (is_shelf(type->type) && isnan(values->q))
+	if (is_first_order(type->type) && widths)
+		return fail(line->error, "a filter of the first order takes only Fc");
+	if (is_first_order(type->type))
+		values->q = 0.5; /* That of the second-order filter which stands in for it. */
+	else if (is_shelf(type->type) && isnan(values->q))
 		slope_to_q(type, values);
 	else if (!widths && type->type == FILTER_NOTCH)
 		values->q = DEFAULT_NOTCH_Q;
 	else if (!widths && (type->type == FILTER_LOW_PASS || type->type == FILTER_HIGH_PASS))
 		values->q = M_SQRT1_2;
-	return within(line, "Fc", values->hz, MIN_HZ, MAX_HZ) &&
+	return eq_line_within(line, "Fc", values->hz, EQ_MIN_HZ, EQ_MAX_HZ) &&
 	       (isnan(values->octaves) ?
-			within(line, "Q", values->q, MIN_WIDTH, MAX_Q) :
-			within(line, "BW Oct", values->octaves, MIN_WIDTH, MAX_OCTAVES));
+			eq_line_within(line, "Q", values->q, MIN_WIDTH, MAX_Q) :
+			eq_line_within(line, "BW Oct", values->octaves, MIN_WIDTH, MAX_OCTAVES));
+}
+
+static const struct type_name *read_type(struct eq_line *line)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(type_names); i++)
+		if (eq_line_word(line, type_names[i].name))
+			return &type_names[i];
+	return NULL;
+}
+
+bool eq_line_type_has_gain(struct eq_line line)
+{
+	const struct type_name *type = read_type(&line);
+
+	return type && eq_line_has_gain(type->type);
 }
 
 bool eq_line_filter(struct eq_line *line, struct eq_filter *filter)
@@ -260,13 +287,11 @@ bool eq_line_filter(struct eq_line *line, struct eq_filter *filter)
 		.slope_db = NAN,
 		.t60_ms = NAN,
 	};
-	const struct type_name *type = type_names;
+	const struct type_name *type = read_type(line);
 
-	while (!eq_line_word(line, type->name))
-		if (++type == type_names + ARRAY_SIZE(type_names))
-			return fail(line->error,
-				    "the type must be PK, LS, LSC, HS, HSC, LP, LPQ, HP, "
-				    "HPQ, NO or AP");
+	if (!type)
+		return fail(line->error, "the type must be PK, LS, LSC, HS, HSC, LP, LPQ, LP1, HP, "
+					 "HPQ, HP1, NO or AP");
 	if (!read_values(line, type->type, &values) || !complete(line, type, &values))
 		return false;
 	filter->type = type->type;
@@ -318,6 +343,8 @@ void eq_line_write_filter(const struct eq_filter *filter, FILE *to)
 		eq_line_write_number(filter->gain_db, to);
 		fputs(" dB", to);
 	}
+	if (is_first_order(filter->type))
+		return;
 	fputs(filter->in_octaves ? " BW Oct " : " Q ", to);
 	eq_line_write_number(filter->width, to);
 }

@@ -127,6 +127,25 @@ static bool check_positions(const struct config *config, struct error *error)
 	return true;
 }
 
+static bool check_surround(const struct config *config, struct error *error)
+{
+	const struct stream_config *speaker = &config->streams[SPEAKER];
+
+	if (!speaker->present || !speaker->surround.present)
+		return true;
+	if (config->audio_class == CLASS_UAC3)
+		return fail(error,
+			    "speaker.virtual_surround: is not allowed with \"uac3\", as BADD "
+			    "has two channels; use \"uac1\" or \"uac2\"");
+	if (speaker->channels != SURROUND_CHANNELS || speaker->positions != POSITIONS_7_1)
+		return fail(error, "speaker.virtual_surround: gives the host the channels of 7.1; "
+				   "leave channels, positions and channel_names out");
+	if (speaker->volume.present && speaker->volume.per_channel)
+		return fail(error, "speaker.virtual_surround: has one volume for all channels; set "
+				   "speaker.volume.per_channel to false");
+	return true;
+}
+
 static bool check_inputs(const struct config *config, struct error *error)
 {
 	const struct stream_config *microphone = &config->streams[MICROPHONE];
@@ -334,7 +353,8 @@ bool config_validate(struct config *config, struct error *error)
 {
 	if (!config->streams[SPEAKER].present && !config->streams[MICROPHONE].present)
 		return fail(error, "speaker, microphone: both are false; at least one is needed");
-	if (!array_validate(&config->streams[MICROPHONE], error) || !check_chat(config, error))
+	if (!array_validate(&config->streams[MICROPHONE], error) || !check_chat(config, error) ||
+	    !check_surround(config, error))
 		return false;
 	for (enum stream_id id = 0; id < STREAMS; id++)
 		if (config->streams[id].present && !check_stream(config, id, error))

@@ -250,7 +250,7 @@ size_t nhlt_export(uint8_t bytes[NHLT_EXPORT_MAX_BYTES], const struct config *co
 			     "speaker and a slot from 0 to %d",
 			     NHLT_LINK_CHANNELS - 1);
 	}
-	if (speaker->present && speaker->slots.count > speaker->channels)
+	if (speaker->present && speaker->slots.count > stream_own_channels(speaker))
 		warnings_add(warnings,
 			     "speaker.slots: only the first is kept, as NHLT gives a channel one");
 	out.bytes = bytes;

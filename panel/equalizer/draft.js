@@ -5,7 +5,7 @@
 "use strict";
 
 const MICROPHONE_BOOST_DB = 12;
-const FILTERS_FOR_EACH_EAR = 32;
+const FILTERS_FOR_EACH_EAR = 64;
 
 /** @returns {Equalizer} */
 const flatEqualizer = () => ({ preamp_db: { all: 0, left: 0, right: 0 }, filters: [] });
@@ -45,6 +45,15 @@ class EqualizerDraft {
   /** Whether the headset itself lowers the whole by the highest boost. */
   get makesRoom() {
     return this.#ui.headset.setting(this.#part, "eq_headroom") === true;
+  }
+
+  /** The names of the convolution's files on the headset, which the curve does not show. */
+  get filterFiles() {
+    const { headset } = this.#ui;
+    const own = headset.setting(...this.#owner, "convolution");
+    const key = own ?? headset.setting(this.#part, "convolution");
+    const paths = [key, ...Object.values(this.equalizer.files ?? {})];
+    return paths.flatMap((path) => (typeof path === "string" ? path.split("/").slice(-1) : []));
   }
 
   get isFull() {
@@ -111,11 +120,12 @@ class EqualizerDraft {
     return this.replace(flatEqualizer());
   }
 
-  /** Has the daemon read an AutoEq or REW file. Returns how many filters it has. @param {string} text */
+  /** Has the daemon read an AutoEq or REW file. Returns how many points it has. @param {string} text */
   async load(text) {
     const { equalizer } = await this.#ui.headset.request("equalizer", { lines: text });
     if (!equalizerLines(equalizer).length) throw new Refusal("There is no filter in that text.");
-    return (await this.replace(equalizer)) ? equalizer.filters.length : null;
+    const points = equalizer.curves?.flatMap((curve) => curve.points) ?? [];
+    return (await this.replace(equalizer)) ? equalizer.filters.length + points.length : null;
   }
 
   /** @param {Equalizer} equalizer @param {Gesture} [gesture] */
@@ -129,8 +139,9 @@ class EqualizerDraft {
   }
 
   /** @param {Equalizer} equalizer */
-  #show({ preamp_db, filters }) {
-    this.equalizer = { preamp_db, filters: filters.length ? filters : starterFilters() };
+  #show({ preamp_db, filters, curves = [], files = {} }) {
+    const shown = filters.length ? filters : starterFilters();
+    this.equalizer = { preamp_db, filters: shown, curves, files };
     this.onChange();
   }
 

@@ -108,7 +108,9 @@ function equalizerCard(ui, part) {
 
   function describeState() {
     if (!isOn()) return "The equaliser is off. Its overall level stays, so that you can compare.";
-    const { equalizer, rate } = draft;
+    const { equalizer, rate, filterFiles } = draft;
+    if (filterFiles.length)
+      return `The convolution filter ${filterFiles.join(" and ")} is at work too. It is not drawn.`;
     const roomDb = equalizer.preamp_db.all - keptBelow(equalizer, 0, rate).preamp_db.all;
     if (draft.makesRoom && roomDb > 0)
       return `Everything is ${roomDb.toFixed(1)} dB quieter, to make room for the boost.`;
@@ -123,12 +125,13 @@ function equalizerCard(ui, part) {
     preamp.show(draft.equalizer.preamp_db.all);
     setText(remark, describeState());
   };
-  let wasOn = isOn();
+  const describeKeys = () => JSON.stringify([isOn(), draft.filterFiles]);
+  let shownKeys = describeKeys();
   ui.watch(() => {
     power.show(isOn());
     node.classList.toggle("bypassed", !isOn());
-    if (wasOn !== isOn()) draft.onChange();
-    wasOn = isOn();
+    if (shownKeys !== describeKeys()) draft.onChange();
+    shownKeys = describeKeys();
     draft.follow().catch(unlessLost);
   });
   return node;

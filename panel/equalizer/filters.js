@@ -1,12 +1,20 @@
 // SPDX-License-Identifier: MIT
 // An equaliser's response, and its lines of text. Reading such lines is left to the daemon.
-/* exported FILTER_TYPES, starterFilters, responseOf, keptBelow, equalizerLines, earsOf */
+/* exported FILTER_TYPES, starterFilters, wholeResponseOf, keptBelow, equalizerLines, earsOf */
 "use strict";
+
+/**
+ * @typedef {object} FilterType
+ * @property {string} label
+ * @property {boolean} [hasGain]
+ * @property {boolean} [lacksQ]
+ * @property {(a: number, d: number) => number[]} form
+ */
 
 /**
  * The Audio EQ Cookbook's analogue prototypes: the coefficients of s², s and 1 above the line,
  * and below it. `a` is the root of the gain, and `d` is 1 / Q.
- * @type {Record<string, { label: string, hasGain?: boolean, form(a: number, d: number): number[] }>}
+ * @type {Record<string, FilterType>}
  */
 const FILTER_TYPES = {
   PK: { label: "Bell", hasGain: true, form: (a, d) => [1, d * a, 1, 1, d / a, 1] },
@@ -22,6 +30,8 @@ const FILTER_TYPES = {
   },
   HPQ: { label: "Low cut", form: (_, d) => [1, 0, 0, 1, d, 1] },
   LPQ: { label: "High cut", form: (_, d) => [0, 0, 1, 1, d, 1] },
+  HP1: { label: "Gentle low cut", lacksQ: true, form: () => [0, 1, 0, 0, 1, 1] },
+  LP1: { label: "Gentle high cut", lacksQ: true, form: () => [0, 0, 1, 0, 1, 1] },
   NO: { label: "Notch", form: (_, d) => [1, 0, 1, 1, d, 1] },
   AP: { label: "All-pass", form: (_, d) => [1, -d, 1, 1, d, 1] },
 };
@@ -37,8 +47,9 @@ function starterFilters() {
 }
 
 /** Those that have a curve of their own. @param {Equalizer} equalizer @returns {Ear[]} */
-function earsOf({ filters, preamp_db }) {
-  const differ = filters.some((f) => f.channel !== "all") || preamp_db.left !== preamp_db.right;
+function earsOf({ filters, preamp_db, curves = [] }) {
+  const isOfOneEar = [...filters, ...curves].some(({ channel }) => channel !== "all");
+  const differ = isOfOneEar || preamp_db.left !== preamp_db.right;
   return differ ? ["left", "right"] : ["all"];
 }
 
@@ -69,6 +80,25 @@ function responseOf(filters, ear, rate) {
   };
 }
 
+/** Straight between its points on a plot, and level beyond them. @param {Curve} curve @param {number} hz */
+function curveDb({ points }, hz) {
+  const next = points.findIndex(([frequency]) => frequency > hz);
+  const [low, high] = next < 0 ? [points.at(-1)] : [points[next - 1], points[next]];
+  if (!low || !high) return (low ?? high)?.[1] ?? 0;
+  return low[1] + ((high[1] - low[1]) * Math.log(hz / low[0])) / Math.log(high[0] / low[0]);
+}
+
+/**
+ * The same, with the GraphicEQ lines.
+ * @param {Equalizer} equalizer @param {Ear} ear @param {number} rate
+ * @returns {(hz: number) => number}
+ */
+function wholeResponseOf({ filters, curves = [] }, ear, rate) {
+  const response = responseOf(filters, ear, rate);
+  const own = curves.filter(({ channel }) => channel === "all" || channel === ear);
+  return (hz) => own.reduce((db, curve) => db + curveDb(curve, hz), response(hz));
+}
+
 /** The highest gain in either ear, with the preamp. @param {Equalizer} equalizer @param {number} rate */
 function peakDb(equalizer, rate) {
   const { filters, preamp_db } = equalizer;
@@ -76,7 +106,8 @@ function peakDb(equalizer, rate) {
   const frequencies = [...grid, ...filters.map((filter) => filter.frequency_hz)];
   const peaks = earsOf(equalizer).map((ear) => {
     const own = preamp_db[ear === "all" ? "left" : ear];
-    return preamp_db.all + own + Math.max(...frequencies.map(responseOf(filters, ear, rate)));
+    const response = wholeResponseOf(equalizer, ear, rate);
+    return preamp_db.all + own + Math.max(...frequencies.map(response));
   });
   return Math.max(...peaks);
 }
@@ -93,7 +124,7 @@ function keptBelow(equalizer, limitDb, rate) {
 }
 
 /** In Equalizer APO's format, as AutoEq writes it. @param {Equalizer} equalizer */
-function equalizerLines({ preamp_db, filters }) {
+function equalizerLines({ preamp_db, filters, curves = [], files = {} }) {
   /** @type {string[]} */
   const lines = [];
   let present = "all";
@@ -109,7 +140,12 @@ function equalizerLines({ preamp_db, filters }) {
     // With three decimals, a frequency could be taken for one with a separator of thousands.
     const hz = Number(frequency_hz.toFixed(2));
     const gain = gain_db === null ? "" : ` Gain ${gain_db} dB`;
-    add(channel, `Filter ${index + 1}: ON ${type} Fc ${hz} Hz${gain} Q ${q}`);
+    const width = FILTER_TYPES[type]?.lacksQ ? "" : ` Q ${q}`;
+    add(channel, `Filter ${index + 1}: ON ${type} Fc ${hz} Hz${gain}${width}`);
   }
+  for (const { channel, points } of curves)
+    add(channel, `GraphicEQ: ${points.map((point) => point.join(" ")).join("; ")}`);
+  for (const ear of /** @type {const} */ (["all", "left", "right"]))
+    if (files[ear]) add(ear, `Convolution: ${files[ear]}`);
   return lines;
 }

@@ -67,12 +67,14 @@ class EqualizerGraph {
   }
 
   draw() {
-    const { filters } = this.#draft.equalizer;
+    const { filters, curves = [] } = this.#draft.equalizer;
     this.#width = this.node.clientWidth;
     this.#height = this.node.clientHeight;
     if (this.#width <= GRAPH.left + GRAPH.right) return;
     // The scale stays while a point is held, or the point would slip from under the pointer.
-    const mostDb = Math.max(...filters.map(({ gain_db }) => Math.abs(gain_db ?? 0)));
+    const gainsDb = filters.map(({ gain_db }) => gain_db ?? 0);
+    for (const { points } of curves) gainsDb.push(...points.map(([, db]) => db));
+    const mostDb = Math.max(...gainsDb.map(Math.abs));
     if (!this.#isDragging) this.#rangeDb = GRAPH_RANGES_DB.find((db) => db >= mostDb) ?? 40;
     this.#drawGrid();
     this.#drawCurves();
@@ -117,7 +119,7 @@ class EqualizerGraph {
     const [left, right] = [this.#x(GRAPH.minHz), this.#x(GRAPH.maxHz)];
     const pixels = Array.from({ length: right - left + 1 }, (_, i) => left + i);
     const paths = earsOf(equalizer).flatMap((ear) => {
-      const response = responseOf(equalizer.filters, ear, rate);
+      const response = wholeResponseOf(equalizer, ear, rate);
       const line = pixels.map((x) => `${x} ${this.#y(response(this.#hzAt(x))).toFixed(1)}`);
       const d = `M${line.join("L")}`;
       return [

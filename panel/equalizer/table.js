@@ -56,7 +56,7 @@ function filterRow(draft, index, hasEars) {
     type.show(filter.type);
     frequency.show(filter.frequency_hz);
     gain.show(filter.gain_db);
-    q.show(filter.q);
+    q.show(FILTER_TYPES[filter.type]?.lacksQ ? null : filter.q);
     ear.show(filter.channel);
   }
   return { node, show };

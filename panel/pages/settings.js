@@ -12,10 +12,12 @@ function rowsAt(ui, place) {
   /** @param {Key} key */
   const rowsOfKey = (key) => {
     if (isSwitchKey(key)) return [featureRow(ui, key)];
-    const control = controls[key.name];
-    if (!control) return [keyRow(ui, key)];
-    const kind = { label: `${wordsFor(key.name).label}: kind`, hint: "" };
-    return [controlRow(ui, key.name, control), keyRow(ui, key, kind)];
+    if (!key.choices.includes(true)) return [keyRow(ui, key)];
+    // A switch that is on may have several kinds.
+    const kinds = { ...key, choices: key.choices.filter(Boolean) };
+    const kind = keyRow(ui, kinds, { label: `${wordsFor(key.name).label}: kind`, hint: "" });
+    ui.watch(() => (kind.hidden = !ui.headset.setting(...key.name.split("."))));
+    return [featureRow(ui, key), kind];
   };
   const others = Object.entries(controls).filter(
     ([name]) => belongs(name) && !HOME_CONTROLS.test(name) && !keys.some((k) => k.name === name),

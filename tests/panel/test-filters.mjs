@@ -54,3 +54,27 @@ test("lines name the ear where it changes, and no frequency has three decimals",
     ],
   );
 });
+
+test("curves, files and filters of the first order are kept, and a curve counts as a boost", () => {
+  const points = [
+    [20, 0],
+    [200, 6],
+  ];
+  const equalizer = {
+    filters: [filter("LP1", null, { frequency_hz: 20000 })],
+    preamp_db: NO_PREAMP,
+    curves: [{ channel: "right", points }],
+    files: { all: "/room.wav" },
+  };
+  assert.deepEqual(
+    [...equalizerLines(equalizer)],
+    [
+      "Filter 1: ON LP1 Fc 20000 Hz",
+      "Channel: R",
+      "GraphicEQ: 20 0; 200 6",
+      "Channel: all",
+      "Convolution: /room.wav",
+    ],
+  );
+  assert.equal(keptBelow(equalizer, 0, 48000).preamp_db.all, -6);
+});

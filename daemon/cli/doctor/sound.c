@@ -34,7 +34,7 @@ static const char *server_remedy(const char *program)
 /* Adds to a finding that is otherwise good. */
 static enum verdict judge_wake(const struct config *config, double wake_ms, struct error *finding)
 {
-	bool changes_rate = config->codec.follow_rate && config->streams[SPEAKER].rates.count > 1;
+	bool changes_rate = config_follows_rate(config) && config->streams[SPEAKER].rates.count > 1;
 
 	if (changes_rate && wake_ms >= SLOW_RATE_CHANGE_MS) {
 		error_append(

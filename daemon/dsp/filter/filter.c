@@ -26,6 +26,9 @@ struct filter filter_make(enum filter_type type, double tangent, double damping,
 		[FILTER_HIGH_PASS] = { tangent, damping, 1, -damping, -1 },
 		[FILTER_NOTCH] = { tangent, damping, 1, -damping, 0 },
 		[FILTER_ALL_PASS] = { tangent, damping, 1, -2 * damping, 0 },
+		/* A zero cancels one of two equal poles. */
+		[FILTER_FIRST_ORDER_LOW_PASS] = { tangent, 2, 0, 1, 1 },
+		[FILTER_FIRST_ORDER_HIGH_PASS] = { tangent, 2, 1, -1, -1 },
 	};
 
 	return forms[type];

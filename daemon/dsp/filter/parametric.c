@@ -2,7 +2,6 @@
 #include "daemon/dsp/filter/parametric.h"
 
 #include <math.h>
-#include <string.h>
 
 #include "support/macros.h"
 
@@ -10,62 +9,134 @@
 #define UNHEARD_DB 0.001
 #define DEEPEST_CUT_DB (-60) /* A notch has no depth that could be added up. */
 
+struct parametric_params parametric_params_of(const struct config *config, enum stream_id id,
+					      unsigned int preset)
+{
+	const struct stream_config *stream = &config->streams[id];
+
+	return (struct parametric_params){
+		.channels = stream_own_channels(stream),
+		.rate_hz = config->codec.rate_hz,
+		.headroom = id == SPEAKER && stream->eq_headroom,
+		.bypass = stream->eq_bypass,
+		.response = config_response(config, id, preset),
+	};
+}
+
+double parametric_gain_db(const struct parametric_curve *curve, double hz, unsigned int rate_hz)
+{
+	const struct spectrum *spectrum = curve->convolution;
+
+	return curve->gain_db +
+	       filters_gain_db(curve->filters, curve->count, tan(M_PI * hz / rate_hz)) +
+	       (spectrum ? spectrum->mean_db[spectrum_band(spectrum, hz)] : 0);
+}
+
+static void leave_convolution_out(struct parametric_curve *curve)
+{
+	if (curve->convolution)
+		curve->gain_db += spectrum_level_db(curve->convolution);
+	curve->convolution = NULL;
+}
+
 static void design_as_written(struct parametric_curve *curve, const struct eq_config *eq,
-			      unsigned int rate_hz, unsigned int channel)
+			      const struct parametric_params *params, unsigned int channel)
 {
 	curve->gain_db = eq_preamp_db(eq, channel);
 	curve->count = 0;
 	for (unsigned int i = 0; i < eq->count && curve->count < EQ_MAX_FILTERS; i++)
 		if (eq_filter_is_for(&eq->filters[i], channel))
-			curve->filters[curve->count++] = filter_design(&eq->filters[i], rate_hz);
+			curve->filters[curve->count++] =
+				filter_design(&eq->filters[i], params->rate_hz);
+	curve->convolution = params->response ? response_spectrum(params->response, channel) : NULL;
+	if (params->response && params->response->is_left_out)
+		leave_convolution_out(curve);
+}
+
+static double own_peak_db(const struct parametric_curve *curve)
+{
+	return curve->gain_db +
+	       (curve->count ? filters_peak_db(curve->filters, curve->count, POINTS_PER_OCTAVE) :
+			       0);
+}
+
+static double joint_peak_db(const struct parametric_curve *curve)
+{
+	const struct spectrum *spectrum = curve->convolution;
+	double peak_db = -INFINITY;
+
+	if (!spectrum)
+		return own_peak_db(curve);
+	/* In the middle of each band, and then at each filter's own frequency. */
+	for (unsigned int i = 0; i < SPECTRUM_BANDS + curve->count; i++) {
+		const double hz = i < SPECTRUM_BANDS ?
+					  spectrum_hz(spectrum, i) :
+					  atan(curve->filters[i - SPECTRUM_BANDS].tangent) *
+						  spectrum->rate_hz / M_PI;
+
+		peak_db =
+			fmax(peak_db, spectrum->peak_db[spectrum_band(spectrum, hz)] +
+					      filters_gain_db(curve->filters, curve->count,
+							      tan(M_PI * hz / spectrum->rate_hz)));
+	}
+	return curve->gain_db + peak_db;
+}
+
+/* All channels beyond the two ears are alike. */
+static unsigned int count_kinds(const struct eq_config *eq, const struct parametric_params *params)
+{
+	return parametric_ears_differ(eq, params) ? MIN(params->channels, RESPONSE_KINDS) : 1;
 }
 
 double parametric_peak_db(const struct eq_config *eq, const struct parametric_params *params)
 {
-	/* All channels beyond the two ears are alike. */
-	const unsigned int kinds = eq_ears_differ(eq) ? MIN(params->channels, EARS + 1) : 1;
 	struct parametric_curve curve;
 	double peak_db = -INFINITY;
 
-	for (unsigned int i = 0; i < kinds; i++) {
-		design_as_written(&curve, eq, params->rate_hz, i);
-		peak_db = fmax(peak_db, curve.gain_db + filters_peak_db(curve.filters, curve.count,
-									POINTS_PER_OCTAVE));
+	for (unsigned int i = 0; i < count_kinds(eq, params); i++) {
+		design_as_written(&curve, eq, params, i);
+		peak_db = fmax(peak_db, joint_peak_db(&curve));
 	}
 	return peak_db;
 }
 
-static double headroom_for(double peak_db, const struct parametric_params *params)
-{
-	return params->headroom && peak_db > UNHEARD_DB ? peak_db : 0;
-}
-
 double parametric_headroom_db(const struct eq_config *eq, const struct parametric_params *params)
 {
-	return headroom_for(parametric_peak_db(eq, params), params);
+	const double peak_db = params->headroom ? parametric_peak_db(eq, params) : 0;
+
+	return peak_db > UNHEARD_DB ? peak_db : 0;
 }
 
-/* The equaliser itself, or `flat` filled with what its bypass leaves. */
-static const struct eq_config *
-as_heard(const struct eq_config *eq, const struct parametric_params *params, struct eq_config *flat)
+/* What all channels are lowered by: the headroom, or any more that keeps a bypass from boosting. */
+static double find_cut_db(const struct eq_config *eq, const struct parametric_params *params)
 {
-	if (!params->bypass)
-		return eq;
-	*flat = (struct eq_config){ 0 };
-	memcpy(flat->preamp_db, eq->preamp_db, sizeof(flat->preamp_db));
-	flat->preamp_db[EAR_BOTH] -= (float)parametric_headroom_db(eq, params);
-	flat->preamp_db[EAR_BOTH] -= (float)fmax(parametric_peak_db(flat, params), 0);
-	return flat;
+	double cut_db = parametric_headroom_db(eq, params);
+	struct parametric_curve curve;
+
+	for (unsigned int i = 0; params->bypass && i < count_kinds(eq, params); i++) {
+		design_as_written(&curve, eq, params, i);
+		leave_convolution_out(&curve);
+		cut_db = fmax(cut_db, curve.gain_db);
+	}
+	return cut_db;
+}
+
+static void design_as_heard(struct parametric_curve *curve, const struct eq_config *eq,
+			    const struct parametric_params *params, unsigned int channel,
+			    double cut_db)
+{
+	design_as_written(curve, eq, params, channel);
+	if (params->bypass) {
+		leave_convolution_out(curve);
+		curve->count = 0;
+	}
+	curve->gain_db -= cut_db;
 }
 
 void parametric_design(struct parametric_curve *curve, const struct eq_config *eq,
 		       const struct parametric_params *params, unsigned int channel)
 {
-	struct eq_config flat;
-
-	eq = as_heard(eq, params, &flat);
-	design_as_written(curve, eq, params->rate_hz, channel);
-	curve->gain_db -= parametric_headroom_db(eq, params);
+	design_as_heard(curve, eq, params, channel, find_cut_db(eq, params));
 }
 
 /* How far from 0 dB the sum of two responses strays, at any of the filters' frequencies. */
@@ -110,30 +181,29 @@ static void interleave(struct parametric_curve *curve)
 	}
 }
 
-bool parametric_build(struct parametric_filters *built, const struct eq_config *written,
+bool parametric_build(struct parametric_filters *built, const struct eq_config *eq,
 		      const struct parametric_params *params)
 {
-	struct eq_config flat;
-	const struct eq_config *eq = as_heard(written, params, &flat);
-	const double peak_db = eq_is_flat(eq) ? 0 : parametric_peak_db(eq, params);
-	const double headroom_db = headroom_for(peak_db, params);
+	const double cut_db = find_cut_db(eq, params);
 	struct parametric_curve curve;
+	double peak_db = -INFINITY;
 	unsigned int length = 0;
 
-	for (unsigned int channel = 0; channel < params->channels; channel++) {
-		design_as_written(&curve, eq, params->rate_hz, channel);
-		length = MAX(length, MAX(curve.count, curve.gain_db != headroom_db));
+	for (unsigned int i = 0; i < count_kinds(eq, params); i++) {
+		design_as_heard(&curve, eq, params, i, cut_db);
+		length = MAX(length, MAX(curve.count, curve.gain_db != 0));
+		peak_db = fmax(peak_db, own_peak_db(&curve));
 	}
 	*built = (struct parametric_filters){ .boost = 1 };
 	if (!length)
 		return true;
-	built->boost = (float)pow(10, (peak_db - headroom_db) / 20);
+	built->boost = (float)pow(10, peak_db / 20);
 	built->cascade = cascade_new(params->channels, length, RESAMPLER_BEST);
 	if (!built->cascade)
 		return false;
 	cascade_clear(built->cascade, length);
 	for (unsigned int channel = 0; channel < params->channels; channel++) {
-		design_as_written(&curve, eq, params->rate_hz, channel);
+		design_as_heard(&curve, eq, params, channel, cut_db);
 		interleave(&curve);
 		if (!curve.count)
 			curve.filters[curve.count++] = (struct filter){
@@ -141,7 +211,7 @@ bool parametric_build(struct parametric_filters *built, const struct eq_config *
 				.damping = 1,
 				.direct = 1,
 			};
-		filter_scale(&curve.filters[0], pow(10, (curve.gain_db - headroom_db) / 20));
+		filter_scale(&curve.filters[0], pow(10, curve.gain_db / 20));
 		for (unsigned int place = 0; place < curve.count; place++)
 			cascade_set(built->cascade, place, channel, &curve.filters[place]);
 	}

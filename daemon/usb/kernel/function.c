@@ -203,6 +203,12 @@ bool kernel_function_add(struct kernel_function *function, struct gadget *gadget
 	for (enum stream_id id = 0; id < MAIN_STREAMS; id++) {
 		const struct stream_config *stream = &config->streams[id];
 
+		if (stream->present && stream->surround.present && !uac2)
+			return fail(
+				error,
+				"speaker.virtual_surround: 7.1 does not fit f_uac1's packets of %d "
+				"bytes; use \"class\": \"uac2\", or install the patched FunctionFS",
+				UAC1_PACKET_BYTES);
 		if (stream->present && !choose_format(function, stream, id))
 			return fail(error,
 				    "%s.channels: %u do not fit f_uac1's packets of %d bytes at "

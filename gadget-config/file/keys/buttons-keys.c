@@ -65,6 +65,8 @@ const struct key buttons_keys[] = {
 	  .help = "Names in /sys/class/leds." },
 	{ "ring_tone", &key_part, IN(buttons_config, ring_tone), .children = ring_tone_keys,
 	  .help = "Ring in the ear while the host shows a call." },
+	{ "cues", &key_bool, IN(buttons_config, cues), .open = true,
+	  .help = "A short sound in the ear when a button mutes, unmutes or changes the preset." },
 	{ NULL }
 };
 
@@ -96,6 +98,7 @@ void buttons_set_defaults(struct buttons_config *buttons)
 		.long_press_ms = 500,
 		.double_press_ms = 300,
 		.wind = true,
+		.cues = true,
 		.volume_step_db = 3,
 		.ring_tone.level_db = -12,
 	};

@@ -32,6 +32,7 @@ void schema_set_defaults(struct config *config)
 		.reported_delay_ms = UNSET,
 		.high_pass_hz = NAN,
 		.gate_db = NAN,
+		.compressor = { .threshold_db = -24, .ratio = 3 },
 		.echo_tail_ms = 64,
 		.reference_slot = UNSET,
 	};
@@ -145,7 +146,7 @@ static void complete_stream(struct config *config, enum stream_id id)
 	struct stream_config *stream = &config->streams[id];
 	/* One channel for the ears goes to both. */
 	unsigned int slots = id == SPEAKER && config->codec.channels != 1 ?
-				     MAX(stream->channels, 2) :
+				     MAX(stream_own_channels(stream), 2) :
 				     stream_source_count(stream);
 
 	/* Without a volume control, the level is the host's own. */
@@ -194,6 +195,8 @@ void schema_complete(struct config *config)
 	if (!speaker->preset[0])
 		memcpy(config->streams[SPEAKER].preset, config->presets.items[0].name,
 		       CHOICE_BYTES);
+	if (speaker->surround.present && speaker->channels == EARS)
+		config->streams[SPEAKER].channels = SURROUND_CHANNELS;
 	complete_chat(config);
 	complete_rates(config);
 	complete_positions(&config->streams[SPEAKER], config->device.names);

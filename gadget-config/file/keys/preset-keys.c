@@ -42,6 +42,8 @@ static const struct key_type key_controls = {
 static const struct key members[] = {
 	{ EQ_KEY, &key_eq, IN(written_preset, preset.eq), .open = true,
 	  .help = "An equaliser in place of the speaker's, or false for none." },
+	{ CONVOLUTION_KEY, &key_filter_file, IN(written_preset, preset.convolution), .open = true,
+	  .help = "A filter's WAV file in place of the speaker's, or false for none." },
 	{ "crossfeed", &key_maybe, IN(written_preset, preset.crossfeed), .open = true,
 	  .help = "In place of the speaker's." },
 	{ "controls", &key_controls, IN(written_preset, controls), .open = true,
@@ -90,6 +92,7 @@ static bool read_preset(struct reader *reader, const struct key *key, struct jso
 	json_object_object_foreach(value, name, member) {
 		(void)member;
 		written.preset.has_eq |= spelling_equal(name, EQ_KEY);
+		written.preset.has_convolution |= spelling_equal(name, CONVOLUTION_KEY);
 	}
 	presets->items[presets->count++] = written.preset;
 	return !written.controls || add_settings(reader, presets, written.controls);
@@ -137,6 +140,8 @@ static struct json_object *write_preset(const struct presets_config *presets, un
 	object = key_object.write(&preset_key, &written);
 	if (!written.preset.has_eq)
 		json_object_object_del(object, EQ_KEY);
+	if (!written.preset.has_convolution)
+		json_object_object_del(object, CONVOLUTION_KEY);
 	json_object_put(written.controls);
 	return object;
 }
@@ -187,7 +192,7 @@ static bool enter_preset(struct config *config, unsigned int index, struct error
 {
 	const struct presets_config *presets = &config->presets;
 	const unsigned int crossfeed = presets->items[index].crossfeed;
-	const bool is_stereo = config->streams[SPEAKER].channels == EARS;
+	const bool is_stereo = stream_own_channels(&config->streams[SPEAKER]) == EARS;
 
 	if (crossfeed == true && !is_stereo)
 		return fail(error, "crossfeed needs a speaker of two channels");
@@ -214,7 +219,7 @@ static bool check_speaker(const struct config *config, struct error *error)
 
 	if (!speaker->present)
 		return !preset || fail(error, "presets: needs a speaker; set it to false");
-	if (speaker->switches[FEATURE_CROSSFEED] == true && speaker->channels != EARS)
+	if (speaker->switches[FEATURE_CROSSFEED] == true && stream_own_channels(speaker) != EARS)
 		return fail(error, "speaker.crossfeed: needs a speaker of two channels");
 	if (!speaker->preset[0])
 		return true;

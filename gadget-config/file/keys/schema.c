@@ -136,7 +136,7 @@ static const char *const effect_names[] = { "", "", FOR_EACH_EFFECT(EFFECT_NAME)
 	{ "effects", &key_word_set, IN(stream_config, effects), .words = effect_names, \
 	  .open = true, .help = "Controls to offer besides volume and mute." }, \
 	{ "eq_bypass", &key_bool, IN(stream_config, eq_bypass), .open = true, \
-	  .help = "Leave out the parametric equaliser's filters, but keep its level." }, \
+	  .help = "Leave out the equaliser's filters and the convolution, but keep their level." }, \
 	{ "jack", &key_text, IN(stream_config, jack), \
 	  .help = "An ALSA control that tells whether it is plugged in." }, \
 	{ "limit_db", &key_number, IN(stream_config, limit_db), -60, 0, \
@@ -170,8 +170,12 @@ static const struct key speaker_keys[] = {
 	FEEDBACK_PER_PACKET_KEY,
 	{ EQ_KEY, &key_eq, IN(stream_config, eq), .open = true,
 	  .help = "A ParametricEQ.txt, relative to this file, or its lines." },
+	{ CONVOLUTION_KEY, &key_filter_file, IN(stream_config, convolution),
+	  .help = "A WAV file with a filter of one or two channels, relative to this file." },
+	{ SURROUND_KEY, &key_surround, IN(stream_config, surround), .open = true,
+	  .help = "Offer the host 7.1, for headphones: true, or a SOFA or HeSuVi file." },
 	{ "eq_headroom", &key_bool, IN(stream_config, eq_headroom),
-	  .help = "Lower the sound by any boost that the equaliser's Preamp leaves." },
+	  .help = "Lower the sound by any boost that the equaliser and the convolution leave." },
 	{ "effects_headroom", &key_bool, IN(stream_config, effects_headroom),
 	  .help = "Lower the sound by the largest boost of the effects." },
 	{ "mono", &key_maybe, IN(stream_config, switches[FEATURE_MONO]), .open = true,
@@ -180,6 +184,14 @@ static const struct key speaker_keys[] = {
 	  .help = "Let each ear hear a little of the other side. Either value adds a control." },
 	{ "preset", &key_text, IN(stream_config, preset), .open = true,
 	  .help = "The preset until someone chooses. By default, the first." },
+	{ NULL }
+};
+
+static const struct key compressor_keys[] = {
+	{ "threshold_db", &key_number, IN(compressor_config, threshold_db), -60, 0, .open = true,
+	  .help = "What is louder than this is turned down." },
+	{ "ratio", &key_number, IN(compressor_config, ratio), 1, 20, .open = true,
+	  .help = "So many decibels above the threshold become one." },
 	{ NULL }
 };
 
@@ -201,14 +213,16 @@ static const struct key microphone_keys[] = {
 	  .help = "Send silence while the peaks stay below this, before the volume." },
 	{ EQ_KEY, &key_eq, IN(stream_config, eq), .open = true,
 	  .help = "A ParametricEQ.txt, relative to this file, or its lines." },
+	{ "compressor", &key_part, IN(stream_config, compressor), .children = compressor_keys,
+	  .open = true, .help = "Turn loud speech down, so that the voice is more even." },
 	{ "echo_cancellation", &key_bool, IN(stream_config, echo_cancellation), .open = true,
 	  .help = "Remove the speaker's sound from the microphone." },
 	{ "echo_tail_ms", &key_whole, IN(stream_config, echo_tail_ms), 10, 500, .open = true,
 	  .help = "The longest echo that speex removes. WebRTC finds it by itself." },
 	{ "reference_slot", &key_whole, IN(stream_config, reference_slot), 0, MAX_SLOTS - 1,
 	  .help = "A capture slot that carries what is played." },
-	{ "noise_suppression", &key_bool, IN(stream_config, noise_suppression), .open = true,
-	  .help = "Remove steady noise." },
+	{ "noise_suppression", &key_suppression, IN(stream_config, noise_suppression),
+	  .open = true, .help = "true removes steady noise, and neural also typing." },
 	{ "voice_library", &key_word, IN(stream_config, voice_library), .open = true,
 	  WORDS("auto", "webrtc", "speex"),
 	  .help = "What removes echo and noise. auto is webrtc if that was built." },

@@ -11,7 +11,7 @@
 
 extern const struct key schema_root;
 extern const struct key_type key_directory, key_include, key_latency, key_mixer_settings,
-	key_positions, key_remote;
+	key_positions, key_remote, key_suppression;
 extern const struct key_type key_high_pass; /* double: NAN is "auto", and 0 is false */
 extern const struct key_type key_number_or_false; /* double: NAN is false */
 extern const char *const position_names[];

@@ -222,6 +222,32 @@ static struct json_object *write_remote(const struct key *key, const void *field
 							    key_word.write(key, field);
 }
 
+static bool read_suppression(struct reader *reader, const struct key *key,
+			     struct json_object *value, void *field)
+{
+	bool is_on;
+
+	*(enum noise_suppression *)field = SUPPRESSION_NEURAL;
+	if (json_object_is_type(value, json_type_string) &&
+	    spelling_equal("neural", json_object_get_string(value)))
+		return true;
+	if (!key_bool.read(reader, key, value, &is_on)) {
+		error_append(reader->error, ", or \"neural\"");
+		return false;
+	}
+	*(enum noise_suppression *)field = is_on ? SUPPRESSION_OF_STEADY_NOISE : SUPPRESSION_NONE;
+	return true;
+}
+
+static struct json_object *write_suppression(const struct key *key, const void *field)
+{
+	const enum noise_suppression kind = *(const enum noise_suppression *)field;
+
+	(void)key;
+	return kind == SUPPRESSION_NEURAL ? json_object_new_string("neural") :
+					    json_object_new_boolean(kind != SUPPRESSION_NONE);
+}
+
 /* Only checks the form. layers.c reads what the names stand for. */
 static bool read_include(struct reader *reader, const struct key *key, struct json_object *value,
 			 void *field)
@@ -259,6 +285,11 @@ const struct key_type key_remote = {
 	.read = read_remote,
 	.write = write_remote,
 	.form = FORM_EITHER("'$words',{'const':false}"),
+};
+const struct key_type key_suppression = {
+	.read = read_suppression,
+	.write = write_suppression,
+	.form = "{'enum':[false,true,'neural']}",
 };
 const struct key_type key_directory = {
 	.read = read_directory,

@@ -84,7 +84,7 @@ def test_set_a_button_and_reload_switch_without_a_click(board, patched):
 
     board.write(EQ_FILE, bell(-3))
     assert after(lambda: headset.command("reload")) == approx([-3, -3], abs=0.05)
-    board.write(EQ_FILE, f"{bell(-9)}\nConvolution: room.wav")
+    board.write(EQ_FILE, f"{bell(-9)}\nDelay: 5 ms")
     refused = board.run("usb-headset reload")
     assert refused.status == 2 and "ParametricEQ.txt: line 2" in refused.output
     assert levels_db(board) == approx([-3, -3], abs=0.05)

@@ -21,6 +21,7 @@ from call import (
 )
 from vboard import ROOT, tone
 from vboard.browser import Browser
+from vboard.sounds import wave_bytes
 
 MARKUP = "<img src=x onerror=alert(1)>"
 AT_ONCE_DB = 6
@@ -327,6 +328,37 @@ def test_the_microphones_page_and_a_call_apps_mute(board, browser):
     browser.wait_for(
         lambda: control(headset, "microphone.noise_suppression"), None
     )  # With its delay.
+
+
+@pytest.mark.slow
+def test_the_heavy_stages_and_the_cues(board, browser):
+    def last_line():
+        return edits(headset).get("speaker.parametric_eq", [""])[-1]
+
+    board.add_library("librnnoise.so.0")
+    board.add_library("libmysofa.so.1", "/usr/share/libmysofa/default.sofa")
+    board.write("/etc/usb-headset/room.wav", wave_bytes(lambda _: tone()(48000)[12:13]))
+    headset = board.start({"speaker": {"parametric_eq": ["Convolution: room.wav"]}})
+    page = browser.connect()
+    page.go_to("Microphone")
+    page.find("switch", "Compressor").click()
+    browser.wait_for(lambda: control(headset, "microphone.compressor"), True)
+    page.get_by_label("Compressor ratio").wait_for()
+    page.find("switch", "Noise suppression").click()
+    page.find("combobox", "Noise suppression: kind").select_option({"label": "Typing too (neural)"})
+    browser.wait_for(lambda: headset.status()["microphone"]["voice_library"], "rnnoise")
+    page.go_to("Device")
+    page.find("switch", "Button sounds").click()
+    browser.wait_for(lambda: edits(headset).get("buttons.cues"), False)
+
+    page.go_to("Sound")
+    page.shows("The convolution filter room.wav is at work too")
+    type_into(page, "Point 3 gain", "-5")
+    browser.wait_for(last_line, "Convolution: /etc/usb-headset/room.wav")
+    page.find("slider", "Point 1").focus()
+    page.paste("GraphicEQ: 20 -2; 200 0; 2000 -13")
+    browser.wait_for(last_line, "GraphicEQ: 20 -2; 200 0; 2000 -13")
+    page.find("switch", "Virtual surround").wait_for()
 
 
 @pytest.mark.slow

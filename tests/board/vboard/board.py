@@ -140,6 +140,18 @@ class Board:
         """Installs one of the programs in tools/."""
         return self.install(BUILD / "tests/board/tools" / name)
 
+    def add_library(self, name: str, *data: str) -> None:
+        """Installs one that the daemon loads only on demand, and the files that it reads."""
+        userland = self.machine.image.userland
+        folder = Path("/usr/lib") / self.machine.image.model.triplet
+        source = userland.optional_library(name)
+        self.install(source, str(folder / name))
+        for path, needed in userland.libraries(source).items():
+            if not self.exists(path):
+                self.install(needed, path)
+        for path in data:
+            self.install(userland.root / path[1:], path)
+
     def spawn(self, command: str) -> Process:
         """Starts a shell command. Begin it with `exec` if its pid is to be the program's."""
         return Process(self.machine, command, f"/tmp/output.{next(self._serial_numbers)}")

@@ -13,7 +13,8 @@ from .models import PC, Model
 
 PACKAGES = """busybox-static alsa-utils usbutils kmod libc6-dev libaio-dev libasound2-dev
     libbs2b-dev libcmocka-dev libev-dev libjson-c-dev libspeexdsp-dev libusb-1.0-0-dev
-    libsndfile1-dev libusbgx-dev libwebrtc-audio-processing-dev""".split()
+    libsndfile1-dev libusbgx-dev libwebrtc-audio-processing-dev libkissfft-dev libmpg123-dev
+    libmysofa-dev""".split()
 BARE_PACKAGES = ["util-linux"]  # For chrt, which needs none of its dependencies.
 
 DAEMON = BUILD / "daemon/usb-headset"
@@ -60,6 +61,9 @@ class Native:
     def libraries(self, program: Path) -> dict[str, Path]:
         """By their paths in the guest."""
         return {str(library): library for library in libraries(program)}
+
+    def optional_library(self, name: str) -> Path:
+        return Path("/usr/lib") / PC.triplet / name
 
     def built(self, path: Path) -> Path:
         """The board's version of a file in the build directory."""
@@ -130,6 +134,14 @@ class Foreign:
             library = self._libraries / name
             found |= {f"/{library.relative_to(self.root)}": library} | self.libraries(library)
         return found
+
+    def optional_library(self, name: str) -> Path:
+        if not name.startswith("librnnoise"):
+            return self._libraries / name
+        archive = Archive("forky", self._model.architecture)
+        folder = CACHE / f"rnnoise-{self._model.architecture}"
+        root = cached(folder, lambda root: archive.unpack(root, "librnnoise0"))
+        return root / "usr/lib" / self._model.triplet / name
 
     @functools.cache
     def built(self, path: Path) -> Path:

@@ -283,7 +283,9 @@ static void an_equalizer_is_read_and_its_filters_are_given(void **state)
 		*state, LINES("'Preamp: -2 dB\\r\\nFilter 1: ON PK Fc 100 Hz Gain 6,0 dB Q 1'"),
 		"{'lines':['Preamp: -2 dB','Filter 1: ON PK Fc 100 Hz Gain 6 dB Q 1'],"
 		"'preamp_db':{'all':-2,'left':0,'right':0},'filters':[{'type':'PK','channel':'all',"
-		"'frequency_hz':100,'gain_db':6,'q':1}],'peak_db':4,'rate':48000}");
+		"'frequency_hz':100,'gain_db':6,'q':1}],'peak_db':4,'rate':48000,");
+	exchange(*state, LINES("['GraphicEQ: 20 -1; 30 2.5', 'Channel: L', 'Convolution: /a.wav']"),
+		 "'curves':[{'channel':'all','points':[[20,-1],[30,2.5]]}],'files':{'left':'");
 	exchange(*state, LINES("['Channel: R', 'Filter: ON NO Fc 50 Hz BW Oct 1']"),
 		 "{'type':'NO','channel':'right','frequency_hz':50,'gain_db':null,'q':1.4142}");
 	exchange(*state, LINES("['Preamp: 0', 'Filter: ON PK Fc x']"), "line 2");

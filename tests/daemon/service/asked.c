@@ -108,7 +108,8 @@ void file_write(const struct file *file)
 	else
 		fputs("'microphone': false, ", text);
 	write_presets(text, file);
-	fprintf(text, "'buttons': {'keys': {'KEY_MICMUTE': 'mute'%s}}}",
+	fprintf(text, "'buttons': {'cues': %s, 'keys': {'KEY_MICMUTE': 'mute'%s}}}",
+		word(file->has_cues),
 		file->has_switch && file->has_microphone ?
 			", 'SW_MUTE_DEVICE': {'set': 'microphone.mute'}" :
 			"");

@@ -23,6 +23,7 @@ enum file_fault {
 
 struct file {
 	bool is_renamed, per_channel, has_microphone; /* A change of these is a replug. */
+	bool has_cues; /* It is the same throughout a run. */
 	bool is_quick, has_switch, speaker_in_codec, microphone_in_codec;
 	unsigned int card, presets;
 	int default_db, max_db, preamp_db, master_db, headphone_db;

@@ -71,6 +71,32 @@ static void an_edit_is_heard_and_outlasts_a_kill_a_reload_and_the_power(void **s
 	assert_null(strstr(disk_file(STATE), "edits"));
 }
 
+static void a_hosts_graphic_equaliser_is_heard_but_it_names_no_file(void **state)
+{
+	static const char *const naming[] = {
+		SET("'speaker.convolution': '/dev/null'"),
+		SET("'speaker.virtual_surround': '/dev/null'"),
+		SET("'presets.a': {'convolution': '/dev/null'}"),
+		SET("'microphone.parametric_eq': ['Convolution: /dev/null']"),
+	};
+
+	call(QUIET);
+	for (size_t i = 0; i < COUNT(naming); i++)
+		assert_contains(ask(naming[i]), "only root on the board may");
+	assert_contains(ask(SET("'microphone.parametric_eq': ['GraphicEQ: 100 20']")),
+			"boosts by 20");
+	watch_level();
+	assert_string_equal(ask(SET("'speaker.parametric_eq': ['GraphicEQ: 100 -10']")), DONE);
+	board_wait(200);
+	assert_near(board_ear_db(), -22, 0.3);
+	assert_string_equal(ask(SET("'speaker.parametric_eq': ['GraphicEQ: 100 30']")), DONE);
+	board_wait(3000);
+	assert_near(board_ear_db(), -12, 0.3);
+	assert_string_equal(ask(SET("'speaker.parametric_eq': null")), DONE);
+	board_wait(200);
+	assert_near(loudest, -12, 0.3);
+}
+
 static void a_saved_state_with_edits_opens_whole(void **state)
 {
 	size_t length;
@@ -310,6 +336,7 @@ int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		BOARD_TEST(an_edit_is_heard_and_outlasts_a_kill_a_reload_and_the_power),
+		BOARD_TEST(a_hosts_graphic_equaliser_is_heard_but_it_names_no_file),
 		BOARD_TEST(a_saved_state_with_edits_opens_whole),
 		BOARD_TEST(a_dry_run_says_what_would_happen_and_changes_nothing),
 		BOARD_TEST(a_drag_touches_nothing_else_and_never_dips),

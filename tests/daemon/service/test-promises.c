@@ -4,6 +4,7 @@
  * millisecond that the ear gets no more than was asked for, and that a muted microphone sends
  * nothing. So that silence cannot pass, it also checks now and then that all is heard as asked.
  */
+#include "daemon/dsp/cue.h"
 #include "tests/daemon/service/asked.h"
 #include "tests/daemon/service/fakes/program.h"
 
@@ -12,6 +13,7 @@
 #define MUTE_MS 40
 #define LEEWAY 1.06 /* Half a decibel, for the resampler's ripple at an onset. */
 #define ANSWER_MS 550 /* For which a host may still answer a press. */
+#define CUE_MS (ANSWER_MS + 1200) /* A cue may also wait for the codec. */
 #define GREETING_MS 5000
 #define SWELL_MS 2500 /* In which an edit that is 30 dB louder has arrived. */
 #define HISTORY 24
@@ -30,7 +32,7 @@ static struct run {
 
 	/* The most that was allowed in each of the last milliseconds. */
 	double allowed[FADE_MS][EARS];
-	long open_ms, pressed_ms, saved_ms, swollen_ms;
+	long open_ms, pressed_ms, saved_ms, swollen_ms, cue_end_ms;
 
 	/* The desktop: what it remembers, and when it met the headset or woke. */
 	bool remembers, remembers_mute, probes;
@@ -89,9 +91,16 @@ static double ear_allowed(unsigned int ear)
 static void allow_present(void)
 {
 	double *now = run.allowed[board.now_ms % FADE_MS];
+	const double with_cue = 1 + (board.now_ms < run.cue_end_ms ? CUE_PEAK / MUSIC_PEAK : 0);
 
 	for (unsigned int ear = 0; ear < EARS; ear++)
-		now[ear] = MAX(now[ear], ear_allowed(ear));
+		now[ear] = MAX(now[ear], with_cue * ear_allowed(ear));
+}
+
+static void expect_cue(void)
+{
+	if (run.file.has_cues)
+		run.cue_end_ms = board.now_ms + CUE_MS;
 }
 
 static void judge(void)
@@ -264,6 +273,7 @@ static void press_mute(void)
 	if (!run.file.has_microphone)
 		return;
 	note("press mute, with answer %u", answer);
+	expect_cue();
 	key_set(KEY_OF_MUTE, true);
 	key_set(KEY_OF_MUTE, false);
 	run.pressed_ms = board.now_ms;
@@ -331,6 +341,7 @@ static void move_switch(void)
 	outwait_press();
 	was_latched = is_latched();
 	note("the switch goes to %d", !board.switch_is_down);
+	expect_cue();
 	key_set(KEY_OF_SWITCH, !board.switch_is_down);
 	asked_follow_switch(&run.asked, &run.file);
 	if (was_latched)
@@ -634,6 +645,7 @@ static void the_promises_hold(void **state)
 	stderr = fopen("/dev/null", "w");
 	for (unsigned int seed = first_seed; seed < first_seed + seed_count; seed++) {
 		run = (struct run){ .random = seed, .seed = seed, .file = file_plain() };
+		run.file.has_cues = seed % 2;
 		board_new();
 		board.each_ms = judge;
 		asked_init(&run.asked);

@@ -65,6 +65,7 @@ static void a_missing_control_is_refused_while_the_codec_is_lent(void **state)
 
 static void the_host_and_the_keys_are_served_while_a_slow_codec_wakes(void **state)
 {
+	board_configure("", "'buttons': {'cues': false}");
 	board_call();
 	board.wake_ms = 400;
 	board_configure("'device': 'hw:B'", "'speaker': {'volume': {'max_db': -30}}");

@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import unittest
+import wave
 from pathlib import Path
 
 PROGRAM = Path(sys.argv[1]).resolve()
@@ -168,6 +169,21 @@ class Setup(unittest.TestCase):
         self.assertFalse(self.settings()["chat"])
         self.assertNotIn(b"rotary-encoder", self.files()[CONFIG_TXT])
         self.assertIn(b"gpio-led", self.files()[CONFIG_TXT])
+
+    @needs_dtc
+    def test_the_filters_that_a_file_names_are_copied_with_it(self):
+        self.card(PI)
+        with wave.open(str(self.folder / "room.wav"), "wb") as filter_file:
+            filter_file.setparams((1, 2, 48000, 0, "NONE", ""))
+            filter_file.writeframes(b"\0\x40")
+        keys = {"convolution": "room.wav", "parametric_eq": ["Convolution: room.wav"]}
+        (self.folder / "desk.json").write_text(json.dumps({"speaker": keys}))
+        self.setup(WM8960, "desk.json")
+        (self.folder / "room.wav").unlink()
+        copy = self.root.resolve() / "etc/usb-headset/desk-1-room.wav"
+        speaker = self.settings()["speaker"]
+        self.assertEqual(speaker["convolution"], str(copy))
+        self.assertEqual(speaker["parametric_eq"], [f"Convolution: {copy}"])
 
     @needs_dtc
     def test_the_packages_first_file_hides_no_profile(self):

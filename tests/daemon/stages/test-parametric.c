@@ -78,7 +78,7 @@ static double measure_db(const struct parametric_params *params, const struct eq
 		     0.5);
 }
 
-static void each_ear_has_the_cookbook_response_of_32_filters(void **state)
+static void each_ear_has_the_cookbook_response_of_64_filters(void **state)
 {
 	static const double tones_hz[] = { 40, 440, 3100, 19000 };
 	const struct parametric_params params = { 2, RATE };
@@ -86,7 +86,7 @@ static void each_ear_has_the_cookbook_response_of_32_filters(void **state)
 
 	for (unsigned int i = 0; i < eq.count; i++)
 		eq.filters[i] = (struct eq_filter){
-			i % 3, i % 2, false, 60 * exp2f((float)i / 8), (float)(i * 5 % 11) - 5, 1
+			i % 3, i % 2, false, 60 * exp2f((float)i / 16), (float)(i * 5 % 11) - 5, 1
 		};
 	for (unsigned int i = 0; i < EARS * COUNT(tones_hz); i++) {
 		const unsigned int ear = i % EARS;
@@ -213,7 +213,7 @@ static void a_successor_with_the_same_filters_changes_no_sample(void **state)
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
-		cmocka_unit_test(each_ear_has_the_cookbook_response_of_32_filters),
+		cmocka_unit_test(each_ear_has_the_cookbook_response_of_64_filters),
 		cmocka_unit_test(headroom_takes_what_the_preamp_leaves_of_a_boost),
 		cmocka_unit_test(a_filter_beyond_half_the_rate_keeps_its_gain_below),
 		cmocka_unit_test(boosts_that_are_cut_again_leave_the_sound_clean),

@@ -102,13 +102,16 @@ static void only_these_keys_are_open(void **state)
 		"device.product device.manufacturer class "
 		"speaker.name speaker.rates speaker.channel_names speaker.effects "
 		"speaker.eq_bypass "
-		"speaker.parametric_eq speaker.mono speaker.crossfeed speaker.preset "
+		"speaker.parametric_eq speaker.virtual_surround speaker.mono speaker.crossfeed "
+		"speaker.preset "
 		"microphone.name microphone.rates microphone.channel_names microphone.effects "
 		"microphone.eq_bypass microphone.high_pass_hz microphone.gate_db "
-		"microphone.parametric_eq microphone.echo_cancellation microphone.echo_tail_ms "
+		"microphone.parametric_eq microphone.compressor microphone.compressor.threshold_db "
+		"microphone.compressor.ratio microphone.echo_cancellation microphone.echo_tail_ms "
 		"microphone.noise_suppression microphone.voice_library "
 		"chat.name chat.rates chat.channel_names sidetone sidetone.always "
-		"presets presets.a.parametric_eq presets.a.crossfeed presets.a.controls latency ");
+		"presets presets.a.parametric_eq presets.a.convolution presets.a.crossfeed "
+		"presets.a.controls buttons.cues latency ");
 }
 
 static void the_schema_for_a_guest_has_no_closed_key(void **state)

@@ -8,6 +8,9 @@
 	"Filter 1: ON LSC Fc 105 Hz Gain 5.5 dB Q 0.7\n" \
 	"Filter 2: ON PK Fc 1250 Hz Gain -2.5 dB Q 1.41\n"
 #define BELL "Filter: ON PK Fc 100 Hz Gain 1 dB Q 1\n"
+#define TABLE                                                                        \
+	"Notes:desk\nGeneric\nNumber Enabled Control Type Frequency(Hz) Gain(dB) Q " \
+	"Bandwidth(Hz)\n"
 
 static void assert_bytes_read_as(const char *text, size_t length, const char *wanted)
 {
@@ -43,6 +46,10 @@ static void spelling_changes_nothing(void **state)
 {
 	static const char *const texts[] = {
 		PLAIN,
+		"If you like bass\nDated: 2026-01-01\n\n" PLAIN,
+		"Preamp: -6.5 dB\n" TABLE "1\tTrue\tManual\tLS_Q\t105.0\t5.50\t0.70\t\n"
+		"2 False Auto PK 50 9 1\n3 True Auto PK 1250 -2,50 1,41 886\n4 True Auto None\n\n"
+		"Compound_filters\nNumber Enabled Control Type\n1 True Auto None\n",
 		"\xef\xbb\xbfPreamp: -6.5 dB\r\nFilter 1: ON LS Fc 105 Hz Gain 5.5 dB Q 0.70\r\n"
 		"Filter 2: OFF PK Fc 1 Hz Gain 99 dB\r\nFilter 3: ON PK Fc 1250 Hz Gain -2.5 dB Q "
 		"1.41",
@@ -92,6 +99,49 @@ static void each_type_has_its_defaults(void **state)
 			"Filter 8: ON HSC Fc 316.22775 Hz Gain -40 dB Q 0.70710677\n");
 }
 
+static void rews_own_names_are_known(void **state)
+{
+	assert_reads_as("Filter 1: ON Notch Fc 60 Hz\nFilter 2: ON Notch Q Fc 60 Hz Q 9\n"
+			"Filter 3: ON All pass Fc 90 Hz Q 0.5\nFilter 4: ON HP1 Fc 25H z\n"
+			"Filter 5: ON LP Q Fc 900 Hz Q 2\n" TABLE "1 True Auto HP_Q 30 0.6\n"
+			"2 True Auto LP1 8000\n",
+			"Filter 1: ON NO Fc 60 Hz Q 30\nFilter 2: ON NO Fc 60 Hz Q 9\n"
+			"Filter 3: ON AP Fc 90 Hz Q 0.5\nFilter 4: ON HP1 Fc 25 Hz\n"
+			"Filter 5: ON LPQ Fc 900 Hz Q 2\nFilter 6: ON HPQ Fc 30 Hz Q 0.6\n"
+			"Filter 7: ON LP1 Fc 8000 Hz\n");
+	assert_reads_as("Number Enabled Control Type Frequency(Hz) Gain(dB) BW_Oct\n"
+			"1 True Auto PK 58.50 -4.30 0.29 11.78\n",
+			"Filter 1: ON PK Fc 58.5 Hz Gain -4.3 dB BW Oct 0.29\n");
+}
+
+static void curves_and_files_are_kept(void **state)
+{
+	assert_reads_as("GraphicEQ: 25 0; 40 0\nChannel: L\ngraphiceq:200 -1,5;20 3;\n"
+			"Convolution: \"My #1\\Room  L.wav\" \n",
+			"Channel: L\nGraphicEQ: 20 3; 200 -1.5\nConvolution: My #1/Room  L.wav\n");
+}
+
+static void an_included_file_starts_with_the_channel_and_keeps_its_own(void **state)
+{
+	static const char outer[] = "Channel: R\nInclude: .\\inner.txt\n" BELL;
+	static const char inner[] = "Preamp: -1\nChannel: L\nConvolution: a.wav\n";
+	struct eq_config eq;
+	struct error error;
+	char path[256];
+
+	snprintf(path, sizeof(path), "%s/outer.txt", (char *)*state);
+	unit_write_file(*state, "outer.txt", outer, strlen(outer));
+	assert_false(eq_text_load(&eq, path, &error));
+	assert_contains(error.text, "/inner.txt: No such file");
+	unit_write_file(*state, "inner.txt", inner, strlen(inner));
+	assert_true(eq_text_load(&eq, path, &error));
+	assert_true(eq.preamp_db[EAR_RIGHT] == -1 && eq.filters[0].ear == EAR_RIGHT);
+	assert_contains(eq.files[EAR_LEFT], *state);
+	unit_write_file(*state, "inner.txt", outer, strlen(outer));
+	assert_false(eq_text_load(&eq, path, &error));
+	assert_contains(error.text, "more than 8 deep");
+}
+
 static void each_ear_has_its_own(void **state)
 {
 	assert_reads_as("Channel: 2\nPreamp: -2 dB\n" BELL "Channel: all\nPreamp: -1 dB\n" BELL,
@@ -109,32 +159,47 @@ static void two_of_rews_files_can_be_joined(void **state)
 		"Channel: R\nFilter 2: ON NO Fc 50 Hz Q 30\n");
 }
 
-static void an_ear_has_32_filters(void **state)
+static void an_ear_has_64_filters(void **state)
 {
-	char text[66 * sizeof(BELL)], *end = text;
+	char text[130 * sizeof(BELL)], *end = text;
 	struct eq_config eq;
 	struct error error;
 
 	for (int i = 0; i < 2 * EQ_MAX_FILTERS; i++)
 		end = stpcpy(stpcpy(end, i == 0	 ? "Channel: L\n" :
-					 i == 32 ? "Channel: R\n" :
+					 i == 64 ? "Channel: R\n" :
 						   ""),
 			     BELL);
 	assert_true(eq_text_read(&eq, text, end - text, &error));
-	assert_int_equal(eq.count, 64);
+	assert_int_equal(eq.count, 128);
 	stpcpy(end, BELL);
-	assert_refused(text, "line 67: an ear can have only 32 filters");
+	assert_refused(text, "line 131: an ear can have only 64 filters");
 }
 
 static void what_cannot_be_done_is_refused_with_its_line(void **state)
 {
 	static const char *const cases[][2] = {
 		{ "", "there is no Filter or Preamp line" },
-		{ BELL "\r\nConvolution: a.wav",
-		  "line 3: only Preamp, Filter and Channel lines are "
-		  "supported: \"Convolution: a.wav\"" },
-		{ "GraphicEQ: 20 -1; 21 -2", "use AutoEq's ParametricEQ.txt" },
-		{ "Filter Settings file\nInclude: more.txt", "line 2: only Preamp" },
+		{ BELL "\r\nDelay: 5 ms",
+		  "line 3: only Preamp, Filter, Channel, GraphicEQ, Convolution "
+		  "and Include lines are supported: \"Delay: 5 ms\"" },
+		{ "Copy: L=R\n" BELL, "line 1: only Preamp" },
+		{ "My desk\nPremp: -6 dB\n" BELL, "line 2: only Preamp" },
+		{ "My desk\nFitler 1 ON PK Fc 100 Hz Gain 1 dB Q 1\n" BELL, "line 2: only Preamp" },
+		{ BELL "A title in the middle", "line 2: only Preamp" },
+		{ "Filter Settings file\nInclude: more.txt", "line 2: only a file can include" },
+		{ "GraphicEQ: 20 -1 21 -2", "expected a frequency, a gain and" },
+		{ "GraphicEQ: 20 41", "a gain is 41" },
+		{ "Convolution: a.wav\nConvolution: b.wav", "only one Convolution line" },
+		{ "Convolution: C:\\a.wav", "on a Windows drive" },
+		{ "Filter: ON HP1 Fc 20 Hz Q 1", "takes only Fc" },
+		{ TABLE "1 True Auto PK 80 -4", "line 4: Q is missing" },
+		{ TABLE "1 Ture Auto PK 80 -4 2", "line 4: only Preamp" },
+		{ "{\"equalizer\": {\"band0\": {}}}", "EasyEffects" },
+		{ "filters:\n  a:\n    parameters:\n", "CamillaDSP" },
+		{ "[Frequencies]\nFrequency1=40\n", "peace.txt" },
+		{ "biquad1,\nb0=0.99,\n", "has coefficients" },
+		{ "0.99\n-1.98\n", "has coefficients" },
 		{ "Filter Settings file\nFliter 1: ON HP Fc 20 Hz", "line 2: only Preamp" },
 		{ "Device: Speakers", "remove the line" },
 		{ "Channel: SUB", "must be L, R or all" },
@@ -165,9 +230,14 @@ int main(void)
 		cmocka_unit_test(spelling_changes_nothing),
 		cmocka_unit_test(utf16_is_read),
 		cmocka_unit_test(each_type_has_its_defaults),
+		cmocka_unit_test(rews_own_names_are_known),
+		cmocka_unit_test(curves_and_files_are_kept),
+		cmocka_unit_test_setup_teardown(
+			an_included_file_starts_with_the_channel_and_keeps_its_own,
+			unit_make_directory, unit_remove_directory),
 		cmocka_unit_test(each_ear_has_its_own),
 		cmocka_unit_test(two_of_rews_files_can_be_joined),
-		cmocka_unit_test(an_ear_has_32_filters),
+		cmocka_unit_test(an_ear_has_64_filters),
 		cmocka_unit_test(what_cannot_be_done_is_refused_with_its_line),
 	};
 
