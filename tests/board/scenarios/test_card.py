@@ -14,7 +14,8 @@ UNITS = "etc/systemd/system"
 AS_LATE_AS_OTHERS = f"""mkdir {UNITS}/usb-headset.service.d
     printf '[Unit]\\nDefaultDependencies=yes\\n' >{UNITS}/usb-headset.service.d/late.conf"""
 # The card's profile is for a codec that only test_sound_boards.py has.
-BOARDS_CODEC = f"echo '{json.dumps(plain())}' >etc/usb-headset/gadget.json"
+CONFIG = plain(codec={"mixer": {"Headphone Playback Volume": "0dB"}})
+BOARDS_CODEC = f"echo '{json.dumps(CONFIG)}' >etc/usb-headset/gadget.json"
 
 pytestmark = pytest.mark.slow
 
@@ -39,12 +40,15 @@ def kernels_own_s(board) -> float:
 def test_it_is_a_headset_at_its_first_boot(board, card):
     system = boot(board, card)
     assert system.status["transport"] == "functionfs"
-    assert "wm8960" in system.status["codec"]["playback_device"]
+    assert "wm8960" in system.sh("usb-headset config get codec.device")
     first_id = system.sh("cat /etc/machine-id")
     assert re.fullmatch("[0-9a-f]{32}", first_id)
 
     system.sh(f"cd / && {BOARDS_CODEC} && usb-headset reload")
     board.host.wait_for_card()
+    # The card's own udev rules take the headset for one of theirs, and give it their level.
+    system.sh("udevadm settle")
+    board.host.mixer("speaker.volume", 0)
     begin_call(board)
     assert_clean(board)
     sectors_written = "sync; xargs </sys/block/vda/stat | cut -d' ' -f7"
