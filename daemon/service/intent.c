@@ -11,9 +11,8 @@
 #include "support/clock.h"
 
 #define PROBE_S 0.2 /* Linux has put a control back by then. */
-#define ENUMERATION_S                                                               \
-	0.5 /* After the host has chosen a configuration, Linux probes within this. \
-	     */
+/* These two are counted from when the host chooses a configuration, or wakes. */
+#define ENUMERATION_S 0.5 /* Linux has probed every control by then. */
 #define GREETING_S 5.0
 
 struct intent {
@@ -25,8 +24,8 @@ struct intent {
 	struct control_values heard;
 	bool heard_changed;
 
-	bool has_host, is_streaming;
-	double greeting_ends_s;
+	bool is_streaming;
+	double connected_s; /* When the host came or woke. INFINITY while it is away or asleep. */
 	double due_s[MAX_CONTROLS]; /* When a host's write that waits is judged; 0 if none does. */
 	ev_timer timer;
 };
@@ -45,7 +44,7 @@ static bool is_held(const struct intent *intent, const struct control *control)
 {
 	enum origin maker = wishes_maker(&intent->wishes, control);
 
-	if (clock_now_s() >= intent->greeting_ends_s || maker == ORIGIN_HOST)
+	if (clock_now_s() >= intent->connected_s + GREETING_S || maker == ORIGIN_HOST)
 		return false;
 	/* A level that was saved before the board started is only where the host begins. */
 	if (control->unit != UNIT_MICROPHONE || control->feature != FEATURE_MUTE)
@@ -55,9 +54,21 @@ static bool is_held(const struct intent *intent, const struct control *control)
 	       OVERRIDE_OPEN;
 }
 
-static bool may_be_probed(const struct intent *intent, const struct control *control)
+/*
+ * Linux probes levels while no stream is open. The kernel transport shows the speaker's stream as
+ * open meanwhile, so there a probe is known by its time, and by being one step up.
+ */
+static bool may_be_probe(const struct intent *intent, const struct control *control,
+			 const int32_t *values)
 {
-	return !intent->is_streaming && control->quantity > QUANTITY_CHOICE;
+	int64_t rise = 0;
+
+	if (control->quantity <= QUANTITY_CHOICE)
+		return false;
+	for (unsigned int i = 0; i < control->channels; i++)
+		rise = MAX(rise, (int64_t)values[i] - values_get(&intent->heard, control, i));
+	return !intent->is_streaming ||
+	       (rise == control->step && clock_now_s() < intent->connected_s + ENUMERATION_S);
 }
 
 static void accept(struct intent *intent, const struct control *control, enum origin origin)
@@ -137,7 +148,7 @@ static void on_timer(struct ev_loop *loop, ev_timer *timer, int events)
 
 	(void)loop, (void)events;
 	/* A cable that is pulled in the middle of a probe may look like a host that sleeps. */
-	judge_due(intent, clock_now_s(), intent->has_host);
+	judge_due(intent, clock_now_s(), intent->connected_s < INFINITY);
 }
 
 /* A control that may be being probed takes any value, or Linux would think it broken. */
@@ -146,37 +157,24 @@ static bool forbids(struct control_listener *listener, const struct control_writ
 {
 	const struct intent *intent = container_of(listener, struct intent, listener);
 
-	return write->origin == ORIGIN_HOST && !may_be_probed(intent, write->control) &&
+	return write->origin == ORIGIN_HOST && !may_be_probe(intent, write->control, wanted) &&
 	       is_louder(intent, write->control, wanted) && is_held(intent, write->control);
-}
-
-/*
- * Linux tries a volume one step higher, and puts it back. On the kernel transport the speaker's
- * stream is open meanwhile.
- */
-static bool looks_like_probe(const struct intent *intent, const struct control *control)
-{
-	return control->quantity > QUANTITY_CHOICE &&
-	       clock_now_s() < intent->greeting_ends_s - GREETING_S + ENUMERATION_S &&
-	       values_get(intent->context->values, control, ALL_CHANNELS) ==
-		       values_get(&intent->heard, control, ALL_CHANNELS) + control->step;
 }
 
 static void on_written(struct control_listener *listener, const struct control_write *write)
 {
 	struct intent *intent = container_of(listener, struct intent, listener);
 	const struct control *control = write->control;
+	const int32_t *written = intent->context->values->values[control->id];
 	double *due_s = &intent->due_s[control->id];
 
 	if (write->overruled)
 		return;
-	if (write->origin != ORIGIN_HOST ||
-	    !(may_be_probed(intent, control) || looks_like_probe(intent, control))) {
+	if (write->origin != ORIGIN_HOST || !may_be_probe(intent, control, written)) {
 		accept(intent, control, write->origin);
 	} else if (write->changed) {
 		/* A slider that keeps falling is followed on its way. */
-		if (!*due_s ||
-		    is_louder(intent, control, intent->context->values->values[control->id]))
+		if (!*due_s || is_louder(intent, control, written))
 			*due_s = clock_now_s() + PROBE_S;
 		if (!ev_is_active(&intent->timer))
 			timer_fire_in(intent->context->loop, &intent->timer, PROBE_S);
@@ -195,8 +193,7 @@ void intent_settle(struct intent *intent)
 
 void intent_set_host(struct intent *intent, enum host_state state)
 {
-	intent->greeting_ends_s = state == HOST_CONNECTED ? clock_now_s() + GREETING_S : INFINITY;
-	intent->has_host = state == HOST_CONNECTED;
+	intent->connected_s = state == HOST_CONNECTED ? clock_now_s() : INFINITY;
 	if (state == HOST_ABSENT)
 		intent_settle(intent);
 }
@@ -293,7 +290,7 @@ struct intent *intent_new(const struct context *context, struct intent_owner *ow
 		.context = context,
 		.owner = owner,
 		.listener = { .written = on_written, .forbids = forbids, .finished = on_finished },
-		.greeting_ends_s = INFINITY,
+		.connected_s = INFINITY,
 	};
 	intent->state = state_new(context, &intent->wishes);
 	if (!intent->state) {
