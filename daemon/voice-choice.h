@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Finds the library that microphone.voice_library asks for, among those of this build. */
 #ifndef DAEMON_VOICE_CHOICE_H
 #define DAEMON_VOICE_CHOICE_H

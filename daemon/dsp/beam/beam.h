@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /*
  * One channel from an array: each microphone is delayed so that the talker's sound lines up, and
  * they are averaged. The talker stays as loud, and all else adds up less.

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 #include "daemon/dsp/beam/bearings.h"
 
 #include <math.h>

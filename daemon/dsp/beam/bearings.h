@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* The directions that an array can tell apart, and when their sound reaches each microphone. */
 #ifndef DSP_BEAM_BEARINGS_H
 #define DSP_BEAM_BEARINGS_H

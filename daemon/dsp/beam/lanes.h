@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Four floats at once, in the compiler's own vectors, which need no flags on any processor. */
 #ifndef DSP_BEAM_LANES_H
 #define DSP_BEAM_LANES_H

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /*
  * Each microphone is filtered to the upper part of the speech band, at a low rate. Every 10 ms that
  * holds speech adds to the cross-correlation of each pair, all at the same weight, so that a few

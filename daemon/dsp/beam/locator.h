@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Finds the direction of the talker, from how alike an array's microphones sound at each delay. */
 #ifndef DSP_BEAM_LOCATOR_H
 #define DSP_BEAM_LOCATOR_H

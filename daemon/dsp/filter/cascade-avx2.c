@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* The cascade's kernel for AVX2 with FMA. Its four sections hand frames on in registers. */
 #include <immintrin.h>
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* The cascade's kernel for SSE2. */
 #include <emmintrin.h>
 

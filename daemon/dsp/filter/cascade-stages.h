@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /*
  * One frame through a group's stages, for all the cascade's vector kernels. The including file
  * defines `vec`, MAX_STAGES and the vec_ operations before it, and run_block after it.

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /*
  * The loops of the cascade's kernels for vectors of four floats, which have two sections. The later
  * one works on what the earlier has left in the buffer.

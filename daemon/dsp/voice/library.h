@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /*
  * What voice.c asks of a library that cancels echo and suppresses noise. WebRTC's side of this is
  * a plugin, so that a headset without voice processing loads neither it nor the C++ library.

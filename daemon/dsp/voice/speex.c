@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /*
  * Voice processing with speexdsp, which works on 16-bit samples. Each channel has an echo
  * canceller, then a preprocessor that suppresses noise and the echo that is left.

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* Gathers frames into the library's blocks, and fades each of its stages in and out. */
 #include "daemon/dsp/voice/voice.h"
 

@@ -1,3 +1,4 @@
+/* SPDX-License-Identifier: MIT */
 /* Echo cancellation and noise suppression for the microphone, by one of two libraries. */
 #ifndef DSP_VOICE_VOICE_H
 #define DSP_VOICE_VOICE_H

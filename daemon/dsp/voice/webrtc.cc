@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /*
  * Voice processing with WebRTC's audio processing library, version 0.3 or 1. Echo and noise each
  * have an instance of it, so that either can be switched while the other goes on.

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 """A simulated room with talkers and a loudspeaker, and echoes that keep time with the playback."""
 import functools
 import itertools

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: MIT
 """The microphone's chain, and the beam of an array."""
 import json
 

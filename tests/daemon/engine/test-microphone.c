@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* The microphone's chain in a call. */
 #include <stdio.h>
 

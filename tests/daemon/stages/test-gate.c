@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 #include "tests/daemon/stages/bench.h"
 #include "tests/lib/signals.h"
 

@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* The beam in simulated sound fields: plane waves, and noise of each microphone's own. */
 #include <stdio.h>
 

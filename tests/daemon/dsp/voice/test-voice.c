@@ -1,3 +1,4 @@
+// SPDX-License-Identifier: MIT
 /* Echo cancellation and noise suppression by each library, on a synthetic talker. */
 #include <float.h>
 #include <string.h>
