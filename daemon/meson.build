@@ -12,16 +12,15 @@ daemon_deps = [
   engine_dep,
   setup_dep,
   dependency('alsa'),
-  cc.find_library('dl', required: false),
   libusbgx,
   dependency('threads'),
   libaio,
   libev,
-  dependency('libmpg123'),
-  dependency('sndfile'),
-  # Only its header: the library is loaded while a SOFA file is read.
-  dependency('libmysofa').partial_dependency(compile_args: true, includes: true),
 ]
+# Only their headers: each is loaded when a file needs it.
+foreach name : ['libmpg123', 'libmysofa', 'sndfile']
+  daemon_deps += dependency(name).partial_dependency(compile_args: true, includes: true)
+endforeach
 
 daemon_sources = gadget_sources + files(
   'alsa/cards.c',
@@ -72,6 +71,7 @@ daemon_sources = gadget_sources + files(
   'responses/load.c',
   'responses/recipe.c',
   'rnnoise.c',
+  'sound-libraries.c',
   'stage-host.c',
   'service/audio-status.c',
   'service/audio-thread.c',

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: MIT
 #include "daemon/rnnoise.h"
 
-#include <dlfcn.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "daemon/dsp/resampler/resampler.h"
+#include "support/library.h"
 
 #define LIBRARY "librnnoise.so.0"
 #define BLOCKS_PER_S 100
@@ -35,20 +35,25 @@ struct suppressor {
 };
 
 /* It stays loaded, so that the codec can open again without the card being read. */
-static bool load(struct functions *functions)
+static bool load(struct functions *functions, struct error *error)
 {
-	void *library = dlopen(LIBRARY, RTLD_NOW);
+	const struct library_symbol symbols[] = {
+		LIBRARY_SYMBOL(rnnoise_, functions, create),
+		LIBRARY_SYMBOL(rnnoise_, functions, destroy),
+		LIBRARY_SYMBOL(rnnoise_, functions, process_frame),
+		{ 0 },
+	};
 
-	return library && (functions->create = dlsym(library, "rnnoise_create")) &&
-	       (functions->destroy = dlsym(library, "rnnoise_destroy")) &&
-	       (functions->process_frame = dlsym(library, "rnnoise_process_frame"));
+	return library_load(LIBRARY, symbols, error);
 }
 
 bool rnnoise_is_installed(struct error *error)
 {
-	return load(&(struct functions){ 0 }) ||
+	struct error cause;
+
+	return load(&(struct functions){ 0 }, &cause) ||
 	       fail(error, "RNNoise cannot be loaded (%s); install librnnoise0, as ./install does",
-		    dlerror());
+		    cause.text);
 }
 
 static size_t block_frames(unsigned int rate_hz)
@@ -100,9 +105,10 @@ static bool open_stages(struct voice_stage stages[VOICE_MAX_STAGES],
 	struct suppressor *self =
 		calloc(1, sizeof(*self) + format->channels * sizeof(struct channel));
 	double delay_blocks = 0;
+	struct error unused;
 
 	stages[0] = (struct voice_stage){ .state = self, .jobs = VOICE_NOISE };
-	if (!self || !load(&self->functions))
+	if (!self || !load(&self->functions, &unused))
 		return false;
 	self->frames = block_frames(format->rate_hz);
 	while (self->count < format->channels)

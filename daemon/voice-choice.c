@@ -1,13 +1,12 @@
+// SPDX-License-Identifier: MIT
 #include "daemon/voice-choice.h"
 
-#include <dlfcn.h>
 #include <limits.h>
 #include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
-#define QUOTE(name) #name
-#define NAME_OF(macro) QUOTE(macro)
+#include "support/library.h"
 
 /* Beside the program, as in a build directory, or else where it is installed. */
 static void find_plugin(char *path, size_t bytes)
@@ -26,14 +25,13 @@ static void find_plugin(char *path, size_t bytes)
 static const struct voice_library *load_webrtc(struct error *error)
 {
 	char path[PATH_MAX + sizeof(WEBRTC_PLUGIN) + 1];
-	const struct voice_library *library;
-	void *plugin;
+	const struct voice_library *library = NULL;
+	const struct library_symbol symbols[] = { { NAME_OF(VOICE_WEBRTC), &library }, { 0 } };
+	struct error cause;
 
 	find_plugin(path, sizeof(path));
-	plugin = dlopen(path, RTLD_NOW);
-	library = plugin ? dlsym(plugin, NAME_OF(VOICE_WEBRTC)) : NULL;
-	if (!library)
-		error_set(error, "WebRTC's plugin cannot be loaded (%s)", dlerror());
+	if (!library_load(path, symbols, &cause))
+		error_set(error, "WebRTC's plugin cannot be loaded (%s)", cause.text);
 	return library;
 }
 

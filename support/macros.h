@@ -20,6 +20,9 @@
 	((type *)(void *)((char *)(pointer)-offsetof(type, member)))
 /* Like lround, without a call into libm. */
 #define NEAREST(value) ((int64_t)((value) + ((value) < 0 ? -0.5 : 0.5)))
+/* The name that a macro stands for, as a string. */
+#define NAME_OF(macro) QUOTE(macro)
+#define QUOTE(name) #name
 #define PRINTF_LIKE(format_index) __attribute__((format(printf, format_index, (format_index) + 1)))
 
 #endif

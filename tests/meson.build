@@ -121,13 +121,16 @@ if cmocka.found()
     'daemon/engine/world.c', 'daemon/stages/bench.c', 'gadget-config/nhlt/tables.c',
     c_args: unit_args, dependencies: unit_deps, implicit_include_directories: false)
 
+  # Some of these write the sound files that they then have the daemon read.
+  daemon_test_deps = get_option('programs') ? [daemon_dep, dependency('sndfile')] : []
+
   foreach path : core_tests + (get_option('programs') ? daemon_tests : [])
     name = fs.name(path)
     is_of_voice = name in ['voice', 'voice-worker']
     program = executable('test-' + name, fs.parent(path) / 'test-@0@.c'.format(name),
                          c_args: unit_args + (is_of_voice ? [webrtc_major] : []),
                          link_with: [unit_lib, nhlt_trip] + (is_of_voice ? webrtc_libs : []),
-                         dependencies: unit_deps + (path in daemon_tests ? [daemon_dep] : []),
+                         dependencies: unit_deps + (path in daemon_tests ? daemon_test_deps : []),
                          implicit_include_directories: false)
     suites = ['unit'] + (name in threaded_tests ? ['threads'] : [])
     suites += path.startswith('daemon/dsp/') ? ['dsp'] : []

@@ -79,17 +79,18 @@ bool sound_file_create(struct sound_file *file, const char *path, struct error *
 			 .channels = (int)file->channels,
 			 .format = file->sample_bytes == 2 ? SF_FORMAT_PCM_16 : SF_FORMAT_PCM_24 };
 
-	if (!sound_file_open_descriptor(file, path, O_WRONLY | O_CREAT | O_TRUNC, error))
+	if (!sndfile_functions_load(&file->sf, error) ||
+	    !sound_file_open_descriptor(file, path, O_WRONLY | O_CREAT | O_TRUNC, error))
 		return false;
 	/* After the shell's >>, a write goes to the end of the file wherever it was aimed. */
 	file->is_stream = lseek(file->fd, 0, SEEK_CUR) != 0 || fcntl(file->fd, F_GETFL) & O_APPEND;
 	if (file->is_stream)
 		return stream_write_header(file, error);
 	info.format |= SF_FORMAT_WAV;
-	file->handle = sf_open_fd(file->fd, SFM_WRITE, &info, false);
+	file->handle = file->sf.open_fd(file->fd, SFM_WRITE, &info, false);
 	if (!file->handle)
-		return fail(error, "%s: %s", file->name, sf_strerror(NULL));
-	sf_command(file->handle, SFC_SET_UPDATE_HEADER_AUTO, NULL, true);
+		return fail(error, "%s: %s", file->name, file->sf.strerror(NULL));
+	file->sf.command(file->handle, SFC_SET_UPDATE_HEADER_AUTO, NULL, true);
 	return true;
 }
 
@@ -102,14 +103,15 @@ bool sound_file_write(struct sound_file *file, const int32_t *samples, size_t fr
 	if (file->written_bytes > MAX_WAV_BYTES)
 		return fail(error, "%s: a WAV file holds no more than 4 GB, so it ends here",
 			    file->name);
-	return sf_writef_int(file->handle, samples, (sf_count_t)frames) == (sf_count_t)frames ||
-	       fail(error, "%s: %s", file->name, sf_strerror(file->handle));
+	return file->sf.writef_int(file->handle, samples, (sf_count_t)frames) ==
+		       (sf_count_t)frames ||
+	       fail(error, "%s: %s", file->name, file->sf.strerror(file->handle));
 }
 
 void sound_file_close(struct sound_file *file)
 {
 	if (file->handle)
-		sf_close(file->handle);
+		file->sf.close(file->handle);
 	if (file->name && file->fd >= 0)
 		close(file->fd);
 }

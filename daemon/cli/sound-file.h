@@ -3,14 +3,13 @@
 #ifndef CLI_SOUND_FILE_H
 #define CLI_SOUND_FILE_H
 
-#include <sndfile.h>
-
-#include "support/error.h"
+#include "daemon/sound-libraries.h"
 
 /* It starts as zeros, and is to be closed after a failure too. */
 struct sound_file {
 	const char *name;
 	unsigned int rate_hz, channels, sample_bytes;
+	struct sndfile_functions sf;
 	SNDFILE *handle;
 	int fd;
 	bool is_stream; /* What was written cannot be written over, as in a pipe. */

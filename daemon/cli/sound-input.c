@@ -4,7 +4,6 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <math.h>
-#include <mpg123.h>
 #include <poll.h>
 #include <string.h>
 #include <sys/socket.h>
@@ -79,17 +78,19 @@ static bool open_mpeg(struct sound_input *input, struct error *error)
 	int channels, encoding;
 	long rate_hz;
 
-	input->mpeg = mpg123_new(NULL, NULL);
+	if (!mpg123_functions_load(&input->mpg123, error))
+		return false;
+	input->mpeg = input->mpg123.new(NULL, NULL);
 	if (!input->mpeg)
 		return fail(error, "out of memory");
-	mpg123_param(input->mpeg, MPG123_ADD_FLAGS, MPG123_FORCE_FLOAT | MPG123_QUIET, 0);
-	if (mpg123_open_fd(input->mpeg, file->fd) ||
-	    mpg123_getformat(input->mpeg, &rate_hz, &channels, &encoding))
+	input->mpg123.param(input->mpeg, MPG123_ADD_FLAGS, MPG123_FORCE_FLOAT | MPG123_QUIET, 0);
+	if (input->mpg123.open_fd(input->mpeg, file->fd) ||
+	    input->mpg123.getformat(input->mpeg, &rate_hz, &channels, &encoding))
 		return fail(error, UNREADABLE, file->name,
 			    "it starts as MP3 does, but has no frame");
 	/* A part that is joined on with another format is converted. */
-	mpg123_format_none(input->mpeg);
-	mpg123_format(input->mpeg, rate_hz, channels, encoding);
+	input->mpg123.format_none(input->mpeg);
+	input->mpg123.format(input->mpeg, rate_hz, channels, encoding);
 	file->rate_hz = rate_hz;
 	file->channels = channels;
 	return true;
@@ -132,11 +133,12 @@ bool sound_input_open(struct sound_input *input, const char *path, struct error 
 	struct stat status;
 	size_t length;
 
-	if (!sound_file_open_descriptor(file, path, O_RDONLY, error))
+	if (!sndfile_functions_load(&file->sf, error) ||
+	    !sound_file_open_descriptor(file, path, O_RDONLY, error))
 		return false;
 	if (!fstat(file->fd, &status) && S_ISDIR(status.st_mode))
 		return fail(error, "%s: %s", file->name, strerror(EISDIR));
-	input->stream.fd = file->fd;
+	input->stream = (struct sound_stream){ .sf = &file->sf, .fd = file->fd };
 	input->is_pipe = lseek(file->fd, 0, SEEK_CUR) < 0;
 	length = peek(input, start);
 	input->is_ogg = !memcmp(start, "OggS", 4);
@@ -152,16 +154,16 @@ bool sound_input_open(struct sound_input *input, const char *path, struct error 
 	else if (!memcmp(start, "fLaC", 4))
 		file->handle = sound_stream_open_flac(&input->stream, &info);
 	else
-		file->handle = sf_open_fd(file->fd, SFM_READ, &info, false);
+		file->handle = file->sf.open_fd(file->fd, SFM_READ, &info, false);
 	if (!file->handle)
 		return fail(error, UNREADABLE, file->name,
-			    input->stream.fault ? input->stream.fault : sf_strerror(NULL));
+			    input->stream.fault ? input->stream.fault : file->sf.strerror(NULL));
 	file->rate_hz = info.samplerate;
 	file->channels = info.channels;
 	input->frames_left = info.frames;
 	if (!input->map[0] && (info.channels > SOUND_MAX_MAPPED ||
-			       !sf_command(file->handle, SFC_GET_CHANNEL_MAP_INFO, input->map,
-					   info.channels * (int)sizeof(int))))
+			       !file->sf.command(file->handle, SFC_GET_CHANNEL_MAP_INFO, input->map,
+						 info.channels * (int)sizeof(int))))
 		map_as_usual(input);
 	return true;
 }
@@ -195,36 +197,37 @@ static long read_mpeg(struct sound_input *input, float *samples, size_t frames, 
 	int status;
 
 	do
-		status = mpg123_read(input->mpeg, samples, frames * frame_bytes, &bytes);
+		status = input->mpg123.read(input->mpeg, samples, frames * frame_bytes, &bytes);
 	while (!bytes && (status == MPG123_NEW_FORMAT || status == MPG123_OK));
 	if (bytes || status == MPG123_DONE)
 		return (long)(bytes / frame_bytes);
-	error_set(error, "%s: %s", input->file.name, mpg123_strerror(input->mpeg));
+	error_set(error, "%s: %s", input->file.name, input->mpg123.strerror(input->mpeg));
 	return -1;
 }
 
 long sound_input_read(struct sound_input *input, float *samples, size_t frames, struct error *error)
 {
-	SNDFILE *sound = input->file.handle;
+	const struct sound_file *file = &input->file;
+	SNDFILE *sound = file->handle;
 	const char *fault;
 	sf_count_t got;
 
 	if (input->mpeg)
 		return read_mpeg(input, samples, frames, error);
-	got = sf_readf_float(sound, samples, (sf_count_t)frames);
+	got = file->sf.readf_float(sound, samples, (sf_count_t)frames);
 	input->frames_left -= got;
 	if (got)
 		return (long)got;
 	fault = sound_stream_fault(&input->stream);
-	if (!fault && sf_error(sound))
-		fault = sf_strerror(sound);
+	if (!fault && file->sf.error(sound))
+		fault = file->sf.strerror(sound);
 	if (!fault && input->stream.is_flac && input->frames_left > 0 &&
 	    input->frames_left < UINT32_MAX)
 		fault = "is cut off before its end";
 	if (!fault && input->is_ogg && has_joined_ogg(input))
 		fault = "has a second Ogg stream joined to it; play them one by one";
 	if (fault)
-		error_set(error, "%s: %s", input->file.name, fault);
+		error_set(error, "%s: %s", file->name, fault);
 	return fault ? -1 : 0;
 }
 
@@ -270,7 +273,7 @@ void sound_input_mix_down(const struct sound_input *input, float *samples, size_
 void sound_input_close(struct sound_input *input)
 {
 	if (input->mpeg)
-		mpg123_delete(input->mpeg);
+		input->mpg123.delete(input->mpeg);
 	sound_file_close(&input->file);
 	sound_stream_release(&input->stream);
 }

@@ -10,7 +10,8 @@
 struct sound_input {
 	struct sound_file file;
 	struct sound_stream stream;
-	struct mpg123_handle_struct *mpeg;
+	struct mpg123_functions mpg123;
+	mpg123_handle *mpeg; /* NULL unless it is an MP3 file. */
 	bool is_pipe, is_ogg;
 	sf_count_t frames_left; /* Of those that the header claims. */
 	int map[SOUND_MAX_MAPPED]; /* Each channel's SF_CHANNEL_MAP_ position. */

@@ -131,7 +131,7 @@ static SNDFILE *open_range(struct sound_stream *stream, int64_t origin, int64_t 
 
 	stream->origin = stream->position = origin;
 	stream->end = end;
-	return sf_open_virtual(&io, SFM_READ, info, stream);
+	return stream->sf->open_virtual(&io, SFM_READ, info, stream);
 }
 
 SNDFILE *sound_stream_open_flac(struct sound_stream *stream, SF_INFO *info)
@@ -170,8 +170,9 @@ SNDFILE *sound_stream_open_wav(struct sound_stream *stream, SF_INFO *info,
 	if (!sound)
 		return NULL;
 	if (info->channels <= SOUND_MAX_MAPPED)
-		sf_command(sound, SFC_GET_CHANNEL_MAP_INFO, map, info->channels * (int)sizeof(int));
-	sf_close(sound);
+		stream->sf->command(sound, SFC_GET_CHANNEL_MAP_INFO, map,
+				    info->channels * (int)sizeof(int));
+	stream->sf->close(sound);
 	info->format = SF_FORMAT_RAW | SF_ENDIAN_LITTLE | (info->format & SF_FORMAT_SUBMASK);
 	/* A header that counts chunks after the samples was written when all was known. */
 	if (data_bytes && riff_end >= data_end + CHUNK_BYTES && riff_end < INT32_MAX)

@@ -6,15 +6,15 @@
 #ifndef CLI_SOUND_STREAM_H
 #define CLI_SOUND_STREAM_H
 
-#include <sndfile.h>
 #include <stdint.h>
 
-#include "support/error.h"
+#include "daemon/sound-libraries.h"
 
 #define SOUND_MAX_MAPPED 32
 
-/* It starts as zeros, but for the descriptor. */
+/* It starts as zeros, but for the library and the descriptor. */
 struct sound_stream {
+	const struct sndfile_functions *sf;
 	int fd;
 	uint8_t *head; /* The first bytes are kept, so that they can be read again. */
 	size_t head_bytes;

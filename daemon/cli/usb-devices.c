@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: MIT
 #include "daemon/cli/usb-devices.h"
 
-#include <dlfcn.h>
 #include <errno.h>
 #include <hidapi/hidapi.h>
 #include <locale.h>
@@ -10,34 +9,44 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "support/library.h"
+
 #define LIBRARY "libhidapi-hidraw.so.0"
-/* NOLINTNEXTLINE(bugprone-macro-parentheses): it declares a member. */
-#define FUNCTION(name) __typeof__(hid_##name) *(name)
-#define FIND(devices, library, name) ((devices)->name = dlsym(library, "hid_" #name))
 
 struct usb_devices {
-	FUNCTION(enumerate);
-	FUNCTION(free_enumeration);
-	FUNCTION(open_path);
-	FUNCTION(close);
-	FUNCTION(send_feature_report);
-	FUNCTION(get_feature_report);
+	LIBRARY_MEMBER(hid_, enumerate);
+	LIBRARY_MEMBER(hid_, free_enumeration);
+	LIBRARY_MEMBER(hid_, open_path);
+	LIBRARY_MEMBER(hid_, close);
+	LIBRARY_MEMBER(hid_, send_feature_report);
+	LIBRARY_MEMBER(hid_, get_feature_report);
 };
+
+static bool load(struct usb_devices *devices, struct error *error)
+{
+	const struct library_symbol symbols[] = {
+		LIBRARY_SYMBOL(hid_, devices, enumerate),
+		LIBRARY_SYMBOL(hid_, devices, free_enumeration),
+		LIBRARY_SYMBOL(hid_, devices, open_path),
+		LIBRARY_SYMBOL(hid_, devices, close),
+		LIBRARY_SYMBOL(hid_, devices, send_feature_report),
+		LIBRARY_SYMBOL(hid_, devices, get_feature_report),
+		{ 0 },
+	};
+
+	return library_load(LIBRARY, symbols, error) ||
+	       fail(error,
+		    "--usb needs " LIBRARY "; install usb-headset-desktop, or libhidapi-hidraw0");
+}
 
 struct usb_devices *usb_devices_new(struct error *error)
 {
 	struct usb_devices *devices = malloc(sizeof(*devices));
-	void *library = devices ? dlopen(LIBRARY, RTLD_NOW) : NULL;
 
 	/* hidapi turns a device's UTF-8 into wide text by the locale. */
 	setlocale(LC_CTYPE, "C.UTF-8");
-	if (library && FIND(devices, library, enumerate) &&
-	    FIND(devices, library, free_enumeration) && FIND(devices, library, open_path) &&
-	    FIND(devices, library, close) && FIND(devices, library, send_feature_report) &&
-	    FIND(devices, library, get_feature_report))
+	if (devices ? load(devices, error) : fail(error, "out of memory"))
 		return devices;
-	error_set(error,
-		  "--usb needs " LIBRARY "; install usb-headset-desktop, or libhidapi-hidraw0");
 	free(devices);
 	return NULL;
 }

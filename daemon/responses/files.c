@@ -5,12 +5,13 @@
 #include <errno.h>
 #include <math.h>
 #include <mysofa.h>
-#include <sndfile.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 
+#include "daemon/sound-libraries.h"
 #include "support/files.h"
+#include "support/library.h"
 
 #define SOFA_LIBRARY "libmysofa.so.1"
 #define SOFA_MARK "\x89HDF"
@@ -53,11 +54,15 @@ static bool take_channel(struct taps **taps, const float *samples, size_t stride
 /* Gives the interleaved frames, to be freed; or NULL. */
 static float *read_sound(const char *path, SF_INFO *info, struct error *error)
 {
-	SNDFILE *sound = sf_open(path, SFM_READ, info);
+	struct sndfile_functions sf;
 	float *samples = NULL;
+	SNDFILE *sound;
 
+	if (!sndfile_functions_load(&sf, error))
+		return NULL;
+	sound = sf.open(path, SFM_READ, info);
 	if (!sound)
-		error_set(error, "is no WAV file that can be read: %s", sf_strerror(NULL));
+		error_set(error, "is no WAV file that can be read: %s", sf.strerror(NULL));
 	else if (info->frames < 1 || info->frames > FILTER_MAX_TAPS)
 		error_set(error, "has %lld taps; export the filter with 1 to %d",
 			  (long long)info->frames, FILTER_MAX_TAPS);
@@ -65,13 +70,14 @@ static float *read_sound(const char *path, SF_INFO *info, struct error *error)
 		error_set(error, "has %d channels, which is more than any filter", info->channels);
 	else if (!(samples = calloc(info->frames * info->channels, sizeof(float))))
 		error_set(error, "out of memory");
-	if (samples && sf_readf_float(sound, samples, info->frames) != info->frames) {
-		error_set(error, "ends early: %s", sf_strerror(sound));
+	if (samples && sf.readf_float(sound, samples, info->frames) != info->frames) {
+		error_set(error, "ends early: %s", sf.strerror(sound));
 		free(samples);
 		samples = NULL;
 	}
 	if (sound)
-		sf_close(sound);
+		sf.close(sound);
+	dlclose(sf.library);
 	return samples;
 }
 
@@ -126,16 +132,11 @@ static bool read_hesuvi(struct filter_file *file, const char *path, struct error
 	return ok;
 }
 
-/* NOLINTNEXTLINE(bugprone-macro-parentheses): it declares a member. */
-#define FUNCTION(name) __typeof__(mysofa_##name) *(name)
-#define FIND(sofa, name) ((sofa)->name = dlsym((sofa)->library, "mysofa_" #name))
-
-struct sofa {
-	void *library;
-	FUNCTION(load);
-	FUNCTION(check);
-	FUNCTION(tospherical);
-	FUNCTION(free);
+struct sofa_functions {
+	LIBRARY_MEMBER(mysofa_, load);
+	LIBRARY_MEMBER(mysofa_, check);
+	LIBRARY_MEMBER(mysofa_, tospherical);
+	LIBRARY_MEMBER(mysofa_, free);
 };
 
 /* The measurement whose direction is nearest. Azimuths go to the left, and the ears are level. */
@@ -206,15 +207,25 @@ static bool take_directions(struct filter_file *file, const struct MYSOFA_HRTF *
 /* The library is loaded only for this, and goes again with the set. */
 static bool read_sofa(struct filter_file *file, const char *path, struct error *error)
 {
-	struct sofa sofa = { .library = dlopen(SOFA_LIBRARY, RTLD_NOW) };
-	struct MYSOFA_HRTF *set = NULL;
+	struct sofa_functions sofa;
+	const struct library_symbol symbols[] = {
+		LIBRARY_SYMBOL(mysofa_, &sofa, load),
+		LIBRARY_SYMBOL(mysofa_, &sofa, check),
+		LIBRARY_SYMBOL(mysofa_, &sofa, tospherical),
+		LIBRARY_SYMBOL(mysofa_, &sofa, free),
+		{ 0 },
+	};
+	void *library = library_load(SOFA_LIBRARY, symbols, error);
+	struct MYSOFA_HRTF *set;
 	bool ok = false;
 	int status = 0;
 
-	if (!sofa.library || !FIND(&sofa, load) || !FIND(&sofa, check) ||
-	    !FIND(&sofa, tospherical) || !FIND(&sofa, free)) {
-		error_set(error, "needs " SOFA_LIBRARY "; install libmysofa1");
-	} else if (!(set = sofa.load(path, &status)) || status || (status = sofa.check(set))) {
+	if (!library)
+		return fail(error, "needs " SOFA_LIBRARY "; install libmysofa1");
+	set = sofa.load(path, &status);
+	if (set && !status)
+		status = sofa.check(set);
+	if (!set || status) {
 		error_set(error,
 			  "is no SOFA file of the kind SimpleFreeFieldHRIR (libmysofa's error %d)",
 			  status);
@@ -224,8 +235,7 @@ static bool read_sofa(struct filter_file *file, const char *path, struct error *
 	}
 	if (set)
 		sofa.free(set);
-	if (sofa.library)
-		dlclose(sofa.library);
+	dlclose(library);
 	return ok;
 }
 

@@ -142,15 +142,9 @@ class Board:
 
     def add_library(self, name: str, *data: str) -> None:
         """Installs one that the daemon loads only on demand, and the files that it reads."""
-        userland = self.machine.image.userland
-        folder = Path("/usr/lib") / self.machine.image.model.triplet
-        source = userland.optional_library(name)
-        self.install(source, str(folder / name))
-        for path, needed in userland.libraries(source).items():
-            if not self.exists(path):
-                self.install(needed, path)
+        self.machine.add_library(name)
         for path in data:
-            self.install(userland.root / path[1:], path)
+            self.install(self.machine.image.userland.root / path[1:], path)
 
     def spawn(self, command: str) -> Process:
         """Starts a shell command. Begin it with `exec` if its pid is to be the program's."""

@@ -236,8 +236,10 @@ class Machine:
 
     def install(self, source: Path, target: str) -> None:
         """Copies a file or a folder in, with the shared libraries that its programs need."""
-        if source.resolve() == DAEMON.resolve() and self.image.userland.has_plugin:
-            self.install(WEBRTC_PLUGIN, str(Path(target).with_name(WEBRTC_PLUGIN.name)))
+        if source.resolve() == DAEMON.resolve():
+            self.add_library("libsndfile.so.1")  # It brings libmpg123.
+            if self.image.userland.has_plugin:
+                self.install(WEBRTC_PLUGIN, str(Path(target).with_name(WEBRTC_PLUGIN.name)))
         if source.is_relative_to(BUILD):
             source = self.image.userland.built(source)
         if source.is_dir():
@@ -246,6 +248,17 @@ class Machine:
             return
         mode = source.stat().st_mode & 0o777
         self.write(target, source.read_bytes(), mode)
-        for path, library in self.image.userland.libraries(source).items() if mode & 0o100 else []:
+        if mode & 0o100:
+            self._add_missing(self.image.userland.libraries(source))
+
+    def add_library(self, name: str) -> None:
+        """Copies in a shared library that a program loads on demand, with those that it needs."""
+        userland = self.image.userland
+        source = userland.optional_library(name)
+        target = f"/usr/lib/{self.image.model.triplet}/{name}"
+        self._add_missing({target: source} | userland.libraries(source))
+
+    def _add_missing(self, libraries: dict[str, Path]) -> None:
+        for path, library in libraries.items():
             if not self.exists(path):
                 self.write(path, library.read_bytes(), 0o755)

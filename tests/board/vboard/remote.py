@@ -2,13 +2,9 @@
 """Programs on the host that talk to the headset through its feature report."""
 import json
 import shlex
-from pathlib import Path
 
 from .board import Board
 from .process import Process
-from .userland import libraries
-
-HIDAPI = Path("/usr/lib/x86_64-linux-gnu/libhidapi-hidraw.so.0")
 
 
 class Remote:
@@ -17,10 +13,8 @@ class Remote:
     def __init__(self, board: Board):
         self._board = board
         board.wait_until(lambda: board.exists("/dev/hidraw0"), 5, "the host's hidraw node")
-        if board.model == "pc" and not board.exists(str(HIDAPI)):
-            for library in [HIDAPI, *libraries(HIDAPI)]:
-                if not board.exists(str(library)):
-                    board.machine.write(str(library), library.read_bytes(), 0o755)
+        if board.model == "pc":
+            board.add_library("libhidapi-hidraw.so.0")
 
     def command(self, arguments: str) -> str:
         return self._board.sh(f"usb-headset --usb {arguments}")
