@@ -80,7 +80,7 @@ static void write_feature_unit(struct writer *writer, const struct model *model,
 	size_t control_bytes = is_uac1(model) ? 2 : 4;
 	uint32_t master = 0, each = 0;
 
-	for (enum feature feature = 0; feature <= FEATURE_LOUDNESS; feature++) {
+	for (enum feature feature = 0; feature_is_in_class(feature); feature++) {
 		const struct control *control =
 			control_find(&model->config->controls, entity->unit, feature, 0);
 

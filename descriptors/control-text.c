@@ -10,7 +10,7 @@
 
 double control_to_number(const struct control *control, int32_t value)
 {
-	return control->quantity <= QUANTITY_CHOICE ? value : (double)value / CONTROL_SCALE;
+	return control_is_number(control) ? (double)value / CONTROL_SCALE : value;
 }
 
 const char *control_unit_symbol(const struct control *control)
@@ -120,7 +120,7 @@ bool control_read_order(const struct control *control, const char *text,
 		if (!spelling_equal(words[i].word, text))
 			continue;
 		*order = words[i].order;
-		return order->kind != ORDER_TOGGLE || control->quantity <= QUANTITY_CHOICE ||
+		return order->kind != ORDER_TOGGLE || !control_is_number(control) ||
 		       fail(error, "%s is no switch, so it cannot be toggled; use up or down",
 			    control->name);
 	}

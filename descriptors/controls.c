@@ -345,7 +345,7 @@ static bool name_missing_key(const struct control_table *table, const char *name
 		error_append(error, "; %s.volume is false in the configuration", unit_names[unit]);
 	else if (features[feature].units & 1u << unit)
 		error_append(error, "; it needs %s", features[feature].needs);
-	else if (feature <= FEATURE_LOUDNESS && unit <= UNIT_MICROPHONE)
+	else if (feature_is_in_class(feature) && unit <= UNIT_MICROPHONE)
 		error_append(error, "; add \"%s\" to %s.effects", features[feature].name,
 			     unit_names[unit]);
 	else if (feature == FEATURE_JACK && unit <= UNIT_MICROPHONE)

@@ -135,6 +135,23 @@ static inline bool unit_is_stream(enum unit unit)
 	return unit < UNIT_SIDETONE;
 }
 
+/* It has a range and a unit, unlike a switch or a choice. */
+static inline bool control_is_number(const struct control *control)
+{
+	return control->quantity != QUANTITY_SWITCH && control->quantity != QUANTITY_CHOICE;
+}
+
+/* One of the controls that the class gives a feature unit: mute, volume and the effects. */
+static inline bool feature_is_in_class(enum feature feature)
+{
+	return feature <= FEATURE_LOUDNESS;
+}
+
+static inline bool feature_is_effect(enum feature feature)
+{
+	return feature_is_in_class(feature) && feature != FEATURE_MUTE && feature != FEATURE_VOLUME;
+}
+
 const char *control_choice(const struct control *control, int32_t value);
 
 /* What it is while this preset is chosen, until someone sets it. */

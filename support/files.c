@@ -70,7 +70,8 @@ char *file_read_rest(int fd, size_t limit, size_t *length)
 	ssize_t got = -1;
 	size_t room = 0;
 
-	/* The daemon's heap never shrinks, so a small file must not take the room of the largest.
+	/*
+	 * The daemon's heap never shrinks, so a small file must not take the room of the largest.
 	 */
 	for (*length = 0; *length <= limit; *length += got) {
 		if (*length == room) {

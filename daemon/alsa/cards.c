@@ -10,7 +10,9 @@ struct card {
 	int devices[DIRECTIONS]; /* -1 for none. */
 };
 
-/* HDMI, snd-aloop, a gadget's own card, and this very headset if the board is plugged into itself.
+/*
+ * Cards that are no codec: HDMI, snd-aloop, a gadget's own card, and this very headset if the board
+ * is plugged into itself.
  */
 static bool is_decoy(const snd_ctl_card_info_t *info, const struct config *config)
 {

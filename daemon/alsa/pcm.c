@@ -81,7 +81,8 @@ static void forward(struct device *device, int64_t frames)
 		advance(device, snd_pcm_forward(pcm->handle, frames));
 		return;
 	}
-	/* A converting plugin has taken these frames from its card already, and would skip as many.
+	/*
+	 * A converting plugin has taken these frames from its card already, and would skip as many.
 	 */
 	for (; (piece = map(device, frames, &area)); frames -= (int64_t)piece)
 		commit(device, piece);

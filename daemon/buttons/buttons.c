@@ -218,7 +218,7 @@ static bool on_action(struct keypad_owner *owner, const struct action *action)
 		order.value *= (int32_t)action->steps;
 	cues_expect(&buttons->cues);
 	values_apply(values, control, &order, ORIGIN_BUTTON);
-	return order.kind == ORDER_STEPS && control->quantity > QUANTITY_CHOICE;
+	return order.kind == ORDER_STEPS && control_is_number(control);
 }
 
 static bool forbids(struct control_listener *listener, const struct control_write *write,

@@ -15,13 +15,17 @@ struct buttons *buttons_new(const struct context *context, const struct wishes *
 			    struct hid_remote *remote);
 void buttons_free(struct buttons *buttons);
 
-/* Around the replacing of the configuration, within one turn of the loop. The call's state stays.
+/*
+ * Call these before and after the configuration is replaced, within one turn of the event loop. The
+ * state of the call is kept.
  */
 void buttons_pause(struct buttons *buttons);
 void buttons_resume(struct buttons *buttons);
 
-/* Adds the HID interface, if it has one, to the gadget. It must be unplugged before the gadget is
- * destroyed. */
+/*
+ * Adds the HID interface, if it has one, to the gadget. It must be unplugged before the gadget is
+ * destroyed.
+ */
 bool buttons_plug(struct buttons *buttons, struct gadget *gadget, struct error *error);
 void buttons_unplug(struct buttons *buttons);
 

@@ -167,7 +167,7 @@ void keypad_input(struct keypad *keypad, unsigned int binding, int value, double
 		key_change(&keypad->keys[binding], &keypad->sink, value, now_s);
 }
 
-/* A latch goes on or stays on, since it may be a mute. */
+/* A latching switch is turned on or left on, since it may be a mute. */
 void keypad_lose_input(struct keypad *keypad, unsigned int binding, double now_s)
 {
 	if (!(keypad->latched >> binding & 1))

@@ -42,7 +42,9 @@ void outbox_drop(struct outbox *outbox, button_set down);
 bool outbox_take(struct outbox *outbox, struct report *report);
 void outbox_delivered(struct outbox *outbox, const struct report *report);
 
-/* For a report that was taken back. It may have been on the wire already, so a correction follows.
+/*
+ * For a report that was taken back. It may have reached the host already, so a report with the true
+ * state follows.
  */
 void outbox_withdrawn(struct outbox *outbox, const struct report *report);
 

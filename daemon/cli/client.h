@@ -8,7 +8,8 @@
 
 #include "daemon/log.h"
 
-/* From now on, the process talks to a headset that is plugged in. `serial` may be empty, for any.
+/*
+ * From now on, the process talks to a headset that is plugged in. `serial` may be empty, for any.
  */
 void client_use_usb(const char *serial);
 bool client_uses_usb(void);

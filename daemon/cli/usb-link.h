@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: MIT */
-/* The host's end of the feature report: one connection at a time to a headset that is plugged in.
+/*
+ * The host's end of the feature report: one connection at a time to a headset that is plugged in.
  */
 #ifndef CLI_USB_LINK_H
 #define CLI_USB_LINK_H

@@ -148,7 +148,7 @@ bool guest_would_raise(const struct control *control, int32_t from, int32_t to)
 {
 	if (control->feature == FEATURE_INPUT || control->feature == FEATURE_BALANCE)
 		return to != from;
-	if (control->feature > FEATURE_VOLUME && control->feature <= FEATURE_LOUDNESS)
+	if (feature_is_effect(control->feature))
 		return control->feature != FEATURE_DELAY && to > from;
 	return control_is_louder(control, to, from);
 }

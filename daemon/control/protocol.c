@@ -236,7 +236,7 @@ static struct json_object *answer_report(const struct call *call)
 
 struct json_object *protocol_reload_reply(enum reload_result result, const struct error *error)
 {
-	if (result >= RELOAD_REFUSED)
+	if (!reload_succeeded(result))
 		return protocol_refusal(result == RELOAD_REFUSED, error->text);
 	return protocol_reply("replugged", json_object_new_boolean(result == RELOAD_REPLUGGED));
 }

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: MIT */
-/* The socket's requests, one JSON object a line; docs/socket.md and docs/remote.md describe them.
- * It does no I/O. */
+/*
+ * The socket's requests, one JSON object a line; docs/socket.md and docs/remote.md describe them.
+ * It does no I/O.
+ */
 #ifndef CONTROL_PROTOCOL_H
 #define CONTROL_PROTOCOL_H
 
@@ -35,8 +37,13 @@ enum reload_result {
 	RELOAD_APPLIED,
 	RELOAD_REPLUGGED,
 	RELOAD_REFUSED, /* The headset runs as before. */
-	RELOAD_FAILED
+	RELOAD_FAILED /* Neither the new configuration nor the old one runs. */
 };
+
+static inline bool reload_succeeded(enum reload_result result)
+{
+	return result == RELOAD_APPLIED || result == RELOAD_REPLUGGED;
+}
 
 /* What the requests act on. */
 struct protocol_host {
@@ -68,7 +75,9 @@ struct protocol_host {
 	bool (*admit_clip)(void *context, struct clip_format *format, struct json_object *reply,
 			   struct error *error);
 
-	/* Takes the connection of one that was just admitted, and what was read beyond its request.
+	/*
+	 * Takes over the connection of a clip that was just admitted, with the bytes that were read
+	 * beyond its request.
 	 */
 	void (*begin_clip)(void *context, const struct clip_format *format, int fd,
 			   const char *bytes, size_t length);

@@ -33,7 +33,7 @@ static bool set_control(struct target *target, const struct model *model,
 	if (!control)
 		return false;
 	target->writable = !control->read_only;
-	target->has_range = control->quantity > QUANTITY_CHOICE;
+	target->has_range = control_is_number(control);
 	target->is_signed = control->quantity == QUANTITY_DB;
 	if (control->feature == FEATURE_VOLUME || control->feature == FEATURE_CROSSPOINT) {
 		target->size = 2;
@@ -57,11 +57,11 @@ static bool find_in_feature_unit(struct target *target, const struct address *at
 	unsigned int channels = at->entity->cluster.channels;
 	const struct control *control;
 
-	if (!at->selector || feature > FEATURE_LOUDNESS)
+	if (!at->selector || !feature_is_in_class(feature))
 		return false;
 	control = control_find(&at->model->config->controls, at->entity->unit, feature, 0);
 	/* BADD has no effects. */
-	if (!control || (at->model->audio_class == CLASS_UAC3 && feature > FEATURE_VOLUME))
+	if (!control || (at->model->audio_class == CLASS_UAC3 && feature_is_effect(feature)))
 		return false;
 	if (!model_is_per_channel(at->model, control))
 		return !at->channel && set_control(target, at->model, control, ALL_CHANNELS);

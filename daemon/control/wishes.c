@@ -149,7 +149,7 @@ static bool read_value(const struct control *control, struct json_object *wish, 
 	bool is_number = json_object_is_type(wish, json_type_int) ||
 			 json_object_is_type(wish, json_type_double);
 
-	if (!is_number || !isfinite(scaled) || control->quantity <= QUANTITY_CHOICE)
+	if (!is_number || !isfinite(scaled) || !control_is_number(control))
 		return control_from_text(control, wish ? json_object_get_string(wish) : "", value,
 					 error);
 	scaled = round(CLAMP(scaled, VOLUME_SILENCE, control->max));

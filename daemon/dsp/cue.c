@@ -20,11 +20,13 @@ void cue_set(struct cue *cue, unsigned int number)
 	cue->number = number;
 	if (!is_new)
 		return;
-	cue->notes_hz[0] = kind == CUE_MUTED ? HIGH_HZ :
-			   kind == CUE_UNMUTED ?
-					       LOW_HZ :
-					       scale_hz[(kind - CUE_PRESET) % ARRAY_SIZE(scale_hz)];
-	cue->notes_hz[1] = kind == CUE_MUTED ? LOW_HZ : kind == CUE_UNMUTED ? HIGH_HZ : 0;
+	if (kind >= CUE_PRESET) {
+		cue->notes_hz[0] = scale_hz[(kind - CUE_PRESET) % ARRAY_SIZE(scale_hz)];
+		cue->notes_hz[1] = 0;
+	} else {
+		cue->notes_hz[0] = kind == CUE_MUTED ? HIGH_HZ : LOW_HZ;
+		cue->notes_hz[1] = kind == CUE_MUTED ? LOW_HZ : HIGH_HZ;
+	}
 }
 
 /* Cues are on by default, so they do without libm, which would then have to stay in memory. */

@@ -14,7 +14,9 @@ struct engine {
 	uint64_t clipped[DIRECTIONS]; /* By devices that have gone. */
 	unsigned int channels[STREAMS];
 	struct clip *clips[MAX_CLIPS];
-	/* It belongs to the audio thread. Its parts change only in our calls, so we may read them.
+	/*
+	 * This belongs to the audio thread. Its parts are replaced only while the control thread
+	 * waits for that, so the control thread may read them.
 	 */
 	struct cycle cycle;
 };

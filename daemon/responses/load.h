@@ -16,7 +16,9 @@ struct loading {
 	double (*processor_s)(void); /* In place of this thread's own clock, for tests. */
 };
 
-/* They are for responses_free. They stay NULL after a failure, or if there is nothing to convolve.
+/*
+ * Sets `config->responses`, which is for responses_free. It is NULL after a failure, or if there is
+ * nothing to convolve.
  */
 bool responses_load(struct config *config, const struct loading *loading, struct error *error);
 

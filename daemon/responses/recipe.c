@@ -132,17 +132,23 @@ static bool make_head(struct filter_file *made, const struct recipe *recipe,
 	       head_finish(made->channels);
 }
 
+static bool make_downmix(struct filter_file *made, const struct recipe *recipe)
+{
+	made->count = HEAD_PATHS;
+	return head_make_downmix(made->channels, recipe->rate_hz);
+}
+
 struct response *recipe_make(const struct recipe *recipe, unsigned int *file_rate_hz,
 			     struct error *error)
 {
-	struct filter_file made = { .count = recipe->kind == RECIPE_DOWNMIX ? HEAD_PATHS : 0 };
+	struct filter_file made = { 0 };
 	struct response *response = NULL;
 
 	*file_rate_hz = recipe->rate_hz;
 	error_set(error, "out of memory");
 	if (recipe->kind == RECIPE_FILTER ? make_filter(&made, recipe, file_rate_hz, error) :
 	    recipe->kind == RECIPE_HEAD	  ? make_head(&made, recipe, file_rate_hz, error) :
-					    head_make_downmix(made.channels, recipe->rate_hz))
+					    make_downmix(&made, recipe))
 		response = response_new(made.channels, made.count);
 	filter_file_release(&made);
 	return response;

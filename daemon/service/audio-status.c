@@ -125,7 +125,8 @@ static struct json_object *describe_stream(enum stream_id id, const struct engin
 	protocol_put_text(object, "trimmed_by",
 			  stream->has_device ? steerings[stream->steering] : NULL);
 	protocol_put_bool(object, "resampled", stream->resampled);
-	/* The drift loop gives up on a clock that is far off, but the codec's rate is still known.
+	/*
+	 * The drift loop gives up on a clock that is far off, but the codec's rate is still known.
 	 */
 	protocol_put_number(object, "drift_ppm", true,
 			    1e6 * (device->is_wrong ? rate_error(device) : stream->drift), 1);

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: MIT */
-/* Whether the codec suits the next configuration, found without a sound or a write. It may sleep.
+/*
+ * Whether the codec suits the next configuration, found without a sound or a write. It may sleep.
  */
 #ifndef SERVICE_CODEC_CHECK_H
 #define SERVICE_CODEC_CHECK_H

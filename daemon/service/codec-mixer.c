@@ -17,7 +17,9 @@
 #define SIDETONE_RENEWAL_S 1.0 /* In case another program has moved it. */
 #define NO_INPUT (-1)
 
-/* Until so long after a card appears, a change is taken for a boot script's and not for a person's.
+/*
+ * Within this time of a card's appearance, a change of its mixer is taken to be a boot script's,
+ * and not a person's.
  */
 #define BOOT_S 60
 
@@ -32,8 +34,8 @@
 /* One direction's card. The worker's, while it is busy. */
 struct card {
 	struct mixer *mixer, *next; /* `next` is that of a change which has not ended. */
-	bool has_settings; /* If both directions have one card, only one of them looks after those.
-			    */
+	/* If both directions share a card, only one of them looks after codec.mixer. */
+	bool has_settings;
 	double appeared_s;
 	struct volume_ramp ramp;
 };
@@ -130,7 +132,9 @@ static void step_volume(struct codec_mixer *mixer, struct task *task)
 	task->report = volume_ramp_step(&card->ramp, task->volume_db, clock_now_s());
 }
 
-/* A volume that has fallen since the last report is made in software, without waiting for the next.
+/*
+ * If the volume has fallen since the codec's last report, software lowers it at once, without
+ * waiting for the codec.
  */
 static double software_db(const struct side *side)
 {
@@ -323,6 +327,7 @@ bool codec_mixer_choose_job(struct codec_mixer *mixer, double now_s, double *due
 				      selecting = { .work = select_input, .done = on_selected },
 				      setting_sidetone = { .work = write_sidetone,
 							   .done = on_sidetone_written };
+	enum direction turns[DIRECTIONS] = { PLAYBACK, CAPTURE };
 	struct mixer *running[DIRECTIONS];
 
 	if (mixer->must_undo)
@@ -334,13 +339,13 @@ bool codec_mixer_choose_job(struct codec_mixer *mixer, double now_s, double *due
 		return choose(mixer, &setting_sidetone, PLAYBACK);
 	if (is_due(mixer->look_due_s, now_s, due_s))
 		return choose(mixer, &looking, PLAYBACK);
-	/* The one that has waited longer, or a slow ramp would hold the other up. */
-	for (int i = 0,
-		 first = mixer->sides[CAPTURE].step_due_s < mixer->sides[PLAYBACK].step_due_s;
-	     i < DIRECTIONS; i++)
-		if (running[i ^ first] && mixer->sides[i ^ first].takes_volume &&
-		    is_due(mixer->sides[i ^ first].step_due_s, now_s, due_s))
-			return choose(mixer, &stepping, i ^ first);
+	/* The volume that has waited longer comes first, or a slow ramp would hold the other up. */
+	if (mixer->sides[CAPTURE].step_due_s < mixer->sides[PLAYBACK].step_due_s)
+		SWAP(turns[0], turns[1]);
+	for (const enum direction *d = turns; d < turns + DIRECTIONS; d++)
+		if (running[*d] && mixer->sides[*d].takes_volume &&
+		    is_due(mixer->sides[*d].step_due_s, now_s, due_s))
+			return choose(mixer, &stepping, *d);
 	for (enum direction d = 0; d < DIRECTIONS; d++)
 		if (running[d] && mixer_has_clock(running[d]) &&
 		    mixer->trim_steps != mixer->written_steps)

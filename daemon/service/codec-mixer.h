@@ -16,7 +16,8 @@
 #define CARD_UNKNOWN (-2) /* -1 is a device that has no card. */
 
 struct codec_mixer_owner {
-	/* What codec_mixer_describe says has changed, and software should follow within `ramp_s`.
+	/*
+	 * What codec_mixer_describe says has changed, and software should follow within `ramp_s`.
 	 */
 	void (*changed)(struct codec_mixer_owner *owner, double ramp_s);
 };
@@ -34,8 +35,10 @@ void codec_mixer_set_input(struct codec_mixer *mixer, int input);
 void codec_mixer_set_sidetone(struct codec_mixer *mixer, double gain);
 void codec_mixer_set_trim(struct codec_mixer *mixer, double trim);
 
-/* Fills in the codec's share of each volume, and the input. It hushes a direction that is not
- * ready. */
+/*
+ * Fills in the codec's share of each volume, and the input. It hushes a direction that is not
+ * ready.
+ */
 void codec_mixer_describe(const struct codec_mixer *mixer, struct mix_context *context);
 
 /* For the supervisor, while its worker is idle */

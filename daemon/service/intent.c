@@ -63,7 +63,7 @@ static bool may_be_probe(const struct intent *intent, const struct control *cont
 {
 	int64_t rise = 0;
 
-	if (control->quantity <= QUANTITY_CHOICE)
+	if (!control_is_number(control))
 		return false;
 	for (unsigned int i = 0; i < control->channels; i++)
 		rise = MAX(rise, (int64_t)values[i] - values_get(&intent->heard, control, i));

@@ -211,7 +211,7 @@ enum reload_result parts_change(struct headset_parts *parts, const struct config
 			intent_rename_preset(parts->intent, new_name, chosen);
 		result = take(parts, &old, extent, NULL, &second) ? RELOAD_REFUSED : RELOAD_FAILED;
 	}
-	if (result < RELOAD_REFUSED)
+	if (reload_succeeded(result))
 		intent_confirm(parts->intent);
 	if (result == RELOAD_APPLIED)
 		announce_changes(parts, &before);

@@ -8,10 +8,10 @@
 #include "daemon/control/protocol-config.h"
 #include "daemon/responses/load.h"
 #include "daemon/service/codec-check.h"
-#include "gadget-config/file/config-file.h"
 #include "daemon/service/memory.h"
 #include "daemon/service/state.h"
 #include "daemon/service/worker.h"
+#include "gadget-config/file/config-file.h"
 
 #define MAX_ORDERS 64 /* More than there can be clients. */
 
@@ -25,8 +25,8 @@ struct reload {
 	struct edited *edited;
 	const struct config_source *source;
 	struct reload_owner *owner;
-	struct worker
-		*worker; /* For the check, so that the codec's own goes on with the volumes. */
+	/* Loading and checking have their own, so that volumes can still be written meanwhile. */
+	struct worker *worker;
 	ev_timer timer;
 	unsigned int requested, begun;
 	struct order orders[MAX_ORDERS]; /* By their numbers, going round. */
@@ -141,11 +141,11 @@ static void swap(struct codec_change *change)
 					  RELOAD_REFUSED;
 	if (reload->result == RELOAD_FAILED)
 		return end(reload, RELOAD_FAILED);
-	if (reload->result < RELOAD_REFUSED)
+	if (reload_succeeded(reload->result))
 		commit(reload);
 	change->rested = resume;
-	supervisor_end_change(audio_of(reload)->supervisor, reload->result < RELOAD_REFUSED);
-	if (reload->result < RELOAD_REFUSED)
+	supervisor_end_change(audio_of(reload)->supervisor, reload_succeeded(reload->result));
+	if (reload_succeeded(reload->result))
 		resume(change);
 }
 

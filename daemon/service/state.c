@@ -80,7 +80,9 @@ static struct json_object *read_saved(const char *path)
 	return NULL;
 }
 
-/* Takes the saved document. `loss` says why the last run's wishes cannot be known, if they cannot.
+/*
+ * Fills the wishes from the saved document, which it takes, and from recovery.json. If the last
+ * run's wishes cannot be known, `loss` says why.
  */
 static void recover(struct wishes *wishes, struct json_object *saved, struct error *loss)
 {

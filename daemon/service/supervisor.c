@@ -26,8 +26,8 @@ struct side {
 	bool missing; /* As the owner was last told. */
 	unsigned int asked_hz;
 	int card;
-	double due_s; /* For the next try or, while it is open, for giving up a card that has gone.
-		       */
+	/* When to try again or, while it is open, when to give up a card that has gone. */
+	double due_s;
 };
 
 /* What a job is to do with one direction, and how that went. The worker's, while it is busy. */

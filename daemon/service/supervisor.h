@@ -59,7 +59,9 @@ bool supervisor_needs_silence(const struct supervisor *supervisor,
 /* Begins no further job of its own. While it is at rest so, the configuration may be replaced. */
 void supervisor_pause(struct supervisor *supervisor, struct codec_change *change);
 
-/* At rest: opens the codec and sets its mixer for the next configuration. The engine gets nothing.
+/*
+ * While it is at rest: opens the codec and sets its mixer for the next configuration. The engine
+ * does not get the codec yet.
  */
 void supervisor_change(struct supervisor *supervisor);
 

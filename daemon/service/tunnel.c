@@ -62,7 +62,8 @@ static bool take_frame(struct tunnel_connection *connection, const struct frame 
 	connection->heard_s = clock_now_s();
 	if (repeated >= frame->length)
 		return true;
-	/* What does not fit now is sent again. If the server has hung up, the next read finds that.
+	/*
+	 * What does not fit now is sent again. If the server has hung up, the next read finds that.
 	 */
 	sent = send(connection->fd, frame->data + repeated, frame->length - repeated, MSG_NOSIGNAL);
 	connection->received += MAX(sent, 0);

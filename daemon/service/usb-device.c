@@ -9,7 +9,7 @@
 
 /* Someone who unbinds the gadget on purpose has this long to bind it again themselves. */
 #define REBIND_S 1.0
-#define WATCHES 20
+#define WATCHES 20 /* So often in that time, it looks whether they have. */
 
 struct usb_device {
 	struct transport_owner owner;

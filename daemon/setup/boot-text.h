@@ -32,8 +32,10 @@ boot_text_edit uenv_edit;
 /* These take gadget modules such as g_ether out of a list of modules, and of a cmdline.txt. */
 boot_text_edit module_list_edit, cmdline_edit;
 
-/* For any of those but cmdline.txt: takes out what setup marked as added, and enables what it
- * disabled. */
+/*
+ * For any of those but cmdline.txt: takes out what setup marked as added, and enables what it
+ * disabled.
+ */
 boot_text_edit marks_undo;
 
 #endif

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: MIT
-/* Takes back setup's edits of a file by the comments that it left there, whatever else has changed.
+/*
+ * Takes back setup's edits of a file by the comments that it left there, whatever else has changed.
  */
 #include <string.h>
 

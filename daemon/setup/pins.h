@@ -6,7 +6,9 @@
 #include "gadget-config/file/keys/overlay-keys.h"
 #include "gadget-config/file/keys/sound-board-keys.h"
 
-/* Of "NAME,PARAMETERS". None, unless it is one of the usual overlays for a key, a lamp or the like.
+/*
+ * The pins that an overlay takes, from "NAME,PARAMETERS". Only the usual overlays for a key, a lamp
+ * or the like are known to take any.
  */
 uint64_t overlay_gpios(const char *overlay);
 

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: MIT */
-/* Looks at a system's boot files, and gathers the changes that make it a headset at its next boot.
+/*
+ * Looks at a system's boot files, and gathers the changes that make it a headset at its next boot.
  */
 #ifndef SETUP_PLAN_H
 #define SETUP_PLAN_H

@@ -43,7 +43,7 @@ static void *predecessor(const struct place *place, const struct place *old)
 	return old && old->channels == place->channels ? old->stage : NULL;
 }
 
-/* A stage whose controls are gone goes on too, so that it can fade out. */
+/* An old stage is kept even if its controls are gone, so that it can fade out. */
 static bool fill(struct place *place, const struct stage_setup *setup, void *old)
 {
 	const struct stage_type *type = place->type;

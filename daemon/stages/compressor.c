@@ -19,7 +19,7 @@
 #define SILENT_POWER 1e-12f
 #define UNHEARD_DB 0.001f
 
-/* What goes on when the keys change. */
+/* What survives a reload that changes the threshold or the ratio. */
 struct motion {
 	float energy, power; /* Of the present leg, and of the window. */
 	float depth; /* From 0 to 1, as it is switched on. */

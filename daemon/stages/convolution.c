@@ -51,7 +51,10 @@ static void *convolution_make(const struct stage_setup *setup)
 	return convolution;
 }
 
-/* So a point of the equaliser can be dragged without long filters being set up at each step. */
+/*
+ * The stage is kept while its filters are the same, so that a point of the equaliser can be dragged
+ * without long filters being set up at each step.
+ */
 static bool convolution_suits(const void *stage, const struct stage_setup *setup)
 {
 	const struct convolution *convolution = stage;

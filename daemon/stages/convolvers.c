@@ -86,7 +86,7 @@ void convolvers_choose(struct convolvers *convolvers, unsigned int choice)
 	convolvers->wanted = convolvers->choices[choice];
 	if (convolvers->wanted->response != convolvers->heard->response)
 		return;
-	/* The same filter goes on, with what it holds. */
+	/* It is the same filter, so it keeps the audio that it holds. */
 	SWAP(*convolvers->wanted, *convolvers->heard);
 	convolvers->heard = convolvers->wanted;
 }

@@ -115,7 +115,7 @@ static void take_up_choice(struct parametric *parametric)
 	parametric->fading = parametric->heard;
 	parametric->heard = parametric->wanted;
 	if (sound_alike(parametric->heard, parametric->fading)) {
-		/* The same filters go on, with what they hold. */
+		/* They are the same filters, so they keep the audio that they hold. */
 		SWAP(*parametric->heard, *parametric->fading);
 		return;
 	}

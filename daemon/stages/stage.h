@@ -79,10 +79,10 @@ struct stage_type {
 	void (*free)(void *stage);
 
 	/*
-	 * At a reload, the old stage goes on if it `suits` the new setup. Otherwise a new one is
+	 * At a reload, the old stage is kept if it `suits` the new setup. Otherwise a new one is
 	 * made, and `adopt` has it sound as the old one did until it is set. `old` is NULL if there
 	 * was none. It returns whether their sounds join without a step. A stage that has neither
-	 * function always goes on.
+	 * function is always kept.
 	 */
 	bool (*suits)(const void *stage, const struct stage_setup *setup);
 	bool (*adopt)(void *stage, void *old);

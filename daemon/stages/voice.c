@@ -328,7 +328,7 @@ static bool wants_neural(const struct stage_setup *setup)
 	return stage_keys(setup)->noise_suppression == SUPPRESSION_NEURAL;
 }
 
-/* Its budget leaves only 4 ms for each 10, which a small board may not manage. */
+/* Its limit on delay leaves only 4 ms of work for each 10, so it may take longer later. */
 static void *make_neural(const struct stage_setup *setup)
 {
 	return make(setup, neural_params(setup), true);

@@ -33,14 +33,16 @@ struct transport;
 struct transport_ops {
 	const char *name;
 
-	/* The gadget is bound. False if it is not ready yet, and should be told again. May be NULL.
+	/*
+	 * The gadget is bound. False if it is not ready yet, and should be told again. May be NULL.
 	 */
 	bool (*bound)(struct transport *transport, struct error *error);
 
 	/* Something on the board has changed a control: tell the host. */
 	void (*announce)(struct transport *transport, const struct control *control);
 
-	/* The engine's status has changed. Applies the pitches that the ports cannot. May be NULL.
+	/*
+	 * The engine's status has changed. Applies the pitches that the ports cannot. May be NULL.
 	 */
 	void (*tune)(struct transport *transport, const double pitches[STREAMS]);
 

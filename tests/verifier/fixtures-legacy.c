@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: MIT
-/* Correct Class 1 and Class 2 devices. Each line is one descriptor, in the specification's order.
+/*
+ * Correct Class 1 and Class 2 devices. Each line is one descriptor, in the specification's order.
  */
 #include "tests/verifier/sim.h"
 

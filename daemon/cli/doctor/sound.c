@@ -265,7 +265,8 @@ enum verdict doctor_sound_server(const struct patient *patient, struct error *fi
 		if (!cards_direction_needed(patient->config, d) ||
 		    cards_choose(device, patient->config, d, finding) != PCM_OK)
 			continue;
-		/* Any other name is a plugin's, which may well share its card, or be that server.
+		/*
+		 * Any other name is a plugin's, which may well share its card, or be that server.
 		 */
 		if (strncmp(device, "hw:", 3) != 0 && strncmp(device, "plughw:", 7) != 0)
 			continue;

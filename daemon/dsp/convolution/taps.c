@@ -55,7 +55,9 @@ static double interpolate(double distance)
 	       exp(WINDOW_SHAPE * (sqrt(1 - share * share) - 1));
 }
 
-/* Every `period`th tap from `first` on lies alike between the old ones, and so has these weights.
+/*
+ * Makes every `period`th tap from `first` on. They all lie at the same place between two old taps,
+ * and so share one set of weights.
  */
 static void resample_phase(struct taps *to, const struct taps *from, size_t first, double *weights,
 			   size_t count)

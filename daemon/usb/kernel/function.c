@@ -58,7 +58,8 @@ static struct number_list fitting_rates(const struct number_list *rates,
 	return fitting;
 }
 
-/* The function has one sample size. It gets the one that keeps the most rates, and then the widest.
+/*
+ * The function has one sample size. It gets the one that keeps the most rates, and then the widest.
  */
 static bool choose_format(struct kernel_function *function, const struct stream_config *stream,
 			  enum stream_id id)

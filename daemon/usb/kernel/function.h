@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: MIT */
-/* Fits the configuration to f_uac1 or f_uac2, whose descriptors are fixed, and says what is lost.
+/*
+ * Fits the configuration to f_uac1 or f_uac2, whose descriptors are fixed, and says what is lost.
  */
 #ifndef USB_KERNEL_FUNCTION_H
 #define USB_KERNEL_FUNCTION_H

@@ -56,8 +56,8 @@ struct key {
 	const char *const *words; /* Ends with NULL; an empty word is not offered. */
 	const struct key *children;
 	unsigned int change; /* A set of enum disturbance. */
-	bool open; /* A host may edit it; of a part, only whether it is there. See docs/remote.md.
-		    */
+	/* A host may edit it; of a part, only whether it is there. See docs/remote.md. */
+	bool open;
 	const char *help; /* One sentence, for the schema and the manual page. */
 };
 

@@ -84,7 +84,8 @@ static struct tone_fit convert_tone(struct bench *bench, double hz)
 		made += bench->engine->process(bench->handle, bench->in + at * channels,
 					       BLOCK_FRAMES, bench->out + made * channels);
 
-	/* Each engine rounds the ratio in its own way, which is no distortion: measure the pitch.
+	/*
+	 * Each engine rounds the ratio in its own way, which is no distortion: measure the pitch.
 	 */
 	frequency *= engine_step(&bench->setup);
 	half = (made - settled) / 2;

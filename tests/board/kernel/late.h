@@ -17,7 +17,8 @@ static inline u64 late_draw_ns(u32 *seed, u32 mean_us)
 	*seed = *seed * 1664525 + 1013904223;
 	halvings = 32 - fls(*seed | 1);
 	fraction = (*seed << halvings) >> 23 & 0xff;
-	/* In 256ths, this is -log2 of a uniform number, drawn with straight lines. Its mean is 1.5.
+	/*
+	 * In 256ths, this is -log2 of a uniform number, drawn with straight lines. Its mean is 1.5.
 	 */
 	return (u64)mean_us * ((halvings * 256 + 256 - fraction) * (u32)NSEC_PER_USEC / 384);
 }

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: MIT
-/* Finds the device on the simulated buses' own paths, so that no real device can ever be reached.
+/*
+ * Finds the device on the simulated buses' own paths, so that no real device can ever be reached.
  */
 #include "tests/board/tools/usbfs.h"
 

@@ -9,8 +9,8 @@
 struct hearing {
 	double peak, step;
 	double bend; /* The most that the samples broke a sine's recurrence. */
-	double onset_s; /* When the sound was first at half of `amplitude`. Also where it is made.
-			 */
+	/* When the sound was first at half of `amplitude`. Also where it is made. */
+	double onset_s;
 	size_t frames, longest_silence;
 };
 

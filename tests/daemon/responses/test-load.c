@@ -219,7 +219,8 @@ static void presets_and_reloads_change_it_without_a_click(void **state)
 	chain_free(chain);
 }
 
-/* The loader asks seven times for each length. The first takes a second, and each next a quarter.
+/*
+ * The loader asks seven times for each length. The first takes a second, and each next a quarter.
  */
 static double slow_time(void)
 {

@@ -178,7 +178,8 @@ static struct json_object *status_of(const char *pointer)
 	return member;
 }
 
-/* A new file may mute the microphone, by a preset or a switch. So may a press that was cut short.
+/*
+ * A new file may mute the microphone, by a preset or a switch. So may a press that was cut short.
  */
 static void let_close(void)
 {

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: MIT
-/* The engine on the real audio thread, while another keeps changing its parts. For ThreadSanitizer.
+/*
+ * The engine on the real audio thread, while another keeps changing its parts. For ThreadSanitizer.
  */
 #include <float.h>
 #include <unistd.h>

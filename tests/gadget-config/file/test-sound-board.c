@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: MIT
-/* Every sound board with every use: the pair keeps the use's promise, or is refused with a reason.
+/*
+ * Every sound board with every use: the pair keeps the use's promise, or is refused with a reason.
  */
 #include "gadget-config/file/embedded.h"
 #include "tests/lib/unit.h"

@@ -125,8 +125,10 @@ static void collect(void *context, const char *text)
 	error_append(context, "%s | ", text);
 }
 
-/* Each case is a configuration, and a part of the warning that it earns, or NULL for none that
- * has `topic` in it. */
+/*
+ * Each case is a configuration, and a part of the warning that it earns, or NULL for none that has
+ * `topic` in it.
+ */
 static void assert_advice(const char *const cases[][2], size_t count, const char *topic)
 {
 	struct config config;

@@ -148,7 +148,8 @@ static void section_2_4_vendor_array(void **state)
 {
 	const struct bytes capabilities = BYTES(
 		0, 1, 0x1f, 2,
-		/* Type, panel, position, band, direction, elevation, vertical and horizontal work.
+		/*
+		 * Type, panel, position, band, direction, elevation, vertical and horizontal work.
 		 */
 		2, 4, WORD(5), WORD(-33), WORD(7), 20, 16, WORD(-10), WORD(15), WORD(-60), WORD(40),
 		WORD(-50), WORD(20), 7, 5, WORD(0), WORD(25), WORD(-8), 10, 14, WORD(180), WORD(0),
