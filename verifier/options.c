@@ -10,15 +10,15 @@
 
 static const char help[] =
 	"Usage: uac-verify [--json]                  list the USB audio devices\n"
-	"       uac-verify [OPTION...] VID:PID       test a device (or name it as BUS/ADDRESS)\n"
+	"       uac-verify [OPTION...] VID:PID       test a device; or BUS/ADDRESS\n"
 	"       uac-verify [OPTION...] --file DUMP   test a dump of its descriptors\n"
 	"\n"
 	"  -f, --file DUMP    the output of lsusb -v, a hex dump, a C array, or sysfs's\n"
 	"                     \"descriptors\"; - is standard input\n"
 	"  -d, --device ID    test only this VID:PID or BUS/ADDRESS of the dump's devices\n"
 	"  -s, --speed SPEED  full, high or super: the speed that the dump is for\n"
-	"  -H, --host HOST    android, linux, macos, nokia or windows: apply all its rules;\n"
-	"                     may be repeated\n"
+	"  -H, --host HOST    android, linux, macos, nokia or windows: apply all its\n"
+	"                     rules; may be repeated\n"
 	"  -o, --only TESTS   run only these, as in D,L.2,3.2.32\n"
 	"  -a, --all          list every test, with the reason for each that was skipped\n"
 	"  -q, --quiet        list only failures and warnings\n"
@@ -29,10 +29,10 @@ static const char help[] =
 	"  -h, --help\n"
 	"  -V, --version\n"
 	"\n"
-	"A live test takes the device from its driver and moves every control, volume included.\n"
-	"Exit status: 0 if no test failed, 1 if one did or the device cannot be used, "
-	"2 for wrong usage\n"
-	"or a dump that cannot be read.\n";
+	"A live test takes the device from its driver and moves every control, volume\n"
+	"included.\n"
+	"Exit status: 0 if no test failed, 1 if one did or the device cannot be used,\n"
+	"2 for wrong usage or a dump that cannot be read.\n";
 
 static const struct option long_options[] = {
 	{ "file", required_argument, NULL, 'f' },   { "speed", required_argument, NULL, 's' },

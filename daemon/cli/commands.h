@@ -21,7 +21,8 @@ struct arguments {
 };
 
 struct command {
-	const char *name, *synopsis, *summary, *details;
+	const char *name, *summary, *details;
+	const char *synopsis; /* Its arguments, with a newline between two forms of them. */
 	int min_words, max_words;
 	bool works_by_usb;
 	struct {

@@ -168,7 +168,10 @@ static int config(const struct arguments *arguments)
 
 const struct command command_config = {
 	.name = "config",
-	.synopsis = "get [KEY] [--file|--edits] | set KEY JSON | unset KEY | reset [--dry-run]",
+	.synopsis = "get [KEY] [--file|--edits]\n"
+		    "set KEY JSON [--dry-run]\n"
+		    "unset KEY [--dry-run]\n"
+		    "reset [--dry-run]",
 	.summary = "Reads or edits the configuration of the running headset",
 	.details = "An edit is checked and applied as a reload is, and is kept. The file stays as\n"
 		   "it is: unset goes back to its value, and reset to all of them. For example:\n\n"

@@ -37,8 +37,16 @@ static void print_overview(FILE *to)
 
 static void print_usage(const struct command *command, FILE *to)
 {
-	fprintf(to, "Usage: usb-headset %s%s%s\n", command->name, *command->synopsis ? " " : "",
-		command->synopsis);
+	const char *form = command->synopsis;
+
+	do {
+		const int length = (int)strcspn(form, "\n");
+
+		fprintf(to, "%-6s usb-headset %s%s%.*s\n",
+			form == command->synopsis ? "Usage:" : "", command->name, length ? " " : "",
+			length, form);
+		form += length;
+	} while (*form++);
 }
 
 /* Takes the option at argv[*at], and its value if that is the next word. */

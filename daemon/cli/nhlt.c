@@ -153,7 +153,9 @@ static int nhlt(const struct arguments *arguments)
 
 const struct command command_nhlt = {
 	.name = "nhlt",
-	.synopsis = "list TABLE | import TABLE [--speaker N] [--microphone N] | export [CONFIG]",
+	.synopsis = "list TABLE\n"
+		    "import TABLE [--speaker N] [--microphone N]\n"
+		    "export [CONFIG]",
 	.summary = "Converts between an NHLT table and gadget JSON",
 	.details = "The result goes to standard output. A running Intel computer has its table\n"
 		   "in " NHLT_SYSFS_PATH ". TABLE may also be its text from\n"

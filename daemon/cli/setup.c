@@ -178,7 +178,9 @@ static int setup(const struct arguments *arguments)
 
 const struct command command_setup = {
 	.name = "setup",
-	.synopsis = "PROFILE... [--without PROFILE] | --list | --undo [--root DIR] [--dry-run]",
+	.synopsis = "PROFILE... [--without PROFILE] [OPTION...]\n"
+		    "--undo [OPTION...]\n"
+		    "--list",
 	.summary = "Prepares this board, or its mounted card, from profiles",
 	.details = "A profile is a name or a path. It adds each to \"include\" "
 		   "in\n" CONFIG_DEFAULT_PATH ", and keeps all else that the file has;\n"
@@ -188,8 +190,8 @@ const struct command command_setup = {
 		   "  --without PROFILE  takes out one that was added earlier\n"
 		   "  --list             lists the sound boards and the uses\n"
 		   "  --undo             takes back all that setup has changed\n"
-		   "  --root DIR         a card's root partition, with its boot partition mounted "
-		   "in it\n"
+		   "  --root DIR         a card's root partition, with its boot partition mounted\n"
+		   "                     in it\n"
 		   "  --dry-run          only says what would change\n",
 	.max_words = INT_MAX,
 	.options = { [OPTION_ROOT] = { "root", true },

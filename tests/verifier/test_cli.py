@@ -30,6 +30,9 @@ class CommandLine(unittest.TestCase):
             self.assertEqual(verify("--file", "-", dump=dump).returncode, status)
         self.assertEqual(verify("--file", "-", "--host", "macos").returncode, 1)
 
+    def test_the_help_fits_a_terminal(self):
+        self.assertRegex(verify("--help").stdout, rb"^(.{0,80}\n)+\Z")
+
     def test_wrong_usage_names_its_cause(self):
         for arguments, cause in [
             (["--host", "amiga", "-f", "-"], b"amiga"),

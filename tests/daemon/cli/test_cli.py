@@ -65,10 +65,11 @@ class CommandLine(unittest.TestCase):
             set("run check descriptors status get set press events".split()), set(commands)
         )
         for command in commands:
-            self.assertRegex(self.output(command, "--help").decode(), f"^Usage: .* {command}")
+            text = self.output(command, "--help").decode()
+            self.assertRegex(text, f"^Usage: .* {command}")
+            self.assertNotRegex(text, ".{81}", "it does not fit a terminal")
             self.assert_refused([command, "--nonsense"], "--nonsense", "Usage:")
-            usage = self.output(command, "--help").decode().partition("\n")[0]
-            for word in command, *re.findall(r"--[\w-]+", usage):
+            for word in command, *re.findall(r"--[\w-]+", text):
                 self.assertIn(word, COMMANDS_PAGE.read_text().replace("\\-", "-"))
         self.assertRegex(self.output("--version"), rb"^usb-headset \d+\.\d+")
         self.assertEqual(self.output("-V"), self.output("--version"))
