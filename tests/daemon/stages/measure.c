@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: MIT */
-/* Prints what each stage of docs/effects.md costs. */
+/* Prints what each effect and the limiter cost on this processor. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
