@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: MIT */
 /*
- * The libraries that read and write sound files. With their decoders they would add a seventh to the
- * daemon's memory, so they are loaded only by whatever opens such a file.
+ * The libraries that read and write sound files. With their decoders they would add a seventh to
+ * the daemon's memory, so they are loaded only by whatever opens such a file.
  */
 #ifndef DAEMON_SOUND_LIBRARIES_H
 #define DAEMON_SOUND_LIBRARIES_H

@@ -25,4 +25,9 @@
 #define QUOTE(name) #name
 #define PRINTF_LIKE(format_index) __attribute__((format(printf, format_index, (format_index) + 1)))
 
+static inline size_t greatest_common_divisor(size_t a, size_t b)
+{
+	return b ? greatest_common_divisor(b, a % b) : a;
+}
+
 #endif

@@ -314,16 +314,25 @@ static void read_back(struct setting *setting)
 	snd_ctl_elem_value_free(taken);
 }
 
+static bool write_settings(struct mixer *mixer, const struct mixer_settings *texts, bool only_down,
+			   struct journal *journal, struct error *error)
+{
+	for (unsigned int i = 0; i < texts->count; i++)
+		if (mixer->settings[i].wanted &&
+		    !write_setting(mixer, &mixer->settings[i], only_down, journal, error))
+			return fail_setting(ROUTE_KEY, &texts->items[i], error);
+	return true;
+}
+
+/* What turns something down is written first, so that nothing is louder on the way. */
 bool mixer_route(struct mixer *mixer, const struct config *config, struct journal *journal,
 		 struct error *error)
 {
 	const struct mixer_settings *texts = &config->codec.mixer;
 
-	for (int only_down = true; only_down >= 0; only_down--)
-		for (unsigned int i = 0; i < texts->count; i++)
-			if (mixer->settings[i].wanted &&
-			    !write_setting(mixer, &mixer->settings[i], only_down, journal, error))
-				return fail_setting(ROUTE_KEY, &texts->items[i], error);
+	if (!write_settings(mixer, texts, true, journal, error) ||
+	    !write_settings(mixer, texts, false, journal, error))
+		return false;
 	for (unsigned int i = 0; i < texts->count; i++)
 		read_back(&mixer->settings[i]);
 	return true;

@@ -237,11 +237,6 @@ static void rehearse(struct pcm *pcm)
 	device->ops->forward(device, 0);
 }
 
-static size_t greatest_common_divisor(size_t a, size_t b)
-{
-	return b ? greatest_common_divisor(b, a % b) : a;
-}
-
 /* A coarse position shows by itself only when its steps slide past our wake-ups: as a dropout. */
 static void measure_step(struct device *device)
 {

@@ -341,22 +341,24 @@ bool changes_apply(struct changes *changes, struct error *error)
 	return false;
 }
 
+static const char *verb_of(const struct change *change)
+{
+	if (!change->new.bytes)
+		return change->done ? "Removed" : "Would remove";
+	if (!change->old.bytes)
+		return change->done ? "Created" : "Would create";
+	return change->done ? "Changed" : "Would change";
+}
+
 void changes_print(const struct changes *changes, FILE *to)
 {
-	static const char *const verbs[][2] = { { "Would remove", "Removed" },
-						{ "Would create", "Created" },
-						{ "Would change", "Changed" } };
 	/* struct error replaces control characters, so a user's file cannot steer the terminal. */
 	struct error line;
 
 	for (const struct change *change = changes->first; change; change = change->next) {
 		if (!change->log)
 			continue;
-		error_set(&line, "%s %s",
-			  verbs[!change->new.bytes ? 0 :
-				change->old.bytes  ? 2 :
-						     1][change->done],
-			  change->path);
+		error_set(&line, "%s %s", verb_of(change), change->path);
 		if (change->backup[0] && change->done)
 			error_append(&line, " (the old file is %s)", basename(change->backup));
 		fprintf(to, "%s\n", line.text);

@@ -39,11 +39,6 @@ struct taps *taps_of_gain(float gain, unsigned int rate_hz)
 	return taps;
 }
 
-static unsigned int common_divisor(unsigned int a, unsigned int b)
-{
-	return b ? common_divisor(b, a % b) : a;
-}
-
 /* A sinc under a window that is close to Kaiser's. `distance` is in frames of the lower rate. */
 static double interpolate(double distance)
 {
@@ -62,7 +57,7 @@ static double interpolate(double distance)
 static void resample_phase(struct taps *to, const struct taps *from, size_t first, double *weights,
 			   size_t count)
 {
-	const unsigned int divisor = common_divisor(from->rate_hz, to->rate_hz);
+	const unsigned int divisor = greatest_common_divisor(from->rate_hz, to->rate_hz);
 	const size_t period = to->rate_hz / divisor;
 	const double narrowing = (double)MIN(from->rate_hz, to->rate_hz) / from->rate_hz;
 	const double stretch = (double)from->rate_hz / to->rate_hz;
@@ -88,7 +83,7 @@ struct taps *taps_resample(const struct taps *taps, unsigned int rate_hz)
 	const double ratio = (double)rate_hz / taps->rate_hz;
 	const size_t reach = (size_t)ceil(REACH_FRAMES * fmax(ratio, 1));
 	const size_t count = 2 * (size_t)ceil(REACH_FRAMES * fmax(1 / ratio, 1));
-	const size_t period = rate_hz / common_divisor(taps->rate_hz, rate_hz);
+	const size_t period = rate_hz / greatest_common_divisor(taps->rate_hz, rate_hz);
 	struct taps *result;
 	double *weights;
 
