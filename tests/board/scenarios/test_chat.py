@@ -54,7 +54,9 @@ def test_the_game_keeps_its_delay_and_the_chat_adds_little(board, figure, audio_
     delays = {}
     for heard, endpoint, other in ("playback", 1, "chat"), ("chat", CHAT_ENDPOINT, "playback"):
         board.host.play(silence(), to=other)
-        board.host.play(bursts(), to=heard)
+        # The game's stream stays the same one, since each new one is centred a little differently.
+        if heard == "chat":
+            board.host.play(bursts(), to=heard)
         tap = board.listen(0.6, after=SETTLE_S)
         delays[heard] = tap.dac.latency_from(tap.signal("usb_out", endpoint, Format())).median_ms
         figure(heard, delays[heard], "ms")

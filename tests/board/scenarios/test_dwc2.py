@@ -90,7 +90,11 @@ def test_later_interrupts_cost_packets_but_never_the_stream(board, figure, speed
         figure(f"of 3000 packets at {late_us} µs", count)
     assert count > 0, "the latest interrupts must cost something, or this proves nothing"
     status = headset.status()
-    assert status["speaker"]["dropouts"] == status["microphone"]["dropouts"] == 0
+    assert status["speaker"]["dropouts"] == 0
+    # A gap on the way to the host cannot be concealed, but it must not be blamed on the codec.
+    causes = status["microphone"]["dropout_causes"]
+    figure("the microphone's dropouts", causes)
+    assert causes["codec"] == causes["clock"] == 0
     board.usb.set(late_us=0)
     assert_clean(board)
 

@@ -137,9 +137,16 @@ def test_it_works_after_the_echo_canceller(board, rnnoise, figure, rate):
 
 @slow
 @pytest.mark.parametrize(
-    "model, shift", [("arm64", 0), ("arm64", 1), ("arm64", 2), ("beaglebone", 0)], ids=str
+    "model, shift, pace",
+    [
+        ("arm64", 0, "quick"),
+        ("arm64", 1, "quick"),
+        ("arm64", 2, "delayed"),
+        ("beaglebone", 0, "delayed"),
+        ("beaglebone", 1, "behind"),
+    ],
 )
-def test_its_cost_on_arm(board, figure, shift):
+def test_its_cost_on_arm(board, figure, shift, pace):
     """Each shift halves the processor's speed. The board either keeps up or says that it cannot."""
     board.shift = shift
     board.use_one_core()
@@ -155,11 +162,12 @@ def test_its_cost_on_arm(board, figure, shift):
     figure("resident", usage.resident_kb, "kB")
     figure("microphone's delay", status["microphone"]["latency_ms"], "ms")
     assert status["speaker"]["dropouts"] == status["microphone"]["dropouts"] == 0
-    if board.model == "arm64":
-        assert status["microphone"]["voice_processing"] == "on" and status["problems"] == []
-        assert shift == 2 or "cannot keep up" not in headset.log
-    else:
+    assert ("cannot keep up" in headset.log) == (pace != "quick")
+    if pace == "behind":
+        assert status["microphone"]["voice_processing"] == "bypassed"
         assert "cannot keep up with neural noise suppression" in status["problems"][0]
+    else:
+        assert status["microphone"]["voice_processing"] == "on" and status["problems"] == []
 
 
 @slow

@@ -173,7 +173,7 @@ def test_a_dropped_file_is_heard_as_it_is_drawn(board, browser, tmp_path):
         "Preamp: -5.5 dB",
         "Filter 1: ON LSC Fc 105 Hz Gain 5.5 dB Q 0.7",
     ]
-    page.paste("Filter 1: ON PK Fc 100 Hz Gain 3 dB Q 1\nGraphicEQ: 20 1; 40 2")
+    page.paste("Filter 1: ON PK Fc 100 Hz Gain 3 dB Q 1\nDelay: 5 ms")
     assert "Line 2" in page.get_by_role("alert").inner_text()
     assert len(edits(headset)["speaker.parametric_eq"]) == 6
 
@@ -234,6 +234,7 @@ def test_settings_are_kept_backed_up_and_restored(board, browser, tmp_path):
     page.find("button", "Change and reconnect").click()
     page.find("heading", "The headset is reconnecting").wait_for()
     board.host.wait_for_card()
+    board.wait_until(lambda: board.exists("/dev/hidraw0"))  # It comes a little after the card.
     page.find("button", "Connect").click()  # Its serial number has changed.
     page.find("heading", "Device").wait_for()
     assert (

@@ -171,7 +171,6 @@ static void late_interrupts_do_not_spoil_the_first_second(void **state)
 	}
 }
 
-/* The first ten seconds of the board's soak, which are its hardest. */
 static void a_late_wake_up_at_the_start_leaves_the_microphone_its_margin(void **state)
 {
 	for (unsigned int held_us = 1000; held_us < 3000; held_us += 200) {
@@ -189,6 +188,7 @@ static void a_late_wake_up_at_the_start_leaves_the_microphone_its_margin(void **
 	}
 }
 
+/* The first ten seconds of the board's soak, which are its hardest. */
 static void a_crystal_that_runs_away_from_the_start_is_followed_smoothly(void **state)
 {
 	enum {
