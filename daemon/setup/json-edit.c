@@ -160,6 +160,12 @@ static void remove_item(char **text, struct item item)
 		splice(text, from, item.end, "");
 }
 
+/* Nothing but spaces stands between the brackets of its value. */
+static bool is_empty(const char *text, struct item item)
+{
+	return item.value + 2 + strspn(text + item.value + 1, SPACE) == item.end;
+}
+
 bool json_edit_remove(char **text, const char *const *path)
 {
 	size_t depth = 0;
@@ -169,10 +175,10 @@ bool json_edit_remove(char **text, const char *const *path)
 		depth++;
 	if (!find(*text, path, depth, &item))
 		return false;
-	do
+	do {
 		remove_item(text, item);
-	while (--depth && find(*text, path, depth, &item) &&
-	       item.value + 2 + strspn(*text + item.value + 1, SPACE) == item.end);
+		depth--;
+	} while (depth && find(*text, path, depth, &item) && is_empty(*text, item));
 	return true;
 }
 

@@ -30,9 +30,11 @@ static unsigned long parameter_value(const char *overlay, const char *name, unsi
 {
 	size_t length = strlen(name);
 
-	for (const char *at = overlay; (at = strpbrk(at, ",:#")) && *at++ != '#';)
+	for (const char *at = strpbrk(overlay, ",:#"); at && *at != '#'; at = strpbrk(at, ",:#")) {
+		at++;
 		if (!strncmp(at, name, length) && at[length] == '=')
 			usual = strtoul(at + length + 1, NULL, 0);
+	}
 	return usual;
 }
 
