@@ -29,9 +29,12 @@ enum access control_access(const struct function *f, const struct entity *entity
 	}
 	if (row->slot < 0)
 		return ABSENT;
+
+	unsigned slot = row->slot;
+
 	if (f->class == CLASS_1)
-		return entity_bitmap(entity, channel) >> row->slot & 1 ? READ_WRITE : ABSENT;
-	return entity_bitmap(entity, channel) >> 2 * row->slot & 3;
+		return entity_bitmap(entity, channel) >> slot & 1 ? READ_WRITE : ABSENT;
+	return entity_bitmap(entity, channel) >> 2 * slot & 3;
 }
 
 static struct control make(const struct function *f, const struct entity *entity,

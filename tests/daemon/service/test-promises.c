@@ -640,10 +640,14 @@ static void take_step(void)
 
 static void the_promises_hold(void **state)
 {
-	FILE *log = stderr;
+	FILE *log = stderr, *nowhere = fopen("/dev/null", "w");
 	unsigned int steps = 0;
 
-	stderr = fopen("/dev/null", "w");
+	if (!nowhere) {
+		fail_msg("/dev/null cannot be opened");
+		return;
+	}
+	stderr = nowhere;
 	for (unsigned int seed = first_seed; seed < first_seed + seed_count; seed++) {
 		run = (struct run){ .random = seed, .seed = seed, .file = file_plain() };
 		run.file.has_cues = seed % 2;
@@ -657,8 +661,8 @@ static void the_promises_hold(void **state)
 		board_free();
 		steps += run.step_count;
 	}
-	fclose(stderr);
 	stderr = log;
+	fclose(nowhere);
 	print_message("%u steps\n", steps);
 }
 
