@@ -118,8 +118,8 @@ void clock_stop(struct run *run, const struct setting *setting, struct clock *cl
 	bool restore = clock->settable && clock->original_hz;
 
 	if (restore && run->function->class == CLASS_1)
-		control_try(run, &clock->control, clock->original_hz);
+		control_restore(run, &clock->control, clock->original_hz);
 	deselect_setting(run, setting);
 	if (restore && run->function->class != CLASS_1)
-		control_try(run, &clock->control, clock->original_hz);
+		control_restore(run, &clock->control, clock->original_hz);
 }

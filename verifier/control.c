@@ -248,3 +248,13 @@ bool control_write(struct run *run, const struct control *c, int64_t value)
 			     outcome(status).text);
 	return status >= 0;
 }
+
+void control_restore(struct run *run, const struct control *c, int64_t value)
+{
+	int status = control_try(run, c, value);
+
+	if (status < 0)
+		warn_request(run, control_set(c, REQUEST_CUR, c->row->type->size),
+			     "expected it to go back to %lld, found %s; check it before you listen",
+			     (long long)value, outcome(status).text);
+}

@@ -112,6 +112,8 @@ bool control_read(struct run *run, const struct control *control, int64_t *value
 bool control_write(struct run *run, const struct control *control, int64_t value);
 /* SET CUR that leaves the judging to the caller. */
 int control_try(struct run *run, const struct control *control, int64_t value);
+/* Puts back the value from before a test. A refusal warns, as it may leave a volume at its top. */
+void control_restore(struct run *run, const struct control *control, int64_t value);
 
 static inline double volume_db(int64_t value)
 {

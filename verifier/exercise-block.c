@@ -2,8 +2,8 @@
 /* Exercises the controls whose value is a block: the equalizer's bands, and bitmaps. */
 #include <string.h>
 
-#include "verifier/fetch.h"
 #include "verifier/exercise.h"
+#include "verifier/fetch.h"
 #include "verifier/range.h"
 
 #define MAX_BANDS 30
@@ -96,7 +96,7 @@ static void exercise_equalizer(struct run *run, const struct control *c)
 		return;
 	set_bands(run, c, limits[0], length);
 	set_bands(run, c, limits[1], length);
-	request_send(run, control_set(c, REQUEST_CUR, length), original);
+	request_must_work(run, control_set(c, REQUEST_CUR, length), original);
 }
 
 /* Marks the connectors that can detect a plug, and returns how many there are in all. */

@@ -130,7 +130,7 @@ static void exercise_number(struct run *run, const struct control *c)
 		sweep(run, c, &range);
 	if (type->silence && run->function->class & CLASS_3 && c->row->slot == SLOT_MATRIX)
 		round_trip(run, c, type->min - 1);
-	control_try(run, c, original);
+	control_restore(run, c, original);
 }
 
 static bool is_number(const struct value_type *type)

@@ -178,6 +178,7 @@ const struct fault faults[] = {
 	{ "L.2", HEADSET, "after a SET CUR outside", LEGACY(2, 2, 0, TAKES_ANYTHING) },
 	{ "L.2", HEADSET, "in band 1", LEGACY(9, 6, 0, FORGETS) },
 	{ "L.2", CLASS2, "as just set", LEGACY(2, 2, 2, FORGETS) },
+	{ "L.2", CLASS2, "to go back to -3072", LEGACY(2, 2, 2, STICKS_AT_MAX), .warns = true },
 	{ "L.2", NOTE, "found no answer", QUIRK(GOES_SILENT) },
 	{ "L.2", NOTE, "fixed gain", LEGACY(8, 1, 1, STALLS), .warns = true },
 	{ "L.3", NOTE, "bass, feature unit 2", QUIRK(ANSWERS_ANY_CONTROL) },

@@ -108,6 +108,8 @@ static int set_current(struct sim *sim, struct knob *k, struct setup setup, cons
 		return -EPIPE;
 	if (k->flags & FIXED)
 		return k->quirk == TAKES_WRITES ? setup.length : -EPIPE;
+	if (k->quirk == STICKS_AT_MAX && k->current == k->max)
+		return -EPIPE;
 	value = little_endian(data + at, k->size);
 	if (k->min < 0 && data[at + k->size - 1] & 0x80)
 		value -= (int64_t)1 << 8 * k->size;

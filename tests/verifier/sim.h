@@ -25,6 +25,7 @@ enum quirk {
 	/* Of one control. */
 	STALLS,
 	FORGETS,
+	STICKS_AT_MAX,
 	TAKES_ANYTHING,
 	TAKES_WRITES,
 	TAKES_SET_RANGE,

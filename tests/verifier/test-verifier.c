@@ -375,6 +375,18 @@ static void an_untried_suspend_is_noted(void **state)
 	finish(&run);
 }
 
+static void a_stream_of_unknown_rate_is_noted(void **state)
+{
+	struct sim *sim = sim_create(application_note);
+	struct run run;
+
+	(void)state;
+	sim_blob(sim, "in audio endpoint")->bytes[CLASS_ENDPOINT_1_ATTRIBUTES] = 0;
+	run = verify(sim, 0, "L.5");
+	assert_true(says(run.results, "no control to choose one"));
+	finish(&run);
+}
+
 static void slow_starts_and_limited_hosts_are_no_failure(void **state)
 {
 	struct sim *sim = sim_create(class2_interface);
@@ -450,6 +462,7 @@ int main(void)
 		cmocka_unit_test(silence_fails_and_is_not_blamed_on_the_control),
 		cmocka_unit_test(rules_of_volume_are_skipped_without_one),
 		cmocka_unit_test(an_untried_suspend_is_noted),
+		cmocka_unit_test(a_stream_of_unknown_rate_is_noted),
 		cmocka_unit_test(slow_starts_and_limited_hosts_are_no_failure),
 		cmocka_unit_test(a_dump_passes_only_when_whole),
 		cmocka_unit_test(text_is_made_printable),

@@ -41,7 +41,7 @@ struct layout {
 	bool named;
 };
 
-/* Class 1 gives it in the terminal, and Class 2 in each setting. */
+/* Class 1 gives the layout in the terminal, and Class 2 in each setting. */
 static struct layout stream_layout(const struct function *f, const struct setting *s,
 				   const struct entity *terminal)
 {

@@ -208,7 +208,7 @@ static void judge_silence(struct run *run, const struct control *c)
 			     "expected 0x8000 as just set, found %.1f dB; take it as silence, and "
 			     "report it back",
 			     volume_db(found));
-	control_try(run, c, original);
+	control_restore(run, c, original);
 }
 
 void check_macos_silence(struct run *run)

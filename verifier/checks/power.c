@@ -50,7 +50,7 @@ static void exercise_domain(struct run *run, const struct control *c)
 	judge_no_interrupt(run, "change of power state");
 	/* It goes up through the states, so no reading has to wait for a recovery. */
 	exercise_control(run, c);
-	control_try(run, c, original);
+	control_restore(run, c, original);
 }
 
 void check_power_domains(struct run *run)
@@ -84,7 +84,7 @@ static void judge_suspend(struct run *run, const struct control *c)
 	else if (control_read(run, c, &found) && found != D2)
 		fail_request(run, control_get(run, c, REQUEST_CUR, 1),
 			     "expected D2 as before the suspend, found D%d", (int)found);
-	control_try(run, c, original);
+	control_restore(run, c, original);
 }
 
 static void judge_suspends(struct run *run)

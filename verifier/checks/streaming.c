@@ -110,7 +110,7 @@ static void judge_valid_settings(struct run *run, const struct control *c)
 				     "for, found it valid",
 				     clock.rates.hz[i]);
 	if (clock.settable)
-		control_try(run, &clock.control, clock.original_hz);
+		control_restore(run, &clock.control, clock.original_hz);
 }
 
 void check_class3_clocks(struct run *run)
@@ -191,9 +191,11 @@ static void judge_stream(struct run *run, const struct setting *s, const struct 
 		     s->interface->name);
 		return;
 	}
-	/* With no way to choose among its rates, the one in use is unknown. */
-	if (!clock->settable && clock->rates.count > 1 && stream_is_input(s))
+	if (!clock->settable && clock->rates.count > 1 && stream_is_input(s)) {
+		note(run, "%s is not streamed: it has several rates, and no control to choose one",
+		     s->interface->name);
 		return;
+	}
 	if (capture_enough(run, s, clock, hz, false, &capture)) {
 		for (unsigned i = 0; i < capture.audio.count; i++) {
 			int status = capture.audio.packets[i].status;
