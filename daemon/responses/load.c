@@ -29,29 +29,39 @@ static double thread_time_s(void)
 	return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
 }
 
-/* Runs it on silence. The quickest trial counts, since the others were disturbed. */
+/* Any sound will do. Silence will not, since floats in software are quicker when they are zero. */
+static void fill_with_sound(float *samples, size_t count)
+{
+	for (size_t i = 0; i < count; i++)
+		samples[i] = (float)(i * i % 1009) / 1009;
+}
+
+/* The quickest trial counts, since the others were disturbed. */
 static double measure_load(const struct loader *loader, const struct response *response,
 			   unsigned int channels, size_t most_taps)
 {
 	double (*now_s)(void) =
 		loader->loading->processor_s ? loader->loading->processor_s : thread_time_s;
 	struct convolver_plan plan = response_plan(response, channels);
-	float *silence = calloc(CONVOLVER_PERIOD_FRAMES, channels * sizeof(float));
+	const size_t count = (size_t)CONVOLVER_PERIOD_FRAMES * channels;
+	float *samples = calloc(count, sizeof(float));
 	struct convolver *convolver;
 	double least_s = INFINITY;
 
 	plan.most_taps = most_taps;
-	convolver = silence ? convolver_new(&plan) : NULL;
+	convolver = samples ? convolver_new(&plan) : NULL;
 	for (int trial = 0; convolver && trial <= TRIALS; trial++) {
-		const double start_s = now_s();
+		double start_s;
 
+		fill_with_sound(samples, count);
 		convolver_pretend_full(convolver);
-		convolver_process(convolver, silence, CONVOLVER_PERIOD_FRAMES);
+		start_s = now_s();
+		convolver_process(convolver, samples, CONVOLVER_PERIOD_FRAMES);
 		if (trial) /* In the first, the longest partitions have no work yet. */
 			least_s = fmin(least_s, now_s() - start_s);
 	}
 	convolver_free(convolver);
-	free(silence);
+	free(samples);
 	return least_s * response->rate_hz / CONVOLVER_PERIOD_FRAMES;
 }
 

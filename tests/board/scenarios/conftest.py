@@ -68,6 +68,12 @@ def board(kernel, model, bus):
 
 
 @pytest.fixture
+def fast_floats(model):
+    if model == "pi-zero":
+        pytest.skip("Debian's armel libraries do not use the VFP, and cannot keep up")
+
+
+@pytest.fixture
 def figure(record_property):
     """figure(name, value, unit) puts a line in the summary, and in the JUnit report."""
     return lambda name, value, unit="": record_property(name, f"{value} {unit}".strip())

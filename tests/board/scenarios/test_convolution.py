@@ -53,7 +53,7 @@ def dropouts(headset) -> int:
     )
 
 
-def test_a_long_filter_is_exact_and_adds_no_delay(board, figure):
+def test_a_long_filter_is_exact_and_adds_no_delay(board, fast_floats, figure):
     response = room(65536)
     write_filter(board, "room.wav", response)
     speaker = {"bits": 24, "sync": "asynchronous", "eq_headroom": False}
@@ -82,7 +82,7 @@ def test_a_long_filter_is_exact_and_adds_no_delay(board, figure):
 @pytest.mark.parametrize(
     "patched", [True, pytest.param(False, marks=slow)], ids=["functionfs", "kernel"]
 )
-def test_surround_with_a_chat_a_filter_and_a_reload(board, patched):
+def test_surround_with_a_chat_a_filter_and_a_reload(board, fast_floats, patched):
     add_kemar(board)
     write_filter(board, "room.wav", room(3000))
     config = plain({"virtual_surround": True}, chat={"volume": {"default_db": 0}})
@@ -120,7 +120,7 @@ def test_surround_with_a_chat_a_filter_and_a_reload(board, patched):
 
 @slow
 @pytest.mark.parametrize("latency", ["low", "minimum"])
-def test_no_wake_up_is_late(board, latency):
+def test_no_wake_up_is_late(board, fast_floats, latency):
     """These latencies have the least time to spare."""
     board.late_us = 5
     write_filter(board, "room.wav", room(65536))
@@ -133,13 +133,13 @@ def test_no_wake_up_is_late(board, latency):
 
 
 def test_a_filter_that_is_too_long_is_named_with_one_that_fits(board, figure):
-    board.shift = 3
+    board.shift = 0 if board.model == "pi-zero" else 3  # Its floats are slow enough as they are.
     write_filter(board, "room.wav", room(65536))
     headset = board.start(plain({"convolution": "room.wav"}, microphone=False), wait=False)
     board.host.wait_for_card(timeout=20, while_running=headset.process)
     (problem,) = (text for text in headset.status()["problems"] if "room.wav" in text)
     longest = int(problem.split()[-2])
-    figure("longest filter at an eighth of the speed", longest, "taps")
+    figure("longest filter on a slow processor", longest, "taps")
     board.host.play(tone(HZ))
     write_filter(board, "room.wav", room(longest))
     headset.command("reload")
@@ -166,7 +166,7 @@ def test_a_missing_file_is_silent_and_leaves_the_headset_reachable(board):
 
 
 @slow
-def test_the_manuals_examples_and_a_codec_that_followed_the_rate(board):
+def test_the_manuals_examples_and_a_codec_that_followed_the_rate(board, fast_floats):
     add_kemar(board)
     write_filter(board, "room.wav", room(4096))
     headset = board.start({"include": "high-resolution-dac"})

@@ -18,12 +18,7 @@ RATE = 48000
 PLUGIN = "/files/usb-headset-webrtc.so"
 ROOM = {"loop": 1, "loop_delay_frames": 240, "loop_loss_db": 6}
 HEADSET, CANCELLING_SPEAKERPHONE = 0x0402, 0x0405
-
-
-@pytest.fixture(autouse=True)
-def fast_floats(model):
-    if model == "pi-zero":
-        pytest.skip("Debian's armel speexdsp does not use the VFP, and cannot keep up")
+pytestmark = pytest.mark.usefixtures("fast_floats")
 
 
 def call(board, sound, latency="normal", **microphone):
