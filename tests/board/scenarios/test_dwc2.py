@@ -65,9 +65,12 @@ def interrupts_per_second(board) -> float:
 def test_the_kernels_own_gadget_streams_over_the_model(board, speed):
     # Debian's armel libraries do not use the VFP, so alsaloop cannot resample in real time.
     sync = "none" if board.model == "pi-zero" else "samplerate"
-    board.start_peer("uac2", max_speed=f"{speed}-speed").bridge(down=sync, up=sync)
+    peer = board.start_peer("uac2", max_speed=f"{speed}-speed")
     assert board.host.attribute("speed") == {"full": "12", "high": "480"}[speed]
     begin_call(board)
+    # If alsaloop starts before the host plays, it runs dry, and may do so again soon after.
+    board.sleep(0.1)
+    peer.bridge(down=sync, up=sync)
     assert_clean(board, 0.5, after=0.5)
     assert board.usb.get("missed_out") == 1, "the driver needs one packet to find the frame"
 

@@ -112,6 +112,7 @@ def test_a_wrong_file_changes_nothing(board):
             headset.configure(wrong)
             refusal = board.run("usb-headset reload")
             assert refusal.status == 2 and cause in refusal.output
+            board.sleep(0.05)
     for signal, hz in both_ways(tap):
         assert_tone(signal, hz)
     assert board.codec.mixer("Headphone Playback Volume") == 120
