@@ -11,6 +11,8 @@
 
 /* Of the audio thread's core, for all convolutions together. The rest is for moving the audio. */
 #define MOST_LOAD 0.5
+/* A length that is advised must still fit when it is timed again, and timings differ a little. */
+#define ADVISED_SHARE 0.8
 #define TRIALS 3
 #define SHORTEST_TAPS 64
 
@@ -76,7 +78,7 @@ static void report_too_long(const struct loader *loader, const struct recipe *re
 	while (taps >= SHORTEST_TAPS &&
 	       ((double)taps * stretch >= (double)response->taps ||
 		measure_load(loader, response, recipe->channels, (size_t)((double)taps * stretch)) >
-			spare_load))
+			ADVISED_SHARE * spare_load))
 		taps /= 2;
 	error_set(problem, "%s: this processor cannot carry %s, so it is left out; ", where,
 		  *recipe->file ? recipe->file : "its equaliser's GraphicEQ or Convolution lines");

@@ -219,29 +219,41 @@ static void presets_and_reloads_change_it_without_a_click(void **state)
 	chain_free(chain);
 }
 
-/*
- * The loader asks seven times for each length. The first takes a second, and each next a quarter.
- */
+static struct {
+	unsigned int calls;
+	double now_s, first_s;
+} slow;
+
+/* The loader asks seven times for each length. Each takes a quarter as long as the one before. */
 static double slow_time(void)
 {
-	static unsigned int calls;
-	static double now_s;
-	const unsigned int filter = calls++ / 7;
+	const unsigned int filter = slow.calls++ / 7;
 
-	return now_s += 1.0 / (1 << 2 * filter);
+	return slow.now_s += slow.first_s / (1 << 2 * filter);
+}
+
+static const char *load_slowly(double first_s)
+{
+	slow.calls = 0;
+	slow.first_s = first_s;
+	assert_true(load_with("{'speaker': {'convolution': 'long.wav'}}",
+			      (struct loading){ .processor_s = slow_time }));
+	return config.responses->problem;
 }
 
 static void a_filter_that_is_too_long_is_named_and_its_level_stays(void **state)
 {
-	static float taps[FILTER_MAX_TAPS] = { 0.1f, [FILTER_MAX_TAPS - 1] = 0.0001f };
+	static float taps[FILTER_MAX_TAPS];
 
+	taps[0] = 0.1f;
+	taps[FILTER_MAX_TAPS - 1] = 0.0001f;
 	write_wav("long.wav", RATE, 1, taps, COUNT(taps));
-	assert_true(load_with("{'speaker': {'convolution': 'long.wav'}}",
-			      (struct loading){ .processor_s = slow_time }));
-	assert_contains(config.responses->problem, "/long.wav, so it is left out");
+	assert_contains(load_slowly(1), "/long.wav, so it is left out");
 	assert_contains(config.responses->problem, "that it can has 8192 taps");
 	hear_impulse();
 	assert_near(gain_db(EAR_LEFT, 1000), -20, 0.01);
+	/* Now 8192 taps take 48 % of the core, which fits too narrowly to be advised. */
+	assert_contains(load_slowly(1.3), "that it can has 4096 taps");
 }
 
 static void a_wrong_file_is_named_or_is_silent(void **state)
