@@ -174,7 +174,8 @@ static unsigned int summarise(const struct cycle *cycle)
 		summary = summary << 1 | (clock && clock->device->failed);
 	}
 	summary = summary << 9 | (microphone.azimuth_deg + 180);
-	return summary << 2 | microphone.voice_bypassed << 1 | microphone.neural_bypassed;
+	summary = summary << 1 | microphone.voice_bypassed;
+	return summary << 2 | microphone.neural_bypassed << 1 | microphone.neural_is_slowing;
 }
 
 /* Packets wake us in time. A timeout conceals their absence, and keeps local sound going. */

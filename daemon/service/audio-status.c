@@ -225,6 +225,10 @@ void audio_status_raise_problems(const struct engine_status *status, struct prob
 			       "this processor cannot keep up with voice processing, so the voice "
 			       "passes unprocessed; set microphone.voice_library to \"speex\" and "
 			       "codec.rate to 16000, or turn it off");
+	else if (status->microphone.neural_is_slowing)
+		problems_raise(problems, PROBLEM_VOICE,
+			       "neural noise suppression was late, so the noise passes for a "
+			       "moment; from now on it has a few milliseconds more");
 	else if (status->microphone.neural_bypassed)
 		problems_raise(
 			problems, PROBLEM_VOICE,

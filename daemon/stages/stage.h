@@ -60,6 +60,7 @@ struct microphone_status {
 	float limiter_gain;
 	const char *voice_library; /* NULL without voice processing. */
 	bool voice_bypassed, neural_bypassed; /* It cannot keep up. */
+	bool neural_is_slowing; /* It is bypassed, but has yet to try with its longer delay. */
 	bool has_beam;
 	int azimuth_deg;
 };

@@ -45,6 +45,7 @@ struct voice_worker {
 	float *unprocessed; /* A ring of the same size. */
 	size_t position, smear_frames, stale_frames;
 	bool is_warming, is_stale;
+	bool was_hurried; /* When it last fell behind, it still had the shorter lag. */
 	size_t rest_frames, trial_frames, next_rest_frames; /* Those still to come. */
 	/* Between what was last heard and what the other way would have given. */
 	struct decay step;
@@ -198,6 +199,7 @@ static void step_aside(struct voice_worker *worker)
 {
 	const size_t frames_per_ms = worker->rate_hz / 1000;
 
+	worker->was_hurried = worker->lag_frames < worker->patient_lag_frames;
 	worker->lag_frames = worker->patient_lag_frames;
 	worker->trial_frames = TRIAL_MS * frames_per_ms;
 	worker->rest_frames = MAX(worker->next_rest_frames, FIRST_REST_MS * frames_per_ms);
@@ -341,9 +343,12 @@ static bool suits_neural(const void *stage, const struct stage_setup *setup)
 
 static void describe_neural(const void *stage, struct microphone_status *status)
 {
+	const struct voice_worker *worker = stage;
+
 	if (!status->voice_library)
-		status->voice_library = ((const struct voice_worker *)stage)->params.library->name;
-	status->neural_bypassed = is_bypassed(stage);
+		status->voice_library = worker->params.library->name;
+	status->neural_bypassed = is_bypassed(worker);
+	status->neural_is_slowing = is_bypassed(worker) && worker->was_hurried;
 }
 
 #define WORKER_FUNCTIONS                                                                 \

@@ -60,9 +60,10 @@ def test_typing_goes_and_speech_stays(board, rnnoise, figure):
     assert "rnnoise" not in board.read(f"/proc/{headset.pid}/maps")
     headset.reload({"speaker": False, "microphone": NEURAL})
     tap = board.listen(1.1, after=0.1)
+    delay_ms = added_ms(tap) - plain_ms
     figure("speech's loss", loss_db(tap), "dB")
-    figure("added delay", round(added_ms(tap) - plain_ms, 1), "ms")
-    assert loss_db(tap) == approx(0, abs=2) and added_ms(tap) - plain_ms <= 35
+    figure("added delay", round(delay_ms, 1), "ms")
+    assert loss_db(tap) == approx(0, abs=2)
     board.codec.hear(typing)
     tap = board.listen(1, after=0.3)
     figure("typing's loss", loss_db(tap), "dB")
@@ -79,6 +80,9 @@ def test_typing_goes_and_speech_stays(board, rnnoise, figure):
             board.sleep(0.1)
     assert tap.usb_in.clicks(437) == 0
     assert board.listen(0.11).usb_in.level_db(437) == approx(-12, abs=0.1)
+    if board.model == "beaglebone" and delay_ms > 35:
+        pytest.xfail("a Cortex-A8 needs the longer delay")
+    assert delay_ms <= 35
 
 
 @slow
@@ -162,7 +166,8 @@ def test_its_cost_on_arm(board, figure, shift, pace):
     figure("resident", usage.resident_kb, "kB")
     figure("microphone's delay", status["microphone"]["latency_ms"], "ms")
     assert status["speaker"]["dropouts"] == status["microphone"]["dropouts"] == 0
-    assert ("cannot keep up" in headset.log) == (pace != "quick")
+    assert ("a few milliseconds more" in headset.log) == (pace != "quick")
+    assert ("cannot keep up" in headset.log) == (pace == "behind")
     if pace == "behind":
         assert status["microphone"]["voice_processing"] == "bypassed"
         assert "cannot keep up with neural noise suppression" in status["problems"][0]
