@@ -60,10 +60,13 @@ def bus(pytestconfig):
 
 
 @pytest.fixture
-def board(kernel, model, bus):
+def board(request, kernel, model, bus):
     if kernel not in MODELS[model].kernels:
         pytest.skip(f"the {model} board has no kernel {kernel}")
     with Board(kernel, model=model, bus=bus) as board:
+        # Emulated cores take turns, which holds each up for longer than some deadlines allow.
+        is_tight = bus == "dwc2" or request.node.get_closest_marker("tight")
+        board.starts_on_one_core = model == "arm64" and bool(is_tight)
         yield board
 
 

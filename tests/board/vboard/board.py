@@ -40,6 +40,7 @@ class Board:
         self.model, self.bus = model, bus
         self.kernel, self.shift, self.devices = kernel, shift, devices
         self.late_us = LATE_US
+        self.starts_on_one_core = False
         self.codec = Codec(self, 0, "Codec")
         self.second_codec = Codec(self, 1, "Second", "second_")
         self.hdmi = Part(self, "vboard_codec", "hdmi_")
@@ -68,6 +69,8 @@ class Board:
         if not self._machine:
             self._machine = Machine(image(self.kernel, self.model), self.shift, self.devices)
             self._tap.set(enabled=0)
+            if self.starts_on_one_core:
+                self.use_one_core()
             # As on a Raspberry Pi, HDMI is card 0.
             self.codec.set(present=0)
             self.hdmi.set(present=1)
