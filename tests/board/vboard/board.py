@@ -24,7 +24,7 @@ QUIET_COMPLAINTS = re.compile(
     r"|segfault|general protection|traps:|probe .*failed"
 )
 # What any device gets from the host when it leaves in mid-stream.
-DEVICE_LEFT = re.compile(r"submit urb.* -19\b")
+DEVICE_LEFT = re.compile(r"submit[ _]urb.* -19\b")
 # Interrupts are late at random by so much on average, as on a board with other things to do.
 LATE_US = 50
 
