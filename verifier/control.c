@@ -249,12 +249,24 @@ bool control_write(struct run *run, const struct control *c, int64_t value)
 	return status >= 0;
 }
 
-void control_restore(struct run *run, const struct control *c, int64_t value)
+void control_restore_block(struct run *run, const struct control *c, uint8_t *block,
+			   unsigned length, const char *meaning)
 {
-	int status = control_try(run, c, value);
+	struct request request = control_set(c, REQUEST_CUR, length);
+	int status = request_send(run, request, block);
 
 	if (status < 0)
-		warn_request(run, control_set(c, REQUEST_CUR, c->row->type->size),
-			     "expected it to go back to %lld, found %s; check it before you listen",
-			     (long long)value, outcome(status).text);
+		warn_request(run, request,
+			     "expected it to go back to %s, found %s; check it before you listen",
+			     meaning, outcome(status).text);
+}
+
+void control_restore(struct run *run, const struct control *c, int64_t value)
+{
+	uint8_t data[8];
+	char text[24];
+
+	put_little_endian(data, value, sizeof(data));
+	snprintf(text, sizeof(text), "%lld", (long long)value);
+	control_restore_block(run, c, data, c->row->type->size, text);
 }

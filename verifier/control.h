@@ -114,6 +114,9 @@ bool control_write(struct run *run, const struct control *control, int64_t value
 int control_try(struct run *run, const struct control *control, int64_t value);
 /* Puts back the value from before a test. A refusal warns, as it may leave a volume at its top. */
 void control_restore(struct run *run, const struct control *control, int64_t value);
+/* The same for a value that is no single number. `meaning` names it in the warning. */
+void control_restore_block(struct run *run, const struct control *control, uint8_t *block,
+			   unsigned length, const char *meaning);
 
 static inline double volume_db(int64_t value)
 {

@@ -96,7 +96,7 @@ static void exercise_equalizer(struct run *run, const struct control *c)
 		return;
 	set_bands(run, c, limits[0], length);
 	set_bands(run, c, limits[1], length);
-	request_must_work(run, control_set(c, REQUEST_CUR, length), original);
+	control_restore_block(run, c, original, length, "its former bands");
 }
 
 /* Marks the connectors that can detect a plug, and returns how many there are in all. */

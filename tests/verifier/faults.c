@@ -177,6 +177,7 @@ const struct fault faults[] = {
 	{ "L.2", HEADSET, "GET MIN of volume", LEGACY(2, 2, 1, NO_RANGE) },
 	{ "L.2", HEADSET, "after a SET CUR outside", LEGACY(2, 2, 0, TAKES_ANYTHING) },
 	{ "L.2", HEADSET, "in band 1", LEGACY(9, 6, 0, FORGETS) },
+	{ "L.2", HEADSET, "its former bands", LEGACY(9, 6, 0, STICKS_AT_MAX), .warns = true },
 	{ "L.2", CLASS2, "as just set", LEGACY(2, 2, 2, FORGETS) },
 	{ "L.2", CLASS2, "to go back to -3072", LEGACY(2, 2, 2, STICKS_AT_MAX), .warns = true },
 	{ "L.2", NOTE, "found no answer", QUIRK(GOES_SILENT) },
