@@ -7,6 +7,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/ioctl.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -25,13 +26,14 @@ enum {
 	UPSETS_IN_A_STORM = 12,
 	PACKETS_OF_PROOF = 16,
 	OVERLONG_BYTES = 64,
+	STALL_S = 5, /* Over two turns of the controller's frame counter. */
 	PATIENCE_S = 60 /* What has not happened by then never will. */
 };
 
 struct run {
 	unsigned int seed;
 	struct tally tally;
-	unsigned long settings, suspends, overlong_requests, unbinds, arrivals;
+	unsigned long settings, suspends, overlong_requests, unbinds, arrivals, stalls;
 };
 
 /* All that lasts from one binding of the gadget to its unbinding. */
@@ -187,23 +189,41 @@ static void storm(struct plug *plug)
 	}
 }
 
+static bool grows_within(const atomic_ulong *count, int seconds)
+{
+	time_t deadline = time(NULL) + seconds;
+
+	for (unsigned long enough = *count + PACKETS_OF_PROOF; *count < enough; usleep(2000))
+		if (time(NULL) > deadline)
+			return false;
+	return true;
+}
+
 /*
- * With no help, every stream moves again. At high speed dwc2 may wait in the wrong microframe, for
- * which the daemon has a remedy; that depends on its still hearing of each packet's turn.
+ * At high speed dwc2 may wait in the wrong microframe, and then stall for good as its frame counter
+ * wraps. The daemon restarts the endpoint for either, so it is enough that packets have their
+ * turns, after one restart at most.
  */
+static bool has_turns(struct plug *plug, struct flow *flow)
+{
+	if (grows_within(&flow->turns, STALL_S))
+		return true;
+	if (flow->isochronous) {
+		assert_return_code(ioctl(flow->file, ENDPOINT_RESTART), errno);
+		plug->run->stalls++;
+	}
+	return grows_within(&flow->turns, PATIENCE_S);
+}
+
+/* At full speed, every stream moves again with no help. */
 static void expect_calm(struct plug *plug)
 {
-	time_t deadline = time(NULL) + PATIENCE_S;
-
 	set_stormy(plug, false);
-	for (struct flow *flow = plug->flows; flow < plug->flows + FLOWS; flow++) {
-		const atomic_ulong *count = plug->high_speed ? &flow->turns : &flow->arrivals;
-
-		for (unsigned long enough = *count + PACKETS_OF_PROOF; *count < enough;
-		     usleep(2000))
-			if (time(NULL) > deadline)
-				fail_msg("the %s's stream stays silent", flow->name);
-	}
+	for (struct flow *flow = plug->flows; flow < plug->flows + FLOWS; flow++)
+		if (plug->high_speed ? !has_turns(plug, flow) :
+				       !grows_within(&flow->arrivals, PATIENCE_S))
+			fail_msg("the %s's stream stays silent at %s speed", flow->name,
+				 plug->high_speed ? "high" : "full");
 }
 
 static void stop_flows(struct plug *plug)
@@ -258,10 +278,11 @@ int main(int argc, char **argv)
 	} while (time(NULL) < end);
 
 	printf("%lu requests, %lu packets that arrived, %lu restarts, %lu cancels, %lu queries,\n"
-	       "%lu contexts, %lu settings, %lu suspends, %lu overlong requests, %lu unbinds\n",
+	       "%lu contexts, %lu settings, %lu suspends, %lu overlong requests, %lu unbinds,\n"
+	       "%lu stalls of dwc2\n",
 	       run.tally.requests, run.arrivals, run.tally.restarts, run.tally.cancels,
 	       run.tally.queries, run.tally.contexts, run.settings, run.suspends,
-	       run.overlong_requests, run.unbinds);
+	       run.overlong_requests, run.unbinds, run.stalls);
 	assert_true(run.tally.restarts && run.tally.cancels && run.tally.queries);
 	return 0;
 }

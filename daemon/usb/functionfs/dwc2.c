@@ -4,6 +4,9 @@
 /* The end of a pause fails all that was queued. Only more misses than that mean something. */
 #define MISSES_BEYOND_QUEUE 8
 
+/* Longer than any host leaves between two packets of a stream that it has not paused. */
+#define STALL_S 0.02
+
 /* The host asks for feedback in every eighth frame, so eight tries cover every phase. */
 #define FEEDBACK_TRIES 8
 
@@ -16,6 +19,14 @@ bool dwc2_is_paused(const struct pipe *pipe)
 {
 	/* Something else woke us, and still nothing has followed the one miss. */
 	return pipe->running && pipe->has_moved && pipe->missed == 1 && !pipe->woke;
+}
+
+bool dwc2_is_stalled(const struct pipe *pipe)
+{
+	bool has_begun = pipe->has_moved || pipe->missed;
+
+	return pipe->running && has_begun && pipe->quiet_s > STALL_S && pipe->queued &&
+	       !pipe_has_news(pipe);
 }
 
 void dwc2_aim_feedback(struct pipe *feedback, struct pipe *speaker, struct batch *batch)

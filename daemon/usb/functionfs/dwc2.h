@@ -21,6 +21,12 @@ bool dwc2_is_out_of_step(const struct pipe *pipe);
 bool dwc2_is_paused(const struct pipe *pipe);
 
 /*
+ * If an interrupt is late just as the frame counter wraps, dwc2 takes a frame that has passed for
+ * one that is to come. No request ends for 2 s, and at high speed perhaps none ever again.
+ */
+bool dwc2_is_stalled(const struct pipe *pipe);
+
+/*
  * At full speed, dwc2 expects feedback to be fetched in every frame, and hosts fetch it less often.
  * It then offers only a request that finds the queue empty, and only in the very next frame. So
  * this keeps one request queued, and moves our wake-ups until one comes just before the host's

@@ -95,10 +95,14 @@ bool iso_catch_up(struct iso *iso, double now_s)
 	bool found = false;
 
 	iso->caught_up_s = now_s;
-	for (struct iso_port *port = iso->ports; port < iso->ports + STREAMS; port++)
-		if (port->pipe.running &&
-		    (!pipe_has_news(&port->pipe) || waited_s > port->port.format.block_s + LATE_S))
+	for (struct iso_port *port = iso->ports; port < iso->ports + STREAMS; port++) {
+		if (!port->pipe.running)
+			continue;
+		port->pipe.quiet_s += waited_s;
+		port->feedback.quiet_s += waited_s;
+		if (!pipe_has_news(&port->pipe) || waited_s > port->port.format.block_s + LATE_S)
 			found |= pipe_peek(&port->pipe);
+	}
 	return found;
 }
 
@@ -242,6 +246,17 @@ static void tell(struct iso_port *port, enum iso_trouble trouble)
 		ev_async_send(port->iso->loop, port->iso->troubled);
 }
 
+static void restart_if_astray(struct iso_port *port, struct pipe *pipe)
+{
+	bool is_astray = dwc2_is_stalled(pipe) ||
+			 (port->stream.speed == SPEED_HIGH && dwc2_is_out_of_step(pipe));
+	/* One miss and then nothing is the host's pause, which is no failure. */
+	bool has_failed = pipe->missed != 1;
+
+	if (is_astray && pipe_restart_endpoint(pipe) && has_failed)
+		tell(port, ISO_RESTARTED);
+}
+
 static void keep_in_step(struct iso_port *port)
 {
 	if (port->pipe.halted || (port->feedback.running && port->feedback.halted))
@@ -250,12 +265,10 @@ static void keep_in_step(struct iso_port *port)
 		return;
 	if (dwc2_is_paused(&port->pipe))
 		pipe_restart_endpoint(&port->pipe);
-	if (port->stream.speed != SPEED_HIGH)
-		return;
-	if (dwc2_is_out_of_step(&port->feedback) && pipe_restart_endpoint(&port->feedback))
-		tell(port, ISO_RESTARTED);
-	if (dwc2_is_out_of_step(&port->pipe) && pipe_restart_endpoint(&port->pipe))
-		tell(port, ISO_RESTARTED);
+	/* At full speed, feedback has gaps by design, and a stall ends by itself. */
+	if (port->stream.speed == SPEED_HIGH)
+		restart_if_astray(port, &port->feedback);
+	restart_if_astray(port, &port->pipe);
 }
 
 void iso_flush(struct iso *iso)

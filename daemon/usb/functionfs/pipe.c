@@ -103,6 +103,7 @@ const struct pipe_slot *pipe_take(struct pipe *pipe)
 		bool inherited = pipe->inherited;
 
 		pipe->inherited -= inherited;
+		pipe->quiet_s = 0;
 		if (!endpoint_refused(slot->result)) {
 			pipe->missed = was_missed(pipe, slot->result) ? pipe->missed + 1 : 0;
 			pipe->has_moved |= slot->result >= 0;

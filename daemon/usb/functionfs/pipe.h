@@ -34,6 +34,7 @@ struct pipe {
 	unsigned int max_request_packets;
 	unsigned int inherited; /* Of those queued, how many are from before the last start. */
 	unsigned int missed; /* The latest packets in a row that the controller let pass. */
+	double quiet_s; /* Since a packet was last taken. The owner adds to it. */
 	bool has_moved; /* Any packet, since the endpoint was started. */
 	bool woke; /* A packet that signals the eventfd was taken. The owner clears it. */
 };

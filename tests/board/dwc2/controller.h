@@ -61,6 +61,7 @@ void tokens_deliver_setup(void);
 /* frames.c. At high speed a frame is a microframe. */
 void frames_init(void);
 u32 frames_number_at(ktime_t time);
+bool frames_are_about_to_wrap(ktime_t time);
 ktime_t frames_token_time(void);
 void frames_watch_endpoints(void);
 

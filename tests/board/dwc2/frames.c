@@ -39,6 +39,12 @@ u32 frames_number_at(ktime_t time)
 	return (microframe_at(time) & DSTS_SOFFN_LIMIT) / microframes_per_frame();
 }
 
+/* In the counter's last millisecond. */
+bool frames_are_about_to_wrap(ktime_t time)
+{
+	return (microframe_at(time) & DSTS_SOFFN_LIMIT) > DSTS_SOFFN_LIMIT - MICROFRAMES_PER_FRAME;
+}
+
 /* The interrupts that would be due if this frame ended now. */
 static u32 incomplete_in(u32 frame)
 {

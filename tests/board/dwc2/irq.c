@@ -22,6 +22,10 @@ module_param(late_seed, uint, 0644);
 static uint hold_off_us;
 module_param(hold_off_us, uint, 0644);
 
+/* The same for the next one that is raised just before the frame counter wraps. */
+static uint hold_off_at_wrap_us;
+module_param(hold_off_at_wrap_us, uint, 0644);
+
 /* So many times, the interrupt for an isochronous endpoint's first token waits this long. */
 static uint late_starts, late_start_us = 120;
 module_param(late_starts, uint, 0644);
@@ -65,7 +69,10 @@ void irq_line_update(ktime_t now)
 	if (raised || !registers_want_interrupt())
 		return;
 	raised = true;
-	now = ktime_add_us(now ?: ktime_get(), latency_us + hold_off_us);
+	now = now ?: ktime_get();
+	if (hold_off_at_wrap_us && frames_are_about_to_wrap(now))
+		swap(hold_off_us, hold_off_at_wrap_us);
+	now = ktime_add_us(now, latency_us + hold_off_us);
 	hold_off_us = 0;
 	hrtimer_start(&timer, now + late_draw_ns(&late_seed, late_us), HRTIMER_MODE_ABS);
 }

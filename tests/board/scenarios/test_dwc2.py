@@ -112,6 +112,26 @@ def test_held_off_interrupts_cost_packets_whatever_the_queues_depth(board):
     assert_clean(board)
 
 
+@pytest.mark.parametrize(
+    "speed, speaker",
+    [("full", {}), ("high", ASYNC), pytest.param("high", {}, marks=slow)],
+    ids=["full", "high-async", "high"],
+)
+def test_a_late_interrupt_as_the_frame_counter_wraps_stops_nothing(board, figure, speed, speaker):
+    headset = board.start(plain(speaker, device={"speed": speed}))
+    begin_call(board)
+    board.sleep(0.1)
+    board.usb.set(hold_off_at_wrap_us=2500, missed_out=0)
+    board.wait_until(lambda: not board.usb.get("hold_off_at_wrap_us"), what="the wrap")
+    tap = board.listen(0.5, after=0.15 + SETTLE_S)
+    assert_tone(tap.dac, SPEAKER_HZ)
+    assert_tone(tap.usb_in, MICROPHONE_HZ)
+    assert len(tap.feedback) == approx(500 if speaker else 0, abs=2)
+    assert "its endpoint was restarted" in headset.log
+    figure("silence", board.usb.get("missed_out"), "ms")
+    assert board.usb.get("missed_out") < 120
+
+
 @both_speeds
 def test_a_skipped_packet_takes_the_next_with_it(board, speed):
     settled_call(board, speed)
@@ -271,7 +291,6 @@ def test_a_suspend_in_mid_stream_leaves_the_gated_controller_alone(board, speed)
 
 def test_a_suspend_that_the_daemon_never_hears_of(board):
     board.expect_complaint("Error!|error -11")
-    board.use_one_core()
     headset = settled_call(board, "full")
     # Only the audio thread outranks this script. It finds the bus asleep, and its pipes halt. The
     # control thread runs when the bus is awake again, and the kernel has dropped SUSPEND by then.

@@ -131,6 +131,29 @@ static void a_pause_is_one_miss_and_then_nothing(void **state)
 	bench_end(&bench);
 }
 
+static void a_stall_is_a_long_silence_in_a_stream_that_has_begun(void **state)
+{
+	struct bench bench;
+	struct pipe *pipe = &bench.speaker;
+
+	(void)state;
+	bench_start(&bench, 8, 2);
+	/* A host may open a stream long before it sends. */
+	pipe->quiet_s = 5;
+	assert_false(dwc2_is_stalled(pipe));
+	for (int has_moved = 0; has_moved < 2; has_moved++) {
+		pass_packets(&bench, 2, has_moved ? 192 : -ENODATA);
+		pipe->quiet_s += 0.01;
+		assert_false(dwc2_is_stalled(pipe));
+		pipe->quiet_s += 0.09;
+		assert_true(dwc2_is_stalled(pipe));
+	}
+	/* Packets that wait to be taken show that it is we who are late. */
+	pipe_complete(&pipe->slots[pipe->head].request, 0);
+	assert_false(dwc2_is_stalled(pipe));
+	bench_end(&bench);
+}
+
 /* The longest wait for a value, in frames, from a host that asks in every eighth. */
 static unsigned int longest_wait(unsigned int block, unsigned int depth, unsigned int phase)
 {
@@ -192,6 +215,7 @@ int main(void)
 		cmocka_unit_test(the_packets_of_one_wake_up_share_a_request),
 		cmocka_unit_test(only_an_unbroken_run_of_misses_is_out_of_step),
 		cmocka_unit_test(a_pause_is_one_miss_and_then_nothing),
+		cmocka_unit_test(a_stall_is_a_long_silence_in_a_stream_that_has_begun),
 		cmocka_unit_test(feedback_finds_the_hosts_frame_at_any_latency),
 		cmocka_unit_test(feedback_is_left_alone_while_it_arrives),
 	};
