@@ -65,8 +65,8 @@ def board(request, kernel, model, bus):
         pytest.skip(f"the {model} board has no kernel {kernel}")
     with Board(kernel, model=model, bus=bus) as board:
         # Emulated cores take turns, which holds each up for longer than some deadlines allow.
-        is_tight = bus == "dwc2" or request.node.get_closest_marker("tight")
-        board.starts_on_one_core = model == "arm64" and bool(is_tight)
+        needs_one_core = bus == "dwc2" or request.node.get_closest_marker("one_core")
+        board.one_core = model == "arm64" and bool(needs_one_core)
         yield board
 
 

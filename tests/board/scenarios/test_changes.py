@@ -12,7 +12,7 @@ slow = pytest.mark.slow
 RATES = [48000, 44100, 32000, 16000, 8000]
 
 
-@pytest.mark.tight
+@pytest.mark.one_core
 @pytest.mark.parametrize(
     "latency, patched, sync",
     [

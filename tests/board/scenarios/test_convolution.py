@@ -119,7 +119,7 @@ def test_surround_with_a_chat_a_filter_and_a_reload(board, fast_floats, patched)
 
 
 @slow
-@pytest.mark.tight
+@pytest.mark.one_core
 @pytest.mark.parametrize("latency", ["low", "minimum"])
 def test_no_wake_up_is_late(board, fast_floats, latency):
     """These latencies have the least time to spare."""
@@ -133,7 +133,7 @@ def test_no_wake_up_is_late(board, fast_floats, latency):
     assert dropouts(headset) == 0
 
 
-@pytest.mark.tight
+@pytest.mark.one_core
 def test_a_filter_that_is_too_long_is_named_with_one_that_fits(board, figure):
     board.shift = 0 if board.model == "pi-zero" else 3  # Its floats are slow enough as they are.
     write_filter(board, "room.wav", room(65536))
@@ -217,9 +217,9 @@ def test_a_desktop_plays_surround(board, model, patched, keys):
 
 @slow
 @pytest.mark.parametrize("model", ["pc", "beaglebone", "arm64"])
+@pytest.mark.one_core
 def test_the_cost_of_each_stage(board, figure):
     """docs/performance.md has these figures."""
-    board.use_one_core()
     add_kemar(board)
     for taps in 4096, 65536:
         write_filter(board, f"{taps}.wav", room(taps))

@@ -221,9 +221,9 @@ def test_bad_packets_spoil_only_themselves(board):
 
 
 @both_transports
+@pytest.mark.one_core
 def test_five_busy_loops_on_a_slow_processor(board, patched):
     board.shift = 2
-    board.use_one_core()
     board.codec.set(ppm=300)
     headset = board.start(plain(), patched=patched)
     # The host's own programs share this processor, and must not be the ones that starve.

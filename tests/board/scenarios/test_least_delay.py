@@ -15,7 +15,7 @@ from call import (
 )
 from vboard import bursts, tone
 
-pytestmark = pytest.mark.tight
+pytestmark = pytest.mark.one_core
 slow = pytest.mark.slow
 ASYNCHRONOUS = {"sync": "asynchronous"}
 MINIMUM = plain(ASYNCHRONOUS, microphone=ASYNCHRONOUS, latency="minimum") | {"class": "uac2"}

@@ -150,10 +150,10 @@ def test_it_works_after_the_echo_canceller(board, rnnoise, figure, rate):
         ("beaglebone", 1, "behind"),
     ],
 )
+@pytest.mark.one_core
 def test_its_cost_on_arm(board, figure, shift, pace):
     """Each shift halves the processor's speed. The board either keeps up or says that it cannot."""
     board.shift = shift
-    board.use_one_core()
     board.add_library("librnnoise.so.0")
     headset = board.start(plain(microphone=NEURAL))
     board.codec.hear(speech(NEAR_WORDS))

@@ -190,9 +190,9 @@ def test_the_speaker_plays_on_without_the_microphones_card(board):
     assert dropouts(headset, "microphone") == {"codec": 1}
 
 
+@pytest.mark.one_core
 def test_voice_processing_steps_aside_on_a_slow_processor(board, figure):
     board.shift = 3
-    board.use_one_core()
     headset = board.start(plain(microphone={"echo_cancellation": True, "noise_suppression": True}))
     board.codec.hear(tone(MICROPHONE_HZ))
     board.host.record(options="--buffer-time=1000000")
@@ -207,9 +207,9 @@ def test_voice_processing_steps_aside_on_a_slow_processor(board, figure):
 
 
 @pytest.mark.parametrize("openings", [5, pytest.param(40, marks=slow)])
+@pytest.mark.one_core
 def test_the_microphone_opens_during_music_on_a_slow_processor(board, openings):
     board.shift = 3
-    board.use_one_core()
     headset = board.start(plain())
     board.host.play(tone(440), options="--buffer-time=1000000")
     board.sleep(SETTLE_S)

@@ -355,10 +355,10 @@ def test_speex_stands_in_for_a_plugin_that_is_missing(board):
 @slow
 @pytest.mark.parametrize("model, shift", [("arm64", 0), ("arm64", 1), ("beaglebone", 0)], ids=str)
 @pytest.mark.parametrize("library", ["webrtc", "speex"])
+@pytest.mark.one_core
 def test_the_speakerphone_profile_on_arm(board, figure, library, shift):
     """These boards have Debian 13, and so WebRTC 1. A shift of 1 halves the processor's speed."""
     board.shift = shift
-    board.use_one_core()
     far = speech(FAR_WORDS)(RATE)[: 4 * RATE]
     headset = speakerphone(board, voice_library=library)
     play_and_hear(board, far, echo_in_the_room(far), quiet=hiss((RATE, 1), -70))

@@ -40,7 +40,7 @@ class Board:
         self.model, self.bus = model, bus
         self.kernel, self.shift, self.devices = kernel, shift, devices
         self.late_us = LATE_US
-        self.starts_on_one_core = False
+        self.one_core = False  # The others are taken offline.
         self.codec = Codec(self, 0, "Codec")
         self.second_codec = Codec(self, 1, "Second", "second_")
         self.hdmi = Part(self, "vboard_codec", "hdmi_")
@@ -69,8 +69,8 @@ class Board:
         if not self._machine:
             self._machine = Machine(image(self.kernel, self.model), self.shift, self.devices)
             self._tap.set(enabled=0)
-            if self.starts_on_one_core:
-                self.use_one_core()
+            if self.one_core:
+                self.sh("echo 0 | tee /sys/devices/system/cpu/cpu[1-9]/online; [ $(nproc) = 1 ]")
             # As on a Raspberry Pi, HDMI is card 0.
             self.codec.set(present=0)
             self.hdmi.set(present=1)
@@ -101,11 +101,6 @@ class Board:
 
     def sleep(self, seconds: float) -> None:
         self.machine.sleep(seconds)
-
-    def use_one_core(self) -> None:
-        """Takes the others offline, so that priority alone decides what runs."""
-        for core in range(1, int(self.sh("nproc"))):
-            self.write(f"/sys/devices/system/cpu/cpu{core}/online", "0")
 
     def wait_until(self, condition, timeout=5.0, what="a condition", every=0.02):
         deadline = self.now + timeout
