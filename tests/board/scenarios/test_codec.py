@@ -69,7 +69,7 @@ def test_a_mono_speaker_is_heard_in_both_ears(board):
     assert_tone(dac[1], 997)
 
 
-def test_playback_and_capture_on_cards_with_their_own_crystals(board, figure):
+def test_playback_and_capture_on_cards_with_their_own_crystals(board):
     board.codec.set(ppm=900, capture=0)
     board.second_codec.set(ppm=-800, playback=0, present=1)
     headset = board.start({"speaker": {"volume": {"default_db": 0}}})

@@ -210,6 +210,9 @@ def test_voice_processing_steps_aside_on_a_slow_processor(board, figure):
 @pytest.mark.one_core
 def test_the_microphone_opens_during_music_on_a_slow_processor(board, openings):
     board.shift = 3
+    # The simulated bus runs in soft interrupts. When those are left to this thread, the daemon's
+    # control thread would stop the bus for milliseconds, which it cannot do to a real controller.
+    board.sh("chrt -f -p 1 $(pidof ksoftirqd/0)")
     headset = board.start(plain())
     board.host.play(tone(440), options="--buffer-time=1000000")
     board.sleep(SETTLE_S)

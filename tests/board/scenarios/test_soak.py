@@ -18,7 +18,9 @@ def drift_ppm(time_s: float) -> int:
 
 @pytest.mark.slow
 def test_soak(board, figure):
-    headset = board.start(plain())
+    # The C library's cache of small blocks lets the heap creep by a few pages over the first
+    # thousand calls of `status`. Without it, the memory stays exactly the same unless it leaks.
+    headset = board.start(plain(), environment="GLIBC_TUNABLES=glibc.malloc.tcache_count=0")
     begin_call(board)
     board.sleep(SETTLE_S)
     late_frames = board.codec.get("late_frames")

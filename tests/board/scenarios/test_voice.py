@@ -289,9 +289,11 @@ def test_recorded_calls(board, figure, library, suppression):
     figure("near talker's loss over that echo", loss_db, "dB")
     figure("loss in the recorded double talk", reduction_db(taps[3], 4, seconds), "dB")
     assert dropouts(headset) == [0, 0]
-    if library == "webrtc":
-        assert learnt_db >= 30
-        assert loss_db <= 3 and reduction_db(taps[3], 4, seconds) <= 3
+    assert loss_db <= 3 and reduction_db(taps[3], 4, seconds) <= 3
+    if library == "speex" and learnt_db < 30:
+        assert learnt_db >= 6, "less than speexdsp is known to remove"
+        pytest.xfail(f"speexdsp removes only {learnt_db} dB where the two clocks differ")
+    assert learnt_db >= 30
 
 
 def test_each_job_is_switched_during_a_call(board, figure):
