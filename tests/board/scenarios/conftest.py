@@ -64,9 +64,7 @@ def board(request, kernel, model, bus):
     if kernel not in MODELS[model].kernels:
         pytest.skip(f"the {model} board has no kernel {kernel}")
     with Board(kernel, model=model, bus=bus) as board:
-        # Emulated cores take turns, which holds each up for longer than some deadlines allow.
-        needs_one_core = bus == "dwc2" or request.node.get_closest_marker("one_core")
-        board.one_core = model == "arm64" and bool(needs_one_core)
+        board.one_core = bool(request.node.get_closest_marker("one_core"))
         yield board
 
 

@@ -20,6 +20,7 @@ def gaming(audio_class="uac1", stream=RATES) -> dict:
 
 
 @classes
+@pytest.mark.one_core
 def test_either_comes_and_goes_without_a_glitch_in_the_other(board, audio_class, stream):
     board.codec.set(ppm=-300)
     headset = board.start(gaming(audio_class, stream))

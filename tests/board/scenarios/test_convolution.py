@@ -82,6 +82,7 @@ def test_a_long_filter_is_exact_and_adds_no_delay(board, fast_floats, figure):
 @pytest.mark.parametrize(
     "patched", [True, pytest.param(False, marks=slow)], ids=["functionfs", "kernel"]
 )
+@pytest.mark.one_core
 def test_surround_with_a_chat_a_filter_and_a_reload(board, fast_floats, patched):
     add_kemar(board)
     write_filter(board, "room.wav", room(3000))

@@ -119,6 +119,7 @@ def test_the_page_follows_a_call_and_drives_it(board, browser, figure):
     page.find("heading", "Ready").wait_for()
 
 
+@pytest.mark.one_core
 def test_a_drag_of_the_curve_is_heard(board, browser, figure):
     headset = board.start(plain())
     board.host.play(tone(SPEAKER_HZ, level_db=-6))

@@ -69,7 +69,8 @@ class Board:
         if not self._machine:
             self._machine = Machine(image(self.kernel, self.model), self.shift, self.devices)
             self._tap.set(enabled=0)
-            if self.one_core:
+            # Emulated cores take turns, which holds each up for longer than dwc2 allows.
+            if self.model == "arm64" and (self.one_core or self.bus == "dwc2"):
                 self.sh("echo 0 | tee /sys/devices/system/cpu/cpu[1-9]/online; [ $(nproc) = 1 ]")
             # As on a Raspberry Pi, HDMI is card 0.
             self.codec.set(present=0)
