@@ -72,7 +72,9 @@ void misuse_note_unmapped(u32 address, int status)
 	for (int i = 0; i < 2 * ENDPOINTS; i++) {
 		struct endpoint *endpoint = &(i % 2 ? controller.in : controller.out)[i / 2];
 
-		if (!is_control(endpoint) && endpoint->address == address)
+		/* A buffer that the driver gave up while armed may be queued again meanwhile. */
+		if (!is_control(endpoint) && endpoint->address == address &&
+		    endpoint->buffer == BUFFER_MAPPED)
 			endpoint->buffer = taken ? BUFFER_TAKEN_BACK : BUFFER_GIVEN_UP;
 	}
 	spin_unlock_irqrestore(&model_lock, flags);
